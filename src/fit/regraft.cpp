@@ -99,11 +99,12 @@ std::vector<Regraft> regrafts(Density& density, const Peak& from, BranchEnd end,
             Place place{start.peak, start.crossed, onto};
             slide_keeping_distances(parameters, place.peak.point, end, across, onto);
             place.crossed.push_back(across);
+            const Tree& slid = place.peak.point.tree;
+            density.focus(place.peak.point, slid[end.node(slid)].children);
             place.peak.value = density.guide(density.draft(place.peak.point));
             places.push_back(std::move(place));
         }
     };
-    density.unfocus();
     for (const int across : branches_beside(from.point.tree, end)) cross({from, {}}, across);
     while (places.size() < effort.places) {
         Place* best = nullptr;

@@ -36,12 +36,15 @@ std::map<int, std::vector<int>, std::greater<>> rows_by_bound(std::span<const in
     return groups;
 }
 
-std::vector<Wanted> wanted_slots(const Plan& plan, std::span<const int> nodes) {
-    std::vector<Wanted> wanted(plan.slots());
-    for (const int node : nodes) {
-        wanted[node].own = true;
-        for (int slot = node; slot != no_node && !wanted[slot].within; slot = plan[slot].parent)
-            wanted[slot].within = true;
+std::vector<Wanted> wanted_legs(const Plan& plan, const Route& route, std::span<const int> nodes) {
+    std::vector<char> is_listed(plan.slots());
+    for (const int node : nodes) is_listed[node] = 1;
+    std::vector<Wanted> wanted;
+    wanted.reserve(route.legs.size());
+    for (const Leg& leg : route.legs) {
+        const bool own = is_listed[leg.slot] != 0;
+        wanted.push_back(
+            {own, own || (leg.left != no_node && (wanted[leg.left].within || wanted[leg.right].within))});
     }
     return wanted;
 }
@@ -84,45 +87,6 @@ void DraftKernel::for_own_shards(const std::function<void(int)>& work) const {
     for (int shard = 0; shard < shards_.size(); ++shard) guarded(shard);
 }
 
-bool DraftKernel::focus_holds(const Plan& plan, const Coefficients& coefficients) const {
-    if (focus_ == no_node || plan.order().size() != focus_plan_.order().size() ||
-        plan.root() != focus_plan_.root())
-        return false;
-    const auto inside = focus_plan_.subtree(focus_);
-    return std::all_of(focus_plan_.order().begin(), focus_plan_.order().end(), [&](const int& slot) {
-        if (&slot >= &inside.front() && &slot < &inside.back()) return true;
-        const Step& before = focus_plan_[slot];
-        return (slot == focus_ || (plan[slot].left == before.left && plan[slot].right == before.right)) &&
-               std::ranges::equal(branches_of(before, coefficients),
-                                  branches_of(before, focus_coefficients_));
-    });
-}
-
-void DraftKernel::focus(const Tree& tree, const Coefficients& coefficients, int node) {
-    Plan plan(tree);
-    const bool continues =
-        focus_holds(plan, coefficients) && (node == focus_ || lies_below(plan, node, focus_));
-    std::vector<int> path;
-    for (int slot = node; slot != (continues ? focus_ : plan.root()); slot = plan[slot].parent)
-        path.push_back(slot);
-    std::reverse(path.begin(), path.end());
-    std::vector<int> beside;
-    for (const int slot : path) {
-        const Step& above = plan[plan[slot].parent];
-        const auto sibling = plan.subtree(above.left == slot ? above.right : above.left);
-        beside.insert(beside.end(), sibling.begin(), sibling.end());
-    }
-    const auto tasks = ledger_.refresh(plan, beside, coefficients);
-    for_own_shards([&](int shard) {
-        shards_[shard].update(plan, tasks, coefficients);
-        if (!continues) shards_[shard].start_outside(plan, coefficients);
-        for (const int slot : path) shards_[shard].lower_outside(plan, slot, coefficients);
-    });
-    focus_ = node;
-    focus_plan_ = std::move(plan);
-    focus_coefficients_ = coefficients;
-}
-
 double DraftKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients) {
     return evaluate(tree, coefficients, {}, nullptr);
 }
@@ -136,25 +100,20 @@ double DraftKernel::log_likelihood(const Tree& tree, const Coefficients& coeffic
 double DraftKernel::evaluate(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
                              CoefficientSlopes* slopes) {
     const Plan plan(tree);
-    if (!focus_holds(plan, coefficients) ||
-        !std::all_of(nodes.begin(), nodes.end(), [&](int node) { return lies_below(plan, node, focus_); })) {
+    if (!std::all_of(nodes.begin(), nodes.end(), [&](int node) { return lies_below(plan, node, focus_); }))
         focus_ = no_node;
-    }
-    const int top = focus_ == no_node ? plan.root() : focus_;
-    const auto below = plan.subtree(top);
-    const auto tasks = ledger_.refresh(plan, below.first(below.size() - 1), coefficients);
-    const auto wanted = slopes == nullptr ? std::vector<Wanted>() : wanted_slots(plan, nodes);
+    DraftOrder order{
+        plan, coefficients, router_.route(plan, coefficients, focus_ == no_node ? plan.root() : focus_), {}};
+    if (slopes != nullptr) order.wanted = wanted_legs(plan, order.route, nodes);
 
     // Per shard: its sum, the slopes of the weights, and those of the nodes.
     const int classes = coefficients.classes;
     const std::size_t size = 1 + (slopes == nullptr ? 0 : classes * (1 + 3 * nodes.size()));
     std::vector<double> parts(shards_.size() * size);
     for_own_shards([&](int shard) {
-        shards_[shard].update(plan, tasks, coefficients);
-        if (focus_ == no_node) shards_[shard].start_outside(plan, coefficients);
         CoefficientSlopes own = slopes == nullptr ? CoefficientSlopes() : CoefficientSlopes(coefficients);
         double* part = &parts[shard * size];
-        *part++ = shards_[shard].meet(plan, top, coefficients, wanted, own);
+        *part++ = shards_[shard].evaluate(order, own);
         part = std::copy(own.weights.begin(), own.weights.end(), part);
         for (const int node : nodes) {
             for (int k = 0; k < classes; ++k) {

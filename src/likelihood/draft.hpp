@@ -24,10 +24,9 @@ public:
     double log_likelihood(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
                           CoefficientSlopes& slopes);
 
-    /// Sums up everything outside the subtree of an inner node. As long as changes and derivatives stay
-    /// below that node, evaluations no longer walk to the root. Results change by rounding only.
-    void focus(const Tree& tree, const Coefficients& coefficients, int node);
-
+    /// Lets the messages meet at this inner node, so that a change beside it needs no walk to the root.
+    /// Results change by rounding only. Derivatives of branches that are not below it end the focus.
+    void focus(int node) { focus_ = node; }
     void unfocus() { focus_ = no_node; }
 
     /// Of the last evaluation: ln P(row) for each row that has a bound.
@@ -36,7 +35,6 @@ public:
 private:
     double evaluate(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
                     CoefficientSlopes* slopes);
-    [[nodiscard]] bool focus_holds(const Plan& plan, const Coefficients& coefficients) const;
     void for_own_shards(const std::function<void(int)>& work) const;
 
     const Rows& rows_;
@@ -44,10 +42,8 @@ private:
     const Team& team_;
     std::vector<DraftShard> shards_;
     bool is_small_ = false;
-    Ledger ledger_;
+    Router router_;
     int focus_ = no_node;
-    Plan focus_plan_;
-    Coefficients focus_coefficients_;
 };
 
 }  // namespace genetide

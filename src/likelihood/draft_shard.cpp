@@ -9,9 +9,26 @@
 namespace genetide {
 namespace {
 
+/// The root's distribution is the first row of its branch's matrix, and a sweep makes at least so many.
+constexpr std::ptrdiff_t root_rows = 4;
+
 /// The patterns of a leaf that come after the one of missing cells, if there is one.
 std::span<const int> known_counts(const Messages& leaf) {
     return std::span(leaf.patterns.counts).subspan(leaf.patterns.counts.front() == missing_count ? 1 : 0);
+}
+
+/// Where nearly all rows differ already, finding the few equal ones costs more than computing them.
+void pair_if_worthwhile(const Patterns& left, const Patterns& right, Patterns& result) {
+    const std::size_t rows = left.of_row.size();
+    result.counts.clear();
+    if (std::max(left.size(), right.size()) < 0.75 * static_cast<double>(rows))
+        return pair_patterns(left, right, result);
+    result.of_row.resize(rows);
+    result.sources.resize(rows);
+    for (std::size_t row = 0; row < rows; ++row) {
+        result.of_row[row] = row;
+        result.sources[row] = {left.of_row[row], right.of_row[row]};
+    }
 }
 
 }  // namespace
@@ -26,18 +43,12 @@ DraftShard::DraftShard(const Rows& rows, std::vector<int> members, DraftShape sh
     for (const int row : members_) families_.push_back(rows[row].families);
 }
 
-const double* DraftShard::matrices(std::span<const Branch> branches, Direction direction) {
+const double* DraftShard::matrices(std::span<const Branch> branches, Leg::Kind direction) {
     if (branches.empty()) return nullptr;
-    const std::ptrdiff_t bound = shape_.bound;
-    double* matrix = matrices_.reserve(shape_.classes * shape_.matrix());
-    for (const Branch& branch : branches) {
-        transition_columns({branch, static_cast<int>(bound), copy_numbers_, bound}, matrix);
-        for (std::ptrdiff_t i = 0; i < bound && direction == Direction::down; ++i) {
-            for (std::ptrdiff_t j = 0; j < i; ++j) std::swap(matrix[i * bound + j], matrix[j * bound + i]);
-        }
-        matrix += shape_.matrix();
-    }
-    return matrices_.data();
+    double* values = matrices_.reserve(shape_.matrices());
+    transition_columns({branches, shape_.bound, copy_numbers_, shape_.stride()}, values);
+    if (direction == Leg::Kind::down) transpose_matrices(shape_, values);
+    return values;
 }
 
 // A leaf's own count is not bounded: its message is one column of the transition matrix.
@@ -45,142 +56,126 @@ void DraftShard::read_leaf(Messages& leaf, std::span<const Branch> branches) con
     const auto counts = known_counts(leaf);
     const std::size_t first = leaf.patterns.counts.size() - counts.size();
     const std::ptrdiff_t size = shape_.message();
-    double* values = leaf.values.reserve(shape_.room(leaf.patterns.size()));
+    double* values = leaf.values.fit(shape_.room(leaf.patterns.size()));
     values = std::fill_n(values, first * size, 1.0);
     leaf.exponents.assign(leaf.patterns.size(), 0);
-    if (counts.empty()) return;
-    std::vector<int> exponents(branches.size() * counts.size());
-    for (std::size_t k = 0; k < branches.size(); ++k) {
-        transition_columns({branches[k], static_cast<int>(shape_.bound), counts, size},
-                           values + k * shape_.bound, &exponents[k * counts.size()]);
-    }
+    transition_columns({branches, shape_.bound, counts, size}, values, leaf.exponents.data() + first);
     for (std::size_t i = 0; i < counts.size(); ++i, values += size) {
-        int common = exponents[i];
-        for (std::size_t k = 1; k < branches.size(); ++k)
-            common = std::max(common, exponents[k * counts.size() + i]);
-        for (std::size_t k = 0; k < branches.size(); ++k) {
-            const int shift = exponents[k * counts.size() + i] - common;
-            for (int n = 0; n < shape_.bound && shift != 0; ++n)
-                values[k * shape_.bound + n] = std::ldexp(values[k * shape_.bound + n], shift);
-        }
         const bool is_large = values[std::min<std::ptrdiff_t>(counts[i], shape_.bound - 1)] > 0x1p-150;
-        leaf.exponents[first + i] = common + (is_large ? 0 : rescale_message({values, values + size}));
+        if (!is_large) leaf.exponents[first + i] += rescale_message({values, values + size});
     }
 }
 
-void DraftShard::update(const Plan& plan, std::span<const Task> tasks, const Coefficients& coefficients) {
-    if (slots_.size() < plan.slots()) slots_.resize(plan.slots());
-    for (const auto& [step, new_patterns] : tasks) {
-        Messages& own = slots_[step.slot];
-        const auto branches = branches_of(step, coefficients);
-        if (step.is_leaf()) {
-            if (new_patterns) own.patterns = leaf_patterns(*rows_, members_, step.slot);
-            read_leaf(own, branches);
-            continue;
-        }
-        const Messages& left = slots_[step.left];
-        const Messages& right = slots_[step.right];
-        if (new_patterns) pair_patterns(left.patterns, right.patterns, own.patterns);
-        multiply_messages({shape_, &left, &right, own.patterns.sources, matrices(branches, Direction::up)},
-                          scratch_, own);
+void DraftShard::read_root(Messages& root, std::span<const Branch> branches) {
+    root.patterns = {std::vector<PatternId>(members_.size()), {{}}, {}};
+    root.exponents.assign(1, 0);
+    double* values = root.values.fit(shape_.room(1));
+    const DraftShape swept{root_rows, shape_.classes};
+    double* columns = scratch_.reserve(swept.room(shape_.bound));
+    transition_columns({branches, root_rows, copy_numbers_, swept.message()}, columns);
+    for (std::ptrdiff_t k = 0; k < shape_.classes; ++k) {
+        for (std::ptrdiff_t m = 0; m < shape_.bound; ++m)
+            *values++ = columns[m * swept.message() + k * root_rows];
     }
 }
 
-void DraftShard::start_outside(const Plan& plan, const Coefficients& coefficients) {
-    outside_.patterns.of_row.assign(members_.size(), 0);
-    outside_.patterns.sources.assign(1, {});
-    outside_.exponents.assign(1, 0);
-    double* values = outside_.values.reserve(shape_.room(1));
-    double* columns = scratch_.reserve(4 * shape_.bound);
-    for (const Branch& root : branches_of(plan[plan.root()], coefficients)) {
-        transition_columns({root, 4, copy_numbers_, 4}, columns);
-        for (std::ptrdiff_t m = 0; m < shape_.bound; ++m) *values++ = columns[4 * m];
+void DraftShard::compute(const DraftOrder& order, const Leg& leg) {
+    Messages& own = shelves_[leg.shelf];
+    const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
+    if (leg.kind == Leg::Kind::root) return read_root(own, branches);
+    const bool is_new = leg.patterns_from == no_node;
+    if (!is_new && leg.patterns_from != leg.shelf) own.patterns = shelves_[leg.patterns_from].patterns;
+    if (leg.kind == Leg::Kind::leaf) {
+        if (is_new) own.patterns = leaf_patterns(*rows_, members_, leg.slot);
+        return read_leaf(own, branches);
     }
+    const Messages& left = messages(order, leg.left);
+    const Messages& right = messages(order, leg.right);
+    if (is_new) pair_if_worthwhile(left.patterns, right.patterns, own.patterns);
+    multiply_messages({shape_, &left, &right, own.patterns.sources, matrices(branches, leg.kind)}, scratch_,
+                      own);
 }
 
-void DraftShard::lower_outside(const Plan& plan, int slot, const Coefficients& coefficients) {
-    const Step& above = plan[plan[slot].parent];
-    const Messages& sibling = slots_[above.left == slot ? above.right : above.left];
-    pair_patterns(outside_.patterns, sibling.patterns, spare_outside_.patterns);
-    multiply_messages({shape_, &outside_, &sibling, spare_outside_.patterns.sources,
-                       matrices(branches_of(plan[slot], coefficients), Direction::down)},
-                      scratch_, spare_outside_);
-    std::swap(outside_, spare_outside_);
-}
-
-double* DraftShard::new_adjoint(int slot, const Messages& messages) {
+double* DraftShard::new_adjoint(const DraftOrder& order, int leg) {
     if (!spare_adjoints_.empty()) {
-        adjoints_[slot] = std::move(spare_adjoints_.back());
+        adjoints_[leg] = std::move(spare_adjoints_.back());
         spare_adjoints_.pop_back();
     }
-    const std::size_t size = shape_.room(messages.patterns.size());
-    std::fill_n(adjoints_[slot].reserve(size), size, 0.0);
-    return adjoints_[slot].data();
+    const std::size_t size = shape_.room(messages(order, leg).patterns.size());
+    std::fill_n(adjoints_[leg].reserve(size), size, 0.0);
+    return adjoints_[leg].data();
 }
 
-void DraftShard::reverse_leaf(int leaf, const Coefficients& coefficients, CoefficientSlopes& slopes) {
-    const auto counts = known_counts(slots_[leaf]);
-    const std::size_t first = slots_[leaf].patterns.counts.size() - counts.size();
-    for (int k = 0; k < shape_.classes && !counts.empty(); ++k) {
-        const Sweep sweep{coefficients.at(leaf, k), static_cast<int>(shape_.bound), counts, shape_.message()};
-        const double* weights = adjoints_[leaf].data() + first * shape_.message() + k * shape_.bound;
-        slopes.at(leaf, k).add(transition_slope(sweep, weights, &slots_[leaf].exponents[first]));
-    }
-}
-
-void DraftShard::reverse_step(const Step& step, const Coefficients& coefficients,
-                              std::span<const Wanted> wanted, CoefficientSlopes& slopes) {
-    const Messages& own = slots_[step.slot];
-    DraftProduct product{shape_, &slots_[step.left], &slots_[step.right], own.patterns.sources};
-    DraftReverse outputs{&own, adjoints_[step.slot].data()};
-    if (wanted[step.left].within) outputs.by_left = new_adjoint(step.left, *product.left);
-    if (wanted[step.right].within) outputs.by_right = new_adjoint(step.right, *product.right);
-    if (wanted[step.left].within || wanted[step.right].within)
-        product.matrices = matrices(branches_of(step, coefficients), Direction::down);
-    if (wanted[step.slot].own) {
-        outputs.by_matrices = by_matrices_.reserve(shape_.classes * shape_.matrix());
-        std::fill_n(outputs.by_matrices, shape_.classes * shape_.matrix(), 0.0);
+void DraftShard::reverse_product(const DraftOrder& order, int number, BranchSlope* slopes) {
+    const Leg& leg = order.route.legs[number];
+    const Messages& own = messages(order, number);
+    const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
+    DraftProduct product{shape_, &messages(order, leg.left), &messages(order, leg.right),
+                         own.patterns.sources};
+    DraftReverse outputs{&own, adjoints_[number].data()};
+    if (order.wanted[leg.left].within) outputs.by_left = new_adjoint(order, leg.left);
+    if (order.wanted[leg.right].within) outputs.by_right = new_adjoint(order, leg.right);
+    if (outputs.by_left != nullptr || outputs.by_right != nullptr)
+        product.matrices = matrices(branches, Leg::Kind::down);
+    if (slopes != nullptr) {
+        outputs.by_matrices = by_matrices_.reserve(shape_.matrices());
+        std::fill_n(outputs.by_matrices, shape_.matrices(), 0.0);
     }
     reverse_messages(product, outputs, scratch_);
-    for (int k = 0; k < shape_.classes && wanted[step.slot].own; ++k) {
-        const Sweep sweep{coefficients.at(step.slot, k), static_cast<int>(shape_.bound), copy_numbers_,
-                          shape_.bound};
-        slopes.at(step.slot, k).add(transition_slope(sweep, outputs.by_matrices + k * shape_.matrix()));
+    if (slopes != nullptr)
+        add_transition_slopes({branches, shape_.bound, copy_numbers_, shape_.stride()}, outputs.by_matrices,
+                              slopes);
+}
+
+void DraftShard::reverse(const DraftOrder& order, int number, CoefficientSlopes& slopes) {
+    const Leg& leg = order.route.legs[number];
+    BranchSlope* own = order.wanted[number].own ? &slopes.at(leg.slot, 0) : nullptr;
+    const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
+    const double* adjoint = adjoints_[number].data();
+    if (leg.kind == Leg::Kind::leaf) {
+        const Messages& leaf = messages(order, number);
+        const auto counts = known_counts(leaf);
+        const std::size_t first = leaf.patterns.counts.size() - counts.size();
+        add_transition_slopes({branches, shape_.bound, counts, shape_.message()},
+                              adjoint + first * shape_.message(), own, leaf.exponents.data() + first);
+    } else if (leg.kind == Leg::Kind::root) {
+        const DraftShape swept{root_rows, shape_.classes};
+        double* weights = scratch_.reserve(swept.room(shape_.bound));
+        std::fill_n(weights, swept.room(shape_.bound), 0.0);
+        for (std::ptrdiff_t k = 0; k < shape_.classes; ++k) {
+            for (std::ptrdiff_t m = 0; m < shape_.bound; ++m)
+                weights[m * swept.message() + k * root_rows] = *adjoint++;
+        }
+        add_transition_slopes({branches, root_rows, copy_numbers_, swept.message()}, weights, own);
+    } else {
+        reverse_product(order, number, own);
     }
 }
 
-void DraftShard::reverse_root(int root, const Coefficients& coefficients, CoefficientSlopes& slopes) {
-    double* weights = scratch_.reserve(4 * shape_.bound);
-    std::fill_n(weights, 4 * shape_.bound, 0.0);
-    const double* by_outside = adjoints_[root].data();
-    for (int k = 0; k < shape_.classes; ++k) {
-        for (std::ptrdiff_t m = 0; m < shape_.bound; ++m) weights[4 * m] = *by_outside++;
-        slopes.at(root, k).add(transition_slope({coefficients.at(root, k), 4, copy_numbers_, 4}, weights));
+double DraftShard::evaluate(const DraftOrder& order, CoefficientSlopes& slopes) {
+    const Route& route = order.route;
+    shelves_.resize(route.shelves);
+    for (const Leg& leg : route.legs) {
+        if (!leg.is_stored) compute(order, leg);
     }
-    spare_adjoints_.push_back(std::move(adjoints_[root]));
-}
-
-double DraftShard::meet(const Plan& plan, int slot, const Coefficients& coefficients,
-                        std::span<const Wanted> wanted, CoefficientSlopes& slopes) {
-    const Step& top = plan[slot];
-    DraftMeeting meeting{
-        shape_,    &outside_,         &slots_[top.left], &slots_[top.right], coefficients.weights,
-        families_, log_probabilities_};
-    if (!wanted.empty()) {
-        adjoints_.resize(slots_.size());
-        meeting.by_left = new_adjoint(top.left, *meeting.left);
-        meeting.by_right = new_adjoint(top.right, *meeting.right);
+    DraftMeeting meeting{shape_,
+                         &messages(order, route.outside),
+                         &messages(order, route.left),
+                         &messages(order, route.right),
+                         order.coefficients.weights,
+                         families_,
+                         log_probabilities_};
+    if (!order.wanted.empty()) {
+        adjoints_.resize(route.legs.size());
+        meeting.by_left = new_adjoint(order, route.left);
+        meeting.by_right = new_adjoint(order, route.right);
         meeting.by_log_weights = slopes.weights.data();
-        if (wanted[slot].own) meeting.by_outside = new_adjoint(slot, outside_);
+        if (order.wanted[route.outside].own) meeting.by_outside = new_adjoint(order, route.outside);
     }
-    meet_messages(meeting);
-    if (meeting.by_outside != nullptr) reverse_root(slot, coefficients, slopes);
-    const auto below = plan.subtree(slot);
-    for (auto at = below.rbegin() + 1; at != below.rend() && !wanted.empty(); ++at) {
-        const Step& step = plan[*at];
-        if (wanted[*at].within && step.is_leaf()) reverse_leaf(*at, coefficients, slopes);
-        if (wanted[*at].within && !step.is_leaf()) reverse_step(step, coefficients, wanted, slopes);
-        if (!adjoints_[*at].is_empty()) spare_adjoints_.push_back(std::move(adjoints_[*at]));
+    meet_messages(meeting, scratch_);
+    for (auto leg = static_cast<int>(order.wanted.size()); leg-- > 0;) {
+        if (order.wanted[leg].within) reverse(order, leg, slopes);
+        if (!adjoints_[leg].is_empty()) spare_adjoints_.push_back(std::move(adjoints_[leg]));
     }
     return std::inner_product(families_.begin(), families_.end(), log_probabilities_.begin(), 0.0);
 }

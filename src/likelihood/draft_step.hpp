@@ -17,9 +17,16 @@ struct DraftShape {
     std::ptrdiff_t classes = 0;
 
     [[nodiscard]] std::ptrdiff_t message() const { return bound * classes; }
-    [[nodiscard]] std::ptrdiff_t matrix() const { return bound * bound; }
-    /// Messages are computed four at a time.
-    [[nodiscard]] std::size_t room(std::size_t messages) const { return (messages + 3) / 4 * 4 * message(); }
+    /// Messages are computed four at a time, and a sweep may overshoot.
+    [[nodiscard]] std::size_t room(std::size_t messages) const {
+        return (messages + 3) / 4 * 4 * message() + 4;
+    }
+    /// The classes' matrices lie side by side, with so much from row to row. It is no large power of 2, or a
+    /// column would crowd into a few sets of the cache.
+    [[nodiscard]] std::ptrdiff_t stride() const {
+        return (message() + 7) / 8 * 8 + (message() < 128 ? 0 : 8);
+    }
+    [[nodiscard]] std::ptrdiff_t matrices() const { return bound * stride(); }
 };
 
 struct Messages {
@@ -64,7 +71,8 @@ struct DraftMeeting {
 
 void multiply_messages(const DraftProduct& product, Buffer& scratch, Messages& result);
 void reverse_messages(const DraftProduct& product, const DraftReverse& outputs, Buffer& scratch);
-void meet_messages(const DraftMeeting& meeting);
+void meet_messages(const DraftMeeting& meeting, Buffer& scratch);
+void transpose_matrices(DraftShape shape, double* matrices);
 
 /// Scales a message that nears underflow, and returns the change of its exponent.
 int rescale_message(std::span<double> message);

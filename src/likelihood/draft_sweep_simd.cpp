@@ -9,7 +9,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "likelihood/draft_step.hpp"
+#include "likelihood/buffer.hpp"
 #include "likelihood/draft_sweep.hpp"
 #include "likelihood/targets.hpp"
 
@@ -23,8 +23,9 @@ namespace genetide::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<double, 4>;
-constexpr int lanes = hn::MaxLanes(Tag());
+using Tag = hn::CappedTag<double, 8>;
+using Index = std::ptrdiff_t;
+constexpr Index lanes = hn::MaxLanes(Tag());
 
 /// Turns the vectors of a column, in order, into those of the column moved down by one entry. An unaligned
 /// load would have to wait for the two stores that it straddles.
@@ -34,7 +35,7 @@ public:
 
     HWY_INLINE hn::Vec<Tag> next(hn::Vec<Tag> vector) {
         const Tag d;
-        alignas(32) static constexpr std::array<std::int64_t, 4> rotation{lanes - 1, 0, 1, 2};
+        alignas(64) static constexpr std::array<std::int64_t, 8> rotation{lanes - 1, 0, 1, 2, 3, 4, 5, 6};
         const auto before = last_;
         last_ = hn::TableLookupLanes(vector, hn::SetTableIndices(d, rotation.data()));
         return hn::IfThenElse(hn::FirstN(d, 1), before, last_);
@@ -44,18 +45,28 @@ private:
     hn::Vec<Tag> last_;
 };
 
+/// All classes advance as one long column, which hides the latency of short ones. What a shift carries from
+/// one class into the next meets n = 0.
 template <bool WithSlopes>
 class Columns {
 public:
-    explicit Columns(const Sweep& sweep)
-        : branch_(sweep.branch), rows_(sweep.rows) {  // NOLINT(*-member-init)
-        const double log_first = log_no_gain(branch_);
-        double value = std::exp(log_first);
-        for (int n = 0; n < rows_; ++n, value *= branch_.p) {
-            at(f)[n] = at(a)[n] = at(b)[n] = value;
-            if constexpr (WithSlopes) {
-                at(df)[n] = at(da)[n] = at(db)[n] = log_first * value;
-                at(before)[n] = 0;
+    Columns(const Sweep& sweep, Buffer& buffer)
+        : sweep_(sweep),
+          vectors_((std::ssize(sweep.classes) * sweep.rows + lanes - 1) / lanes),
+          store_(buffer.reserve(vectors_ * block)) {
+        for (Index i = 0; i < vectors_ * block; i += lanes) hn::Store(hn::Zero(Tag()), Tag(), store_ + i);
+        Index i = 0;
+        for (const Branch& branch : sweep.classes) {
+            const double log_first = log_no_gain(branch);
+            const double both = branch.not_p * branch.not_q;
+            double value = std::exp(log_first);
+            for (int n = 0; n < sweep.rows; ++n, ++i, value *= branch.p) {
+                double* own = entry(i);
+                own[f] = own[a] = own[b] = value;
+                own[kept] = n * both;
+                own[gain] = branch.gain;
+                own[q] = branch.q;
+                if constexpr (WithSlopes) own[df] = own[da] = own[db] = log_first * value;
             }
         }
     }
@@ -68,106 +79,139 @@ public:
     }
 
     [[nodiscard]] int exponent() const { return exponent_; }
-    [[nodiscard]] const double* values() { return at(f); }
 
-    HWY_INLINE void add_slope(const double* weights, double scale, hn::Vec<Tag>& survival,
-                              hn::Vec<Tag>& growth, hn::Vec<Tag>& gain) {
+    HWY_INLINE void copy_to(double* values) const {
+        for (Index v = 0; v < vectors_; ++v)
+            hn::StoreU(hn::Load(Tag(), store_ + v * block + f), Tag(), values + v * lanes);
+    }
+
+    HWY_INLINE void add_slope(const double* weights, double scale) {
         const Tag d;
-        const auto into = hn::Set(d, (column_ - 1) * branch_.q + branch_.gain);
-        const auto out_of = hn::Set(d, column_ * branch_.q + branch_.gain);
-        auto genes = hn::Iota(d, 0);
+        const auto column = hn::Set(d, column_);
         Shifter above;
-        for (int n = 0; n < rows_; n += lanes, genes = hn::Add(genes, hn::Set(d, lanes))) {
-            const auto weight = hn::Mul(hn::Set(d, scale), hn::LoadU(d, weights + n));
-            const auto value = hn::Load(d, at(f) + n);
-            survival = hn::MulAdd(weight, hn::Mul(genes, hn::Sub(value, above.next(value))), survival);
-            growth = hn::MulAdd(
-                weight, hn::NegMulAdd(out_of, value, hn::Mul(into, hn::Load(d, at(before) + n))), growth);
-            gain = hn::MulAdd(weight, hn::Load(d, at(df) + n), gain);
+        for (double *own = store_, *end = own + vectors_ * block; own != end;
+             own += block, weights += lanes) {
+            const auto weight = hn::Mul(hn::Set(d, scale), hn::LoadU(d, weights));
+            const auto add = [&](Index sum, hn::Vec<Tag> term) HWY_ATTR {
+                hn::Store(hn::MulAdd(weight, term, hn::Load(d, own + sum)), d, own + sum);
+            };
+            const auto value = hn::Load(d, own + f);
+            const auto out_of = hn::MulAdd(column, hn::Load(d, own + q), hn::Load(d, own + gain));
+            const auto into =
+                hn::MulAdd(hn::Sub(column, hn::Set(d, 1)), hn::Load(d, own + q), hn::Load(d, own + gain));
+            add(by_survival, hn::Sub(value, above.next(value)));
+            add(by_growth, hn::NegMulAdd(out_of, value, hn::Mul(into, hn::Load(d, own + before))));
+            add(by_gain, hn::Load(d, own + df));
+        }
+    }
+
+    void add_slopes_to(BranchSlope* slopes) {
+        Index i = 0;
+        for (std::size_t k = 0; k < sweep_.classes.size(); ++k) {
+            BranchSlope sum;
+            for (int n = 0; n < sweep_.rows; ++n) {
+                const double* own = entry(i++);
+                sum.add({n * own[by_survival], own[by_growth], own[by_gain]});
+            }
+            slopes[k].add(sum);
         }
     }
 
 private:
-    enum Part { f, a, b, df, da, db, before };
-    static constexpr int parts = WithSlopes ? 7 : 3;
+    /// Places within the block that holds all parts of one vector.
+    enum Part : Index {
+        kept = 0,
+        gain = lanes,
+        q = 2 * lanes,
+        f = 3 * lanes,
+        a = 4 * lanes,
+        b = 5 * lanes,
+        df = 6 * lanes,
+        da = 7 * lanes,
+        db = 8 * lanes,
+        before = 9 * lanes,
+        by_survival = 10 * lanes,
+        by_growth = 11 * lanes,
+        by_gain = 12 * lanes
+    };
+    static constexpr Index block = (WithSlopes ? by_gain : b) + lanes;
 
-    double* at(int part) { return store_.data() + static_cast<std::ptrdiff_t>(part) * rows_; }
+    double* entry(std::size_t i) { return store_ + i / lanes * block + i % lanes; }
 
     HWY_INLINE void advance() {
         const Tag d;
-        const double share = 1.0 / ++column_;
-        const auto kept = hn::Set(d, branch_.not_p * branch_.not_q * share);
-        const auto gain = hn::Set(d, branch_.gain * share);
-        const auto q = hn::Set(d, branch_.q);
-        const std::ptrdiff_t rows = rows_;
-        double* const first = at(f);
-        auto genes = hn::Iota(d, 0);
+        const auto share = hn::Set(d, 1.0 / ++column_);
         Shifter above;
         [[maybe_unused]] Shifter slope_above;
-        for (int n = 0; n < rows; n += lanes, genes = hn::Add(genes, hn::Set(d, lanes))) {
+        for (double *own = store_, *end = own + vectors_ * block; own != end; own += block) {
+            const auto by_kept = hn::Mul(share, hn::Load(d, own + kept));
+            const auto by_gained = hn::Mul(share, hn::Load(d, own + gain));
+            const auto growth = hn::Load(d, own + q);
             // Updates F, A and B, or their slopes, and returns the old A.
             const auto update = [&](double* place, Shifter& shifter, hn::Vec<Tag> source) HWY_ATTR {
-                const auto old_a = hn::Load(d, place + rows);
-                const auto old_b = hn::Load(d, place + 2 * rows);
-                auto value = hn::MulAdd(hn::Mul(genes, kept), shifter.next(old_b),
-                                        hn::Mul(gain, WithSlopes ? hn::Add(old_a, source) : old_a));
+                const auto old_a = hn::Load(d, place + lanes);
+                const auto old_b = hn::Load(d, place + 2 * lanes);
+                auto value = hn::MulAdd(by_kept, shifter.next(old_b),
+                                        hn::Mul(by_gained, WithSlopes ? hn::Add(old_a, source) : old_a));
                 hn::Store(value, d, place);
-                value = hn::MulAdd(q, old_a, value);
-                hn::Store(value, d, place + rows);
-                hn::Store(hn::MulAdd(q, old_b, value), d, place + 2 * rows);
+                value = hn::MulAdd(growth, old_a, value);
+                hn::Store(value, d, place + lanes);
+                hn::Store(hn::MulAdd(growth, old_b, value), d, place + 2 * lanes);
                 return old_a;
             };
-            if constexpr (WithSlopes) hn::Store(hn::Load(d, first + n), d, first + before * rows + n);
-            [[maybe_unused]] const auto source = update(first + n, above, hn::Zero(d));
-            if constexpr (WithSlopes) update(first + df * rows + n, slope_above, source);
+            if constexpr (WithSlopes) hn::Store(hn::Load(d, own + f), d, own + before);
+            [[maybe_unused]] const auto source = update(own + f, above, hn::Zero(d));
+            if constexpr (WithSlopes) update(own + df, slope_above, source);
         }
     }
 
     void rescale() {
-        const double peak = *std::max_element(at(b), at(b) + rows_);
-        if (peak > 0x1p-300 || peak == 0) return;
+        const Tag d;
+        auto peaks = hn::Zero(d);
+        for (Index v = 0; v < vectors_; ++v) peaks = hn::Max(peaks, hn::Load(d, store_ + v * block + b));
+        const double peak = hn::GetLane(hn::MaxOfLanes(d, peaks));
+        if (!(peak <= 0x1p-300) || peak == 0) return;
         const int shift = std::ilogb(peak);
         const double factor = std::ldexp(1, -shift);
-        for (int part = 0; part < parts; ++part) {
-            for (int n = 0; n < rows_; ++n) at(part)[n] *= factor;
+        for (Index v = 0; v < vectors_; ++v) {
+            for (Index i = f; i < (WithSlopes ? by_survival : df); ++i) store_[v * block + i] *= factor;
         }
         exponent_ += shift;
     }
 
-    Branch branch_;
-    int rows_;
+    const Sweep& sweep_;
+    Index vectors_;
+    double* store_;
     int column_ = 0;
     int exponent_ = 0;
-    alignas(32) std::array<double, std::size_t{parts} * largest_draft_bound> store_;
 };
+
+Buffer& sweep_buffer() {
+    thread_local Buffer buffer;
+    return buffer;
+}
 
 }  // namespace
 
 void sweep_columns(const Sweep& sweep, double* values, int* exponents) {
-    Columns<false> columns(sweep);
+    Columns<false> columns(sweep, sweep_buffer());
     for (const int column : sweep.columns) {
         columns.advance_to(column, exponents != nullptr);
-        for (int n = 0; n < sweep.rows; n += lanes)
-            hn::StoreU(hn::Load(Tag(), columns.values() + n), Tag(), values + n);
+        columns.copy_to(values);
         values += sweep.stride;
         if (exponents != nullptr) *exponents++ = columns.exponent();
     }
 }
 
-BranchSlope sweep_slope(const Sweep& sweep, const double* weights, const int* exponents) {
-    const Tag d;
-    Columns<true> columns(sweep);
-    auto survival = hn::Zero(d);
-    auto growth = survival;
-    auto gain = survival;
+void sweep_slopes(const Sweep& sweep, const double* weights, BranchSlope* slopes, const int* exponents) {
+    Columns<true> columns(sweep, sweep_buffer());
     for (const int column : sweep.columns) {
         columns.advance_to(column, exponents != nullptr);
         const int shift = exponents == nullptr ? 0 : columns.exponent() - *exponents++;
-        columns.add_slope(weights, shift == 0 ? 1 : std::ldexp(1, shift), survival, growth, gain);
+        columns.add_slope(weights, shift == 0 ? 1 : std::ldexp(1, shift));
         weights += sweep.stride;
     }
-    return {hn::GetLane(hn::SumOfLanes(d, survival)), hn::GetLane(hn::SumOfLanes(d, growth)),
-            hn::GetLane(hn::SumOfLanes(d, gain))};
+    columns.add_slopes_to(slopes);
 }
 
 }  // namespace genetide::HWY_NAMESPACE
@@ -177,14 +221,15 @@ HWY_AFTER_NAMESPACE();
 namespace genetide {
 
 HWY_EXPORT(sweep_columns);
-HWY_EXPORT(sweep_slope);
+HWY_EXPORT(sweep_slopes);
 
 void transition_columns(const Sweep& sweep, double* values, int* exponents) {
     HWY_DYNAMIC_DISPATCH(sweep_columns)(sweep, values, exponents);
 }
 
-BranchSlope transition_slope(const Sweep& sweep, const double* weights, const int* exponents) {
-    return HWY_DYNAMIC_DISPATCH(sweep_slope)(sweep, weights, exponents);
+void add_transition_slopes(const Sweep& sweep, const double* weights, BranchSlope* slopes,
+                           const int* exponents) {
+    HWY_DYNAMIC_DISPATCH(sweep_slopes)(sweep, weights, slopes, exponents);
 }
 
 }  // namespace genetide

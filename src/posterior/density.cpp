@@ -86,9 +86,7 @@ void Density::focus(const Point& point, std::span<const int> nodes) {
     if (!draft_) return;
     std::vector<int> parents;
     for (const int node : nodes) parents.push_back(point.tree[node].parent);
-    const State state = parameters_.values(point).state;
-    draft_->focus(state.tree, observed_coefficients(parameters_.model(), state),
-                  last_common_ancestor(point.tree, parents));
+    draft_->focus(last_common_ancestor(point.tree, parents));
 }
 
 void Density::unfocus() {

@@ -1,11 +1,17 @@
 #include "likelihood/draft.hpp"
 
+#include "likelihood/targets.hpp"
+// Only after that:
+#include <hwy/highway.h>
+
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "data/tree_edit.hpp"
 #include "likelihood/draft_bounds.hpp"
 #include "model/simulator.hpp"
+#include "posterior/slide.hpp"
 #include "support/catch.hpp"
 #include "support/random_trees.hpp"
 
@@ -48,6 +54,54 @@ TEST_CASE("the draft is as close to the exact likelihood as its bounds were chos
     }
 }
 
+TEST_CASE("every set of vector instructions gives the same draft and slopes, for every width of message") {
+    DraftCase test(8);
+    test.model.classes = GENERATE(2, 3);
+    const Rows rows(test.table);
+    const auto nodes = test.state.tree.postorder();
+    for (int bound = 4; bound <= 68; bound += 4) {
+        std::vector<double> first;
+        for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+            INFO("bound " << bound << " with " << hwy::TargetName(target));
+            hwy::SetSupportedTargetsForTest(target);
+            DraftKernel draft(rows, test.model.observation, test.model.classes,
+                              std::vector(rows.size(), bound));
+            CoefficientSlopes slopes;
+            std::vector numbers{draft.log_likelihood(test.state.tree, test.coefficients(), nodes, slopes)};
+            hwy::SetSupportedTargetsForTest(0);
+            for (const BranchSlope& slope : slopes.branches)
+                numbers.insert(numbers.end(), {slope.survival, slope.growth, slope.gain});
+            if (first.empty()) first = numbers;
+            REQUIRE(std::ranges::equal(numbers, first,
+                                       [](double a, double b) { return std::abs(a - b) < 1e-8; }));
+        }
+    }
+}
+
+TEST_CASE("a subtree that slides through a deep tree needs few new messages per place") {
+    DraftCase test(120);
+    Tree& tree = test.state.tree;
+    Router router;
+    const auto new_messages = [&] {
+        const Route route = router.route(Plan(tree), test.coefficients(), tree[0].parent);
+        return std::ranges::count(route.legs, false, &Leg::is_stored);
+    };
+    CHECK(new_messages() > tree.size() / 2);
+    CHECK(new_messages() == 0);
+    const BranchEnd end{0, true};
+    int slides = 0;
+    for (int attempt = 0; attempt < 200; ++attempt) {
+        const int across = branches_beside(tree, end)[test.random.below(2)];
+        const auto near_root = [&](int node) { return node == tree.root || tree[node].parent == tree.root; };
+        if (tree.is_leaf(across) || near_root(across)) continue;
+        slide(tree, end, across,
+              branches_beside(tree, end_at(tree, end, across, true))[test.random.below(2)]);
+        REQUIRE(new_messages() <= 3);
+        ++slides;
+    }
+    CHECK(slides > 20);
+}
+
 TEST_CASE("the draft of a reversible model does not depend on the root") {
     DraftCase test(9);
     const Rows rows(test.table);
@@ -67,7 +121,7 @@ TEST_CASE("a focus changes no value or slope, whatever is changed afterwards") {
     Tree& tree = test.state.tree;
     for (int step = 0; step < 80; ++step) {
         const int top = 14 + test.random.below(tree.size() - 14);
-        if (step % 3 == 0) focused.focus(tree, test.coefficients(), top);
+        if (step % 3 == 0) focused.focus(top);
         const auto near = step % 5 == 4 ? tree.postorder() : tree.postorder(top);
         const int a = near[test.random.below(near.size() - 1)];
         const int b = near[test.random.below(near.size() - 1)];
