@@ -28,14 +28,14 @@ TEST_CASE("jobs that a release has stored are summarised, reported and resumed",
     const std::string log = read_file(scratch / "sampling/run1.log");
 
     genetide("report sampling");
-    CHECK(read_file(scratch / "sampling/report.html").find("Predictive") != std::string::npos);
+    CHECK(read_file(scratch / "sampling/report.html").find("genomes per family") != std::string::npos);
     genetide("summarize sampling");
     CHECK(summary("sampling")["parameters"]["treeLength"]["mean"].get<double>() == Approx(mean));
     genetide("run counts.tsv --out sampling --resume --samples 45");
     CHECK(read_file(scratch / "sampling/run1.log").starts_with(log));
-    CHECK(summary("sampling")["samples"] == 45);
+    CHECK(summary("sampling")["samples"][1] == 45);
     genetide("run counts.tsv --out warm_up --resume --branch-rates free --samples 5 --no-ancestors");
-    CHECK(summary("warm_up")["samples"] == 5);
+    CHECK(summary("warm_up")["samples"][1] == 5);
 }
 
 }  // namespace genetide::test
