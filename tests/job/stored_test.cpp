@@ -28,7 +28,7 @@ TEST_CASE("jobs that a release has stored are summarised, reported and resumed",
     const std::string log = read_file(scratch / "sampling/run1.log");
 
     genetide("report sampling");
-    CHECK(read_file(scratch / "sampling/report.html").find("genomes per family") != std::string::npos);
+    CHECK(read_file(scratch / "sampling/report.html").find("Genomes per family") != std::string::npos);
     genetide("summarize sampling");
     CHECK(summary("sampling")["parameters"]["treeLength"]["mean"].get<double>() == Approx(mean));
     genetide("run counts.tsv --out sampling --resume --samples 45");
