@@ -6,7 +6,7 @@ import statistics
 from pathlib import Path
 from typing import Iterator
 
-from measure import TABLES_WITH_TREES, Bench, Usage, print_table
+from measure import TABLES_WITH_TREES, Bench, Usage, how_far, print_table
 
 RATES = ["--duplication", "0.5", "--transfer", "0.1"]
 GAMMA = ["--family-rates", "gamma:4", "--gamma-shape", "1"]
@@ -77,7 +77,10 @@ def threads(bench: Bench) -> None:
                 1,
                 "--no-ancestors",
             ]
-            jobs = [bench.job("threads", bench.data(table), *options, "--threads", count)[0].wall for count in (1, 2)]
+            jobs = [
+                bench.job(f"threads-{table}-{count}", bench.data(table), *options, "--threads", count)[0].wall
+                for count in (1, 2)
+            ]
             yield [table, f"{kernel[0] / kernel[1]:.2f}", f"{jobs[0] / jobs[1]:.2f}"]
 
     print_table("Speed of two threads against one", ["Table", "`loglik`", "`run`"], rows())
@@ -115,5 +118,5 @@ def scaling(bench: Bench) -> None:
 
 def large(bench: Bench) -> None:
     usage, summary = bench.job("large", simulated(bench, 600, 50000)[0], "--seed", 1)
-    row = [f"{usage.wall:.0f}", f"{usage.mib:.0f}", summary["converged"]]
-    print_table("A job on 600 genomes by 50,000 families", ["Seconds", "MiB", "Converged"], [row])
+    row = [f"{usage.wall:.0f}", f"{usage.mib:.0f}", how_far(usage, summary)]
+    print_table("A job on 600 genomes by 50,000 families", ["Seconds", "MiB", "How far it got"], [row])

@@ -28,6 +28,7 @@ class Bench:
     tables: list[str]
     seeds: int
     max_time: str
+    jobs: dict[str, tuple[Usage, dict[str, Any]]] = field(default_factory=dict)
     units: dict[str, float] = field(default_factory=dict)
 
     def data(self, table: str, name: str = "counts.tsv") -> Path:
@@ -54,9 +55,12 @@ class Bench:
         return self.execute(self.build / "genetide", *arguments)
 
     def job(self, name: str, counts: Path, *options: object) -> tuple[Usage, dict[str, Any]]:
-        """Its usage and its summary."""
-        usage = self.genetide("run", counts, "--out", name, "--force", "--max-time", self.max_time, *options)
-        return usage, json.loads((self.scratch / name / "summary.json").read_text())
+        """Its usage and its summary. A job of the same name is run only once."""
+        if name not in self.jobs:
+            usage = self.genetide("run", counts, "--out", name, "--force", "--max-time", self.max_time, *options)
+            (self.scratch / name / "output.txt").write_text(usage.output)
+            self.jobs[name] = usage, json.loads((self.scratch / name / "summary.json").read_text())
+        return self.jobs[name]
 
     def unit(self, table: str) -> float:
         """The CPU seconds of one evaluation by the yardstick."""
@@ -67,6 +71,18 @@ class Bench:
             arguments = [self.data(table), self.data(table, "tree_ref.nwk"), 0.5, 0.1]
             self.units[table] = min(self.execute(program, *arguments).cpu for _ in range(2))
         return self.units[table]
+
+
+def smallest_ess(summary: dict[str, Any]) -> float:
+    return float(min((each.get("ess") or 0 for each in summary["parameters"].values()), default=0))
+
+
+def how_far(usage: Usage, summary: dict[str, Any]) -> str:
+    if summary["converged"]:
+        return "converged"
+    if summary["has_posterior"]:
+        return f"{summary['samples'][0]} samples per run, ESS {smallest_ess(summary):.0f}"
+    return str(["warm-up", *re.findall(r"warm-up: [^|]*[^ |]", usage.output)][-1])
 
 
 def without_comments(tree: str) -> str:

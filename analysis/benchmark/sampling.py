@@ -6,14 +6,10 @@ import statistics
 from pathlib import Path
 from typing import Any, Iterator
 
-from measure import TABLES_WITH_TREES, Bench, print_table, without_comments
+from measure import TABLES_WITH_TREES, Bench, Usage, how_far, print_table, smallest_ess, without_comments
 
 GAMMA = ["--family-rates", "gamma:4", "--branch-rates", "same"]
 PLAIN = ["--family-rates", "same", "--branch-rates", "same"]
-
-
-def smallest_ess(summary: dict[str, Any]) -> float:
-    return float(min((each.get("ess") or 0 for each in summary["parameters"].values()), default=0))
 
 
 def splits_of(newick: str) -> set[frozenset[str]]:
@@ -45,60 +41,60 @@ def shared_splits(bench: Bench, table: str, job: str) -> str:
     return f"{len(published & found)} of {len(published)}"
 
 
-def job_row(bench: Bench, table: str, *options: object) -> list[object]:
-    usage, summary = bench.job(table, bench.data(table), "--seed", 1, *options)
-    state = "yes" if summary["converged"] else f"no, ESS {smallest_ess(summary):.0f}"
+def free_job(bench: Bench, table: str) -> tuple[Usage, dict[str, Any]]:
+    return bench.job(f"free-{table}", bench.data(table), "--seed", 1, *GAMMA)
+
+
+def job_row(bench: Bench, table: str, usage: Usage, summary: dict[str, Any]) -> list[object]:
     units = f"{usage.cpu / bench.unit(table):.0f}" if table in TABLES_WITH_TREES else ""
-    return [
-        state,
-        f"{usage.cpu:.0f}",
-        units,
-        f"{usage.mib:.0f}",
-        "" if "--tree" in options else shared_splits(bench, table, table),
-    ]
+    return [table, how_far(usage, summary), f"{usage.cpu:.0f}", units, f"{usage.mib:.0f}"]
 
 
-JOB_HEADER = ["Table", "Converged", "CPU seconds", "Units", "MiB", "Splits shared with the published tree"]
+JOB_HEADER = ["Table", "How far it got", "CPU seconds", "Units", "MiB"]
 
 
 def fixed(bench: Bench) -> None:
-    rows = (
-        [table, *job_row(bench, table, *GAMMA, "--tree", bench.data(table, "tree.nwk"))[:-1]]
-        for table in bench.chosen(TABLES_WITH_TREES)
-    )
-    print_table("Whole jobs on the published tree", JOB_HEADER[:-1], rows)
+    def rows() -> Iterator[list[object]]:
+        for table in bench.chosen(TABLES_WITH_TREES):
+            options = ["--seed", 1, *GAMMA, "--tree", bench.data(table, "tree.nwk")]
+            yield job_row(bench, table, *bench.job(f"fixed-{table}", bench.data(table), *options))
+
+    print_table("Whole jobs on the published tree", JOB_HEADER, rows())
 
 
 def free(bench: Bench) -> None:
-    rows = ([table, *job_row(bench, table, *GAMMA)] for table in bench.chosen([*TABLES_WITH_TREES, "cog2003-bacteria"]))
-    print_table("Whole jobs with a free topology", JOB_HEADER, rows)
+    rows = (
+        [*job_row(bench, table, *free_job(bench, table)), shared_splits(bench, table, f"free-{table}")]
+        for table in bench.chosen([*TABLES_WITH_TREES, "cog2003-bacteria"])
+    )
+    print_table("Whole jobs with a free topology", [*JOB_HEADER, "Splits shared with the published tree"], rows)
 
 
-def mean_likelihoods(bench: Bench, table: str, *options: object) -> list[float]:
-    bench.job("peak", bench.data(table), *PLAIN, "--samples", 100, "--no-ancestors", *options)
+def heights(bench: Bench, table: str, seed: int, *options: object) -> tuple[list[float], list[float]]:
+    """Per run, its mean log-likelihood, and that of the peak it had found before it met the other."""
+    name = f"peak-{table}-{seed}"
+    _, summary = bench.job(
+        name, bench.data(table), *PLAIN, "--samples", 100, "--no-ancestors", "--seed", seed, *options
+    )
     means = []
-    for log in sorted((bench.scratch / "peak").glob("run*.log")):
+    for log in sorted((bench.scratch / name).glob("run*.log")):
         rows = csv.DictReader((line for line in log.read_text().splitlines() if line[0] != "#"), delimiter="\t")
         means.append(statistics.fmean(float(row["likelihood"]) for row in rows))
-    return means
+    return means, summary["search_log_likelihoods"]
 
 
 def peaks(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for table in bench.chosen(["williams2017", "p75"]):
-            best = max(mean_likelihoods(bench, table, "--seed", 100, "--start-tree", bench.data(table, "tree.nwk")))
-            gaps = [
-                mean - best
-                for seed in range(bench.seeds)
-                for mean in mean_likelihoods(bench, table, "--seed", seed + 1)
-            ]
-            yield [table, f"{best:.1f}", " ".join(f"{gap:+.1f}" for gap in gaps)]
+            published = heights(bench, table, 100, "--start-tree", bench.data(table, "tree.nwk"))
+            jobs = [heights(bench, table, seed + 1) for seed in range(bench.seeds)]
+            for kind, name in enumerate(["Mean of the samples", "Peak found alone"]):
+                best = max(published[kind])
+                gaps = [f"{value - best:+.1f}" for job in jobs for value in job[kind]]
+                yield [table, name, f"{best:.1f}", " ".join(gaps)]
 
-    print_table(
-        "Mean log-likelihood of runs",
-        ["Table", "Best from the published tree", "Each run left to itself, against that"],
-        rows(),
-    )
+    header = ["Table", "ln L", "Best run from the published tree", "Each run left to itself, against that"]
+    print_table("Heights of runs", header, rows())
 
 
 def mrbayes_rate(bench: Bench, table: str, generations: int) -> tuple[float, float]:
@@ -121,9 +117,9 @@ def mrbayes_rate(bench: Bench, table: str, generations: int) -> tuple[float, flo
 def mrbayes(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for table in bench.chosen(["williams2017"]):
-            ess, seconds = mrbayes_rate(bench, table, 40000)
+            ess, seconds = mrbayes_rate(bench, table, 150000)
             yield [table, "MrBayes", f"{ess:.0f}", f"{seconds:.0f}", f"{ess / seconds:.2f}"]
-            usage, summary = bench.job(table, bench.data(table), "--seed", 1, *GAMMA)
+            usage, summary = free_job(bench, table)
             yield [
                 table,
                 "genetide",

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <chrono>
 #include <limits>
+
+#include "core/clock.hpp"
 
 namespace genetide {
 
@@ -10,13 +11,11 @@ public:
     /// From now.
     explicit Deadline(double seconds = std::numeric_limits<double>::infinity()) : seconds_(seconds) {}
 
-    [[nodiscard]] double elapsed() const {
-        return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-    }
+    [[nodiscard]] double elapsed() const { return seconds_since(start_); }
     [[nodiscard]] double left() const { return seconds_ - elapsed(); }
 
 private:
-    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+    Clock::time_point start_ = Clock::now();
     double seconds_;
 };
 

@@ -22,6 +22,10 @@ public:
 
     void step(Density& density, Random& random);
 
+    /// Of a step at the present stage, in the units of RegraftEffort::cost.
+    [[nodiscard]] double cost(const Density& density) const {
+        return stage_ == Stage::regraft ? effort_.cost(density) : 2 * density.draft_cost();
+    }
     [[nodiscard]] bool is_done() const { return stage_ == Stage::done; }
     /// Once done, the value is by the exact kernel.
     [[nodiscard]] const Peak& peak() const { return peak_; }

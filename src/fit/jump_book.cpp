@@ -30,7 +30,7 @@ bool JumpBook::survey(Density& density, const Peak& peak, Random& random) {
     const auto end = visits_.next(density.parameters().topologies(), peak.point.tree, random);
     if (!end) return false;
     constexpr double depth = 8;
-    for (const Regraft& found : regrafts(density, peak, *end, {12, 3, depth}, visits_)) {
+    for (const Regraft& found : regrafts(density, peak, *end, {27, 3, depth}, visits_)) {
         if (found.value > peak.value - depth)
             add(jump_between(density.parameters(), peak.point, found.point),
                 weight_of_jump(found.value - peak.value));

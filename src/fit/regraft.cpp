@@ -113,7 +113,8 @@ std::vector<Regraft> regrafts(Density& density, const Peak& from, BranchEnd end,
                 (best == nullptr || place.peak.value > best->peak.value))
                 best = &place;
         }
-        if (best == nullptr) break;
+        const auto is_better = [&](const Place& other) { return other.peak.value > best->peak.value; };
+        if (best == nullptr || std::ranges::count_if(places, is_better) >= effort.places / 9) break;
         best->is_followed = true;
         cross(Place(*best), best->ahead);
     }

@@ -21,9 +21,14 @@ struct Peak {
 };
 
 struct RegraftEffort {
-    int places = 20;    ///< Scored as they are. The most promising are followed further.
+    int places = 20;    ///< At most so many are scored as they are. The best ninth lead on to others.
     int optimised = 2;  ///< The best of those have the branches around them optimised.
     double margin = 0;  ///< Places that cannot come this close to the present value are given up early.
+
+    /// Roughly the multiplications for one subtree, whatever the size of the tree.
+    [[nodiscard]] double cost(const Density& density) const {
+        return 10 * optimised * density.draft_cost() / density.rows().genomes();
+    }
 };
 
 struct Regraft : Peak {

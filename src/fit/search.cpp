@@ -10,10 +10,12 @@ namespace genetide {
 namespace {
 
 constexpr RegraftEffort quick{36, 2};
-constexpr RegraftEffort thorough{120, 3};
+constexpr RegraftEffort thorough{120, 6};
 constexpr std::size_t most_peaks = 12;
-/// In steps times the draft's cost: a few minutes of one core. A search also ends by failing to improve.
+/// In the units of Climb::cost: some minutes of one core. A search also ends by failing to improve.
 constexpr double work_allowed = 1.2e12;
+/// Peaks this close are taken for the same one.
+constexpr double same_height = 2;
 
 std::vector<int> new_branches(const Topologies& topologies, const Tree& before, const Tree& after) {
     const auto old_keys = topologies.keys(before);
@@ -24,6 +26,10 @@ std::vector<int> new_branches(const Topologies& topologies, const Tree& before, 
             branches.push_back(node);
     }
     return branches;
+}
+
+bool has_free_topology(const Density& density) {
+    return !density.parameters().topologies().are_one() && density.uses_data();
 }
 
 }  // namespace
@@ -39,20 +45,27 @@ void Search::consider(const Peak& other) {
 void Search::step(Density& density) {
     if (stage_ == Stage::choose) return choose(density);
     climb_.step(density, random_);
-    work_ += density.draft_cost();
+    work_ += climb_.cost(density);
     if (!climb_.is_done()) return;
-    stage_ = Stage::choose;
     const Peak& found = climb_.peak();
     const double before = peaks_.empty() ? log_zero : best().value;
+    if (!is_polishing_ && has_free_topology(density)) {
+        if (std::abs(found.value - before) < same_height) {
+            // Where fresh starts lead straight to the best peak, there is little more to find.
+            if (climbs_ % 4 != 0) ++failures_;
+        } else if (may_polish()) {
+            climb_ = Climb(found.point, climb_.bounds(), {}, thorough);
+            is_polishing_ = true;
+            return;
+        }
+    }
+    stage_ = Stage::choose;
     if (!peaks_.empty()) to_cross_.push_back(found.value > before ? best() : found);
     if (peaks_.empty() || found.value > before) {
         bounds_ = climb_.bounds();
         visits_ = climb_.visits();
     }
-    if (found.value > before + 1) {
-        failures_ = 0;
-        is_polished_ = false;
-    }
+    if (found.value > before + 1) failures_ = 0;
     record(density.parameters().topologies(), found);
 }
 
@@ -73,9 +86,11 @@ void Search::record(const Topologies& topologies, const Peak& peak) {
 
 int Search::affordable_sweeps(const Density& density) const {
     const double genomes = density.rows().genomes();
-    const double sweeps = (effort_ * work_allowed - work_) / (3 * genomes * density.draft_cost());
-    return static_cast<int>(std::clamp(sweeps - 2, 0.0, std::min(genomes / 3, 10.0)));
+    const double sweeps = (effort_ * work_allowed - work_) / (3 * genomes * quick.cost(density));
+    return static_cast<int>(std::clamp(sweeps - 4, 0.0, std::min(genomes / 3, 6.0)));
 }
+
+bool Search::may_polish() const { return work_ < 1.5 * effort_ * work_allowed; }
 
 bool Search::may_go_on(const Density& density) const {
     const Parameters& parameters = density.parameters();
@@ -84,37 +99,41 @@ bool Search::may_go_on(const Density& density) const {
     if (parameters.topologies().are_one())
         return parameters.model().family_rates == FamilyRates::groups && failures_ < 3 * effort_;
     const int genomes = density.rows().genomes();
-    return failures_ < effort_ * (genomes < 12   ? 1
-                                  : genomes < 40 ? 2
-                                                 : 3) &&
-           affordable_sweeps(density) >= std::min(genomes / 3, 4);
+    const int patience = genomes < 12 ? 1 : genomes < 40 ? 4 : 8;
+    return failures_ < effort_ * patience && affordable_sweeps(density) >= std::min(genomes / 3, 2);
 }
 
+// Annealing leads to the same few peaks again and again, and plain climbs to many, mostly lower ones. Each
+// kind finds what the other misses, so they take turns, and every fourth climb anneals the best.
 void Search::choose(Density& density) {
-    const bool is_free = !density.parameters().topologies().are_one() && density.uses_data();
+    const bool anneals = has_free_topology(density) && climbs_ % 2 == 1;
     stage_ = Stage::climb;
+    is_polishing_ = false;
     if (!to_cross_.empty()) {
         const Peak other = std::move(to_cross_.back());
         to_cross_.pop_back();
         if (!cross(density, other)) stage_ = Stage::choose;
     } else if (peaks_.empty() || may_go_on(density)) {
-        if (is_free && climbs_ % 3 == 1) {
+        if (anneals && climbs_ % 4 == 3) {
             climb_ = Climb(best().point, bounds_, {}, quick);
         } else {
             start_afresh(density);
         }
-        // Barriers between peaks grow with the size of the genomes.
-        const double temperature = std::clamp(std::sqrt(density.parameters().genes()) / 3, 2.0, 40.0);
-        if (is_free && climbs_ > 0)
+        if (anneals) {
+            // Barriers between peaks grow with the size of the genomes.
+            const double temperature = std::sqrt(density.parameters().genes()) * (1 + random_.uniform());
             climb_.anneal(density.parameters().topologies(), temperature, affordable_sweeps(density));
+        }
         ++climbs_;
         ++failures_;
-    } else if (is_free && !is_polished_ && effort_ > 0 && work_ < 1.5 * effort_ * work_allowed) {
-        climb_ = Climb(best().point, bounds_, {}, thorough);
-        is_polished_ = true;
     } else {
         stage_ = Stage::done;
     }
+}
+
+void Search::climb_near_best(Point start) {
+    climb_ = Climb(std::move(start), bounds_, visits_, may_polish() ? thorough : quick);
+    is_polishing_ = true;
 }
 
 void Search::start_afresh(Density& density) {
@@ -138,7 +157,7 @@ bool Search::cross(Density& density, const Peak& other) {
     const Parameters& parameters = density.parameters();
     const Topologies& topologies = parameters.topologies();
     if (other.value > best().value + 0.1) {
-        climb_ = Climb(other.point, bounds_, visits_, quick);
+        climb_near_best(other.point);
         return true;
     }
     record(topologies, other);
@@ -160,7 +179,7 @@ bool Search::cross(Density& density, const Peak& other) {
         crossed = {std::move(point), value};
         is_higher = true;
     }
-    if (is_higher) climb_ = Climb(std::move(crossed.point), bounds_, visits_, quick);
+    if (is_higher) climb_near_best(std::move(crossed.point));
     return is_higher;
 }
 

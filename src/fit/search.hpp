@@ -1,4 +1,4 @@
-// The search for the highest peak: a plain climb, then annealed ones from it and from fresh starts. Each new
+// The search for the highest peak: plain climbs and annealed ones, each polished by wider regrafts. Each new
 // peak is crossed with the best, region by region, since two peaks are often each right in other places.
 #pragma once
 
@@ -32,7 +32,7 @@ public:
     template <class Archive>
     void serialize(Archive& archive) {
         archive(stage_, random_, first_, effort_, climb_, peaks_, bounds_, visits_, to_cross_, climbs_,
-                failures_, work_, is_polished_);
+                failures_, work_, is_polishing_);
     }
 
 private:
@@ -40,9 +40,11 @@ private:
 
     void choose(Density& density);
     void start_afresh(Density& density);
+    void climb_near_best(Point start);
     bool cross(Density& density, const Peak& other);
     void record(const Topologies& topologies, const Peak& peak);
     [[nodiscard]] int affordable_sweeps(const Density& density) const;
+    [[nodiscard]] bool may_polish() const;
     [[nodiscard]] bool may_go_on(const Density& density) const;
 
     Stage stage_ = Stage::choose;
@@ -55,9 +57,9 @@ private:
     Visits visits_;            ///< the record of regrafts, at the best peak.
     std::vector<Peak> to_cross_;
     int climbs_ = 0;
-    int failures_ = 0;  ///< Climbs since the best last rose.
+    int failures_ = 0;  ///< Climbs since the best last rose. Those that confirm it count twice.
     double work_ = 0;
-    bool is_polished_ = false;
+    bool is_polishing_ = false;  ///< No further pass follows the present climb.
 };
 
 }  // namespace genetide

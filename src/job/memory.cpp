@@ -10,6 +10,7 @@
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
+#include "likelihood/draft_route.hpp"
 #include "likelihood/draft_step.hpp"
 
 namespace genetide {
@@ -31,7 +32,7 @@ MemoryParts memory_parts(const Parameters& parameters, const Rows& rows) {
     for (int row = 0; row < rows.size() && parameters.genes() > 0; ++row) {
         const double bound =
             std::min(6.0 + rows[row].largest / 2.0, static_cast<double>(largest_draft_bound));
-        parts.per_class += 10 * bound * distinct * genomes;
+        parts.per_class += 10 * bound * (distinct * genomes + spare_shelves);
         parts.patterns += (20 + 50 * distinct) * genomes;
     }
     parts.curvature = 30 * std::pow(2 * genomes * parameters.per_branch(), 2);
@@ -39,10 +40,6 @@ MemoryParts memory_parts(const Parameters& parameters, const Rows& rows) {
 }
 
 }  // namespace
-
-double memory_per_run(const Parameters& parameters, const Rows& rows) {
-    return memory_parts(parameters, rows).total(parameters.model().classes);
-}
 
 double available_memory(int processes) {
     double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));

@@ -5,9 +5,6 @@
 
 namespace genetide {
 
-/// The bytes that one run needs, roughly.
-double memory_per_run(const Parameters& parameters, const Rows& rows);
-
 /// The least of the machine's memory and the limits of the process and of its control group. So many
 /// processes share the machine and the group.
 double available_memory(int processes = 1);
