@@ -80,7 +80,7 @@ def heights(bench: Bench, table: str, seed: int, *options: object) -> tuple[list
     for log in sorted((bench.scratch / name).glob("run*.log")):
         rows = csv.DictReader((line for line in log.read_text().splitlines() if line[0] != "#"), delimiter="\t")
         means.append(statistics.fmean(float(row["likelihood"]) for row in rows))
-    return means, summary["search_log_likelihoods"]
+    return means, summary["topology"]["search_log_likelihoods"]
 
 
 def peaks(bench: Bench) -> None:
