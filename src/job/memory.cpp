@@ -24,15 +24,19 @@ struct MemoryParts {
     [[nodiscard]] double total(int classes) const { return per_class * classes + patterns + curvature; }
 };
 
+/// On real and simulated tables an inner node has about a quarter as many patterns as there are rows.
+constexpr double distinct = 0.25;
+
+/// The draft's messages per row.
+double shelves_for(double genomes) { return distinct * genomes + spare_shelves; }
+
 MemoryParts memory_parts(const Parameters& parameters, const Rows& rows) {
-    // On real and simulated tables an inner node has about a quarter as many patterns as there are rows.
-    constexpr double distinct = 0.25;
     const double genomes = rows.genomes();
     MemoryParts parts;
     for (int row = 0; row < rows.size() && parameters.genes() > 0; ++row) {
         const double bound =
             std::min(6.0 + rows[row].largest / 2.0, static_cast<double>(largest_draft_bound));
-        parts.per_class += 10 * bound * (distinct * genomes + spare_shelves);
+        parts.per_class += 10 * bound * shelves_for(genomes);
         parts.patterns += (20 + 50 * distinct) * genomes;
     }
     parts.curvature = 30 * std::pow(2 * genomes * parameters.per_branch(), 2);
@@ -81,10 +85,12 @@ void check_memory(const Parameters& parameters, const Rows& rows, int runs, doub
         fits.push_back(fmt::format("--runs {}", std::floor(left / parts.total(classes))));
     if (runs * parts.total(1) <= left) fits.emplace_back("--family-rates same");
     const double share = (available - runs * parts.curvature) / (needed + table - runs * parts.curvature);
-    if (share > 0)
-        fits.push_back(fmt::format("about {:.0f} of the families",
-                                   share * static_cast<double>(rows.of_family().size())));
-    fits.push_back(fmt::format("about {:.0f} of the genomes", available / (needed + table) * rows.genomes()));
+    const double families = std::floor(share * static_cast<double>(rows.of_family().size()));
+    if (families >= 1) fits.push_back(fmt::format("about {} of the families", families));
+    const double spare = runs * classes * parts.per_class * spare_shelves / shelves_for(rows.genomes());
+    const double genomes = std::floor((available - spare) / (needed + table - spare) * rows.genomes());
+    if (genomes >= 3) fits.push_back(fmt::format("about {} of the genomes", genomes));
+    if (fits.empty()) fits.emplace_back("a much smaller table");
     throw InputError(fmt::format(
         "this job needs about {:.2f} GiB of memory{} and has {:.2f}. What would fit: {}; or spread "
         "it over {} machines with mpirun",
