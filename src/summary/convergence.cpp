@@ -139,6 +139,8 @@ Assessment ConvergenceMonitor::assess() const {
         }
     }
     apply_rule(result, splits().runs());
+    result.has_uncrossed_split =
+        result.samples >= 50 && result.split_deviation.value_or(SplitDeviation{}).widest_uncrossed > 0.9;
     result.different_peaks = !result.converged && on_different_peaks(result);
     return result;
 }

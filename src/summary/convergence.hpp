@@ -38,6 +38,8 @@ struct Assessment {
     std::optional<double> topology_ess;
     /// Each run is steady by itself, yet they disagree: more samples are unlikely to help.
     bool different_peaks = false;
+    /// The early sign of that: one run has held a split nearly always, and another hardly ever.
+    bool has_uncrossed_split = false;
     /// The unmet conditions in words, worst first, such as "ESS of transfer is 85 (needs 200)".
     std::vector<std::string> problems;
     std::string worst;  ///< The condition that needs the most samples, met or not.

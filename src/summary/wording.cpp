@@ -82,6 +82,15 @@ Verdict peaks_verdict(const Summary& summary) {
               "job with more --runs, with --start-tree from the highest run, or with a fixed --tree."};
 }
 
+std::string outlook(const Assessment& assessment) {
+    if (assessment.has_uncrossed_split) {
+        return "So far the runs hold conflicting branches (see splits.tsv). They may be on different peaks, "
+               "and more samples may then not help.";
+    }
+    return fmt::format("It needs roughly {:.{}f} times as many samples.",
+                       std::max(assessment.sample_factor, 1.1), assessment.sample_factor < 3 ? 1 : 0);
+}
+
 std::string least_certain(const Summary& summary) {
     constexpr std::size_t most = 3;
     constexpr double noticeable = 0.25;
@@ -153,9 +162,7 @@ Verdict verdict_on(const Summary& summary) {
     return {
         "Not converged",
         fmt::format("{}. Its {} are too few to rely on.", how_it_ended(status), samples_in_words(summary)),
-        assessment.problems,
-        fmt::format("{} It needs roughly {:.{}f} times as many samples.", how_to_continue(status),
-                    std::max(assessment.sample_factor, 1.1), assessment.sample_factor < 3 ? 1 : 0)};
+        assessment.problems, how_to_continue(status) + " " + outlook(assessment)};
 }
 
 std::vector<std::string> topology_findings(const Summary& summary) {

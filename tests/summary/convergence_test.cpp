@@ -96,6 +96,16 @@ TEST_CASE("the ESS of topologies follows the rate of switching") {
     CHECK(*assess_made_up(1, 6000, flip).topology_ess == Approx(6000 * 0.2 / 1.8).epsilon(0.2));
 }
 
+TEST_CASE("runs that have never shared a split are noticed before each is steady") {
+    const Assessment apart = assess_made_up(2, 60, [](int run, int) { return run == 0; });
+    CHECK(apart.has_uncrossed_split);
+    CHECK_FALSE(apart.different_peaks);
+    CHECK_FALSE(assess_made_up(2, 10, [](int run, int) { return run == 0; }).has_uncrossed_split);
+    CHECK_FALSE(assess_made_up(2, 60, [](int run, int sample) {
+                    return run == 0 || sample > 40;
+                }).has_uncrossed_split);
+}
+
 TEST_CASE("runs that are steady but apart are on different peaks") {
     CHECK(assess_made_up(2, 500, [](int run, int) { return run == 0; }).different_peaks);
     CHECK(assess_made_up(2, 500, always, 3).different_peaks);
