@@ -6,14 +6,14 @@ import statistics
 from pathlib import Path
 from typing import Iterator
 
-from measure import TABLES_WITH_TREES, Bench, Usage, how_far, print_table
+from measure import TABLES_WITH_TREES, Bench, Usage, fastest, how_far, print_table
 
 RATES = ["--duplication", "0.5", "--transfer", "0.1"]
 GAMMA = ["--family-rates", "gamma:4", "--gamma-shape", "1"]
 
 
 def evaluation(bench: Bench, counts: Path, tree: str, trees: int, *options: object) -> Usage:
-    """Of one of so many trees that differ in every length, less the start-up."""
+    """Of one of so many trees that differ in every length, less the start-up, in which two trees fill the caches."""
     stream = random.Random(1)
 
     def loglik(count: int) -> Usage:
@@ -22,10 +22,10 @@ def evaluation(bench: Bench, counts: Path, tree: str, trees: int, *options: obje
             for _ in range(count)
         )
         (bench.scratch / "trees.nwk").write_text("\n".join(lines))
-        return bench.genetide("loglik", counts, "--tree", "trees.nwk", *RATES, *options)
+        return fastest(lambda: bench.genetide("loglik", counts, "--tree", "trees.nwk", *RATES, *options))
 
-    one, many = loglik(1), loglik(trees + 1)
-    return Usage((many.cpu - one.cpu) / trees, (many.wall - one.wall) / trees, many.mib, "")
+    start, many = loglik(2), loglik(trees + 2)
+    return Usage((many.cpu - start.cpu) / trees, (many.wall - start.wall) / trees, many.mib, "")
 
 
 def on_table(bench: Bench, table: str, *options: object) -> Usage:

@@ -7,7 +7,7 @@ import subprocess
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Iterable, Sequence
+from typing import Any, Callable, Iterable, Sequence
 
 TABLES_WITH_TREES = ["williams2017", "p75", "mammals", "harris2022", "coleman2021-cog"]
 
@@ -18,6 +18,11 @@ class Usage:
     wall: float
     mib: float
     output: str
+
+
+def fastest(measure: Callable[[], Usage]) -> Usage:
+    """Of three tries, since other work on the machine only ever adds time."""
+    return min((measure() for _ in range(3)), key=lambda usage: usage.wall)
 
 
 @dataclass
@@ -69,7 +74,7 @@ class Bench:
             self.execute(os.environ.get("CXX", "c++"), "-O2", "-o", program, self.shared / "reference/yardstick.cpp")
         if table not in self.units:
             arguments = [self.data(table), self.data(table, "tree_ref.nwk"), 0.5, 0.1]
-            self.units[table] = min(self.execute(program, *arguments).cpu for _ in range(2))
+            self.units[table] = fastest(lambda: self.execute(program, *arguments)).cpu
         return self.units[table]
 
 
