@@ -107,7 +107,7 @@ std::vector<int> ExactKernel::evaluate(ExactShard& shard, const Plan& plan, std:
 double ExactKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients) {
     const Plan plan(tree);
     current_ = accepted_;
-    const auto tasks = current_.refresh(plan, plan.order(), coefficients);
+    const auto tasks = current_.refresh(plan, coefficients);
     results_.assign(rows_.size() * (classes_ + 1), 0);
     is_doubtful_.assign(rows_.size() * classes_, 1);
     parallel_for(shards_.size() + giants_.size(), [&](int part) {
@@ -115,8 +115,7 @@ double ExactKernel::log_likelihood(const Tree& tree, const Coefficients& coeffic
         auto doubtful = evaluate(shards_[part], plan, tasks, coefficients);
         if (doubtful.empty()) return;
         ExactShard untrimmed(rows_, std::move(doubtful), static_cast<int>(classes_), false, 0);
-        for (const int row :
-             evaluate(untrimmed, plan, Ledger().refresh(plan, plan.order(), coefficients), coefficients)) {
+        for (const int row : evaluate(untrimmed, plan, Ledger().refresh(plan, coefficients), coefficients)) {
             redo_by_twin(row, tree, coefficients);
         }
     });

@@ -7,7 +7,7 @@
 
 namespace genetide {
 
-Plan::Plan(const Tree& tree) : steps_(2 * tree.nodes.size()), begin_(steps_.size()), end_(steps_.size()) {
+Plan::Plan(const Tree& tree) : steps_(2 * tree.nodes.size()) {
     order_.reserve(steps_.size());
     std::vector<int> merged(tree.size(), no_node);  // Per node, the slot of its children so far.
     int next_extra = tree.size();
@@ -28,14 +28,8 @@ Plan::Plan(const Tree& tree) : steps_(2 * tree.nodes.size()), begin_(steps_.size
 
 void Plan::add(const Step& step) {
     steps_[step.slot] = step;
-    begin_[step.slot] = step.is_leaf() ? static_cast<int>(order_.size()) : begin_[step.left];
     order_.push_back(step.slot);
-    end_[step.slot] = static_cast<int>(order_.size());
     if (!step.is_leaf()) steps_[step.left].parent = steps_[step.right].parent = step.slot;
-}
-
-std::span<const int> Plan::subtree(int slot) const {
-    return std::span(order_).subspan(begin_[slot], end_[slot] - begin_[slot]);
 }
 
 std::span<const Branch> branches_of(const Step& step, const Coefficients& coefficients) {
@@ -43,12 +37,11 @@ std::span<const Branch> branches_of(const Step& step, const Coefficients& coeffi
     return {&coefficients.at(step.slot, 0), static_cast<std::size_t>(coefficients.classes)};
 }
 
-std::vector<Task> Ledger::refresh(const Plan& plan, std::span<const int> slots,
-                                  const Coefficients& coefficients) {
+std::vector<Task> Ledger::refresh(const Plan& plan, const Coefficients& coefficients) {
     if (entries_.size() < plan.slots()) entries_.resize(plan.slots());
     const Entry none;
     std::vector<Task> tasks;
-    for (const int slot : slots) {
+    for (const int slot : plan.order()) {
         const Step& step = plan[slot];
         const Entry& left = step.is_leaf() ? none : entries_[step.left];
         const Entry& right = step.is_leaf() ? none : entries_[step.right];

@@ -24,7 +24,6 @@ struct Step {
 
 class Plan {
 public:
-    Plan() = default;
     /// Every inner node needs two children or more.
     explicit Plan(const Tree& tree);
 
@@ -33,16 +32,12 @@ public:
     /// The slots in use, parts before wholes. The root is last.
     [[nodiscard]] const std::vector<int>& order() const { return order_; }
     [[nodiscard]] int root() const { return order_.back(); }
-    /// The stretch of order() that holds the slots below `slot`, and then itself.
-    [[nodiscard]] std::span<const int> subtree(int slot) const;
 
 private:
     void add(const Step& step);
 
     std::vector<Step> steps_;
     std::vector<int> order_;
-    std::vector<int> begin_;
-    std::vector<int> end_;
 };
 
 /// Per class; none for a step without a branch.
@@ -56,8 +51,8 @@ struct Task {
 /// Remembers what each slot was computed from, so that no caller has to say what it changed.
 class Ledger {
 public:
-    /// Those of `slots`, which are in the plan's order, that are out of date. They then count as computed.
-    std::vector<Task> refresh(const Plan& plan, std::span<const int> slots, const Coefficients& coefficients);
+    /// The steps that are out of date, in the plan's order. They then count as computed.
+    std::vector<Task> refresh(const Plan& plan, const Coefficients& coefficients);
 
 private:
     struct Entry {
