@@ -9,8 +9,8 @@
 #include <stdexcept>
 
 #include "core/parallel.hpp"
-#include "likelihood/draft.hpp"
-#include "likelihood/draft_bounds.hpp"
+#include "likelihood/pruning.hpp"
+#include "likelihood/pruning_bounds.hpp"
 #include "model/simulator.hpp"
 
 namespace {
@@ -96,7 +96,7 @@ void measure(int genomes, int families) {
     const Coefficients truth = observed_coefficients(model, state);
     ExactKernel exact(rows, model.observation, model.classes);
     exact.log_likelihood(state.tree, truth);
-    const auto bounds = draft_bounds(rows, exact, state.tree, truth, 2e-4);
+    const auto bounds = pruning_bounds(rows, exact, state.tree, truth, 2e-4);
 
     fmt::print("evaluation\tshards\tall_shards_s\tslowest_shard_s\tevery_rank_s\tmessage_bytes\n");
     print_times("exact", model, state, [&](const Team& team) {
@@ -107,7 +107,7 @@ void measure(int genomes, int families) {
         };
     });
     print_times("gradient", model, state, [&](const Team& team) {
-        return [&, kernel = DraftKernel(rows, model.observation, model.classes, bounds, team)](
+        return [&, kernel = PruningKernel(rows, model.observation, model.classes, bounds, team)](
                    const Coefficients& coefficients) mutable {
             CoefficientSlopes slopes;
             kernel.log_likelihood(state.tree, coefficients, state.tree.postorder(), slopes);

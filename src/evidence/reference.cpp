@@ -63,7 +63,7 @@ struct Reference::Normal {
             gained -= momentum.squaredNorm() / 2;
             rotate();
             std::vector<double> gradient(z.size());
-            density.draft(point_at(z), all, gradient);
+            density.surrogate(point_at(z), all, gradient);
             const Vector force = factor.matrixL().solve(as_vector(gradient)) + z;
             momentum += shape.step * (weight * force).cwiseMax(-strongest).cwiseMin(strongest);
             rotate();

@@ -9,7 +9,7 @@
 // momentum is partly renewed, which is reversible for its normal law. So the ratio of a path's probability
 // from the posterior to that from the reference is
 //     posterior(end) / reference(start) * exp(-kinetic energy gained in the steps),
-// whatever the force. That may come from the draft; only the posterior at the end needs the exact kernel.
+// whatever the force. That may come from the surrogate; only the posterior at the end needs the exact kernel.
 #pragma once
 
 #include <optional>

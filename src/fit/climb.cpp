@@ -49,12 +49,12 @@ void Climb::settle(Density& density) {
     peak_.value = result.value;
     if (++settling_steps_ < most_steps && !result.finished) return;
     if (density.uses_data()) {
-        const Score score = density.draft(point);
+        const Score score = density.surrogate(point);
         const double error = density.exact_log_likelihood(point) - score.log_likelihood;
         if (error > 2 && settling_steps_ < most_steps) {
             density.widen_bounds(bounds_, point);
-            if (density.draft(point).log_likelihood > score.log_likelihood + 0.5) return;
-            peak_.value = density.guide(density.draft(point));
+            if (density.surrogate(point).log_likelihood > score.log_likelihood + 0.5) return;
+            peak_.value = density.guide(density.surrogate(point));
         }
         if (is_last) peak_.value = density.guide({score.log_prior, score.log_likelihood + error});
     }

@@ -24,7 +24,7 @@ public:
 
     /// Of a step at the present stage, in the units of RegraftEffort::cost.
     [[nodiscard]] double cost(const Density& density) const {
-        return stage_ == Stage::regraft ? effort_.cost(density) : 2 * density.draft_cost();
+        return stage_ == Stage::regraft ? effort_.cost(density) : 2 * density.surrogate_cost();
     }
     [[nodiscard]] bool is_done() const { return stage_ == Stage::done; }
     /// Once done, the value is by the exact kernel.

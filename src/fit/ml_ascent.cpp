@@ -35,9 +35,9 @@ public:
           limits_(limits),
           optimiser_(nlopt_create(NLOPT_LD_LBFGS, coordinates.size()), nlopt_destroy) {}
 
-    /// The draft's value at the end.
+    /// The surrogate's value at the end.
     double run(Patience patience) {
-        if (coordinates_.empty()) return likelihood_.draft(point_);
+        if (coordinates_.empty()) return likelihood_.surrogate(point_);
         if (!optimiser_) throw std::bad_alloc();
         patience_ = patience;
         nlopt_set_min_objective(optimiser_.get(), objective, this);
@@ -72,7 +72,7 @@ private:
         MlPoint trial = start_;
         for (std::size_t i = 0; i < step.size(); ++i) trial.x[coordinates_[i]] += step[i];
         std::vector<double> gradient;
-        const double value = likelihood_.draft(trial, coordinates_, gradient);
+        const double value = likelihood_.surrogate(trial, coordinates_, gradient);
         whitening_.from_coordinates(gradient);
         if (slopes != nullptr) std::ranges::transform(gradient, slopes, std::negate());
         if (bests_.empty() || value > bests_.back()) point_ = std::move(trial);
@@ -101,7 +101,7 @@ std::vector<int> beside_boundaries(MlLikelihood& likelihood, const MlPoint& poin
                                    bool rising_away) {
     const auto coordinates = point.coordinates();
     std::vector<double> gradient;
-    likelihood.draft(point, coordinates, gradient);
+    likelihood.surrogate(point, coordinates, gradient);
     std::vector<int> result;
     for (std::size_t i = 0; i < coordinates.size(); ++i) {
         const double away = point.x[coordinates[i]] - point.boundary(coordinates[i]);
@@ -115,11 +115,11 @@ std::vector<int> beside_boundaries(MlLikelihood& likelihood, const MlPoint& poin
 void leave_saddles(MlLikelihood& likelihood, MlPoint& point) {
     const auto saddles = beside_boundaries(likelihood, point, near_boundary, true);
     if (saddles.empty()) return;
-    double value = likelihood.draft(point);
+    double value = likelihood.surrogate(point);
     for (const int coordinate : saddles) {
         MlPoint lifted = point;
         lift_off_boundaries(lifted, {&coordinate, 1});
-        if (const double there = likelihood.draft(lifted); there > value) {
+        if (const double there = likelihood.surrogate(lifted); there > value) {
             point = std::move(lifted);
             value = there;
         }
@@ -172,7 +172,7 @@ bool interchange_neighbours(MlLikelihood& likelihood, MlPoint& point, const Asce
     const auto is_free = point.parameters().topologies().free_branches(point.tree);
     const Whitening none;
     likelihood.suit(point);
-    double value = likelihood.draft(point);
+    double value = likelihood.surrogate(point);
     const double before = value;
     for (int node = 0; node < point.tree.size(); ++node) {
         for (int side = 0; side < 2 && is_free[node] && !limits.should_stop(); ++side) {
@@ -185,7 +185,7 @@ bool interchange_neighbours(MlLikelihood& likelihood, MlPoint& point, const Asce
             around.insert(around.end(), siblings.begin(), siblings.end());
             const auto coordinates = other.coordinates(around);
             lift_off_boundaries(other, coordinates);
-            if (likelihood.draft(other) < value - hopeless) continue;
+            if (likelihood.surrogate(other) < value - hopeless) continue;
             const double there = Ascent(likelihood, other, coordinates, none, limits).run({40, 3});
             if (there < value + least_gain) continue;
             point = std::move(other);
@@ -196,13 +196,13 @@ bool interchange_neighbours(MlLikelihood& likelihood, MlPoint& point, const Asce
 }
 
 void settle_on_boundaries(MlLikelihood& likelihood, MlPoint& point) {
-    double value = likelihood.draft(point);
+    double value = likelihood.surrogate(point);
     const auto near = beside_boundaries(likelihood, point, 10 * near_boundary, false);
     for (const int i : point.coordinates()) {
         if (!point.is_global(i) && std::ranges::find(near, i) == near.end()) continue;
         MlPoint settled = point;
         settled.x[i] = point.boundary(i);
-        if (const double there = likelihood.draft(settled); there > value - 1e-6) {
+        if (const double there = likelihood.surrogate(settled); there > value - 1e-6) {
             point = std::move(settled);
             value = there;
         }

@@ -48,13 +48,13 @@ std::optional<Information> observed_information(MlLikelihood& likelihood, const 
     result.matrix.resize(size * size);
     std::vector<double> here;
     std::vector<double> there;
-    likelihood.draft(point, result.coordinates, here);
+    likelihood.surrogate(point, result.coordinates, here);
     MlPoint shifted = point;
     for (std::size_t i = 0; i < size; ++i) {
         if (should_stop()) return std::nullopt;
         shifted.x = point.x;
         shifted.x[result.coordinates[i]] += step;
-        likelihood.draft(shifted, result.coordinates, there);
+        likelihood.surrogate(shifted, result.coordinates, there);
         for (std::size_t j = 0; j < size; ++j) {
             const double half = (here[j] - there[j]) / (2 * step);
             result.matrix[i * size + j] += half;

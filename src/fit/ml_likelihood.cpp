@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "likelihood/draft_bounds.hpp"
+#include "likelihood/pruning_bounds.hpp"
 #include "posterior/density.hpp"
 
 namespace genetide {
@@ -26,18 +26,18 @@ std::vector<double> MlLikelihood::by_family() const {
     return values;
 }
 
-// The draft's error moves the maximum only by its slope, which costs about the square of the error.
+// The surrogate's error moves the maximum only by its slope, which costs about the square of the error.
 double MlLikelihood::suit(const MlPoint& point) {
     constexpr double error_allowed = 0.03;
     const State state = point.values().state;
     const double value = exact(state);
-    if (draft_ && !(std::abs(value - draft(point)) > error_allowed)) return value;
-    const auto needed = draft_bounds(rows_, exact_, state.tree, observed_coefficients(model_, state),
-                                     std::min(error_allowed / rows_.size(), 1e-5));
+    if (surrogate_ && !(std::abs(value - surrogate(point)) > error_allowed)) return value;
+    const auto needed = pruning_bounds(rows_, exact_, state.tree, observed_coefficients(model_, state),
+                                       std::min(error_allowed / rows_.size(), 1e-5));
     bounds_.resize(needed.size());
     for (int row = 0; row < rows_.size(); ++row)
         bounds_[row] = needed[row] == 0 ? 0 : std::max(bounds_[row], needed[row]);
-    draft_.emplace(rows_, model_.observation, model_.classes, bounds_);
+    surrogate_.emplace(rows_, model_.observation, model_.classes, bounds_);
 
     std::vector<int> left_out;
     for (int family = 0; family < table_.family_count(); ++family) {
@@ -56,13 +56,13 @@ double MlLikelihood::of_giants(const MlPoint& point) {
     return giant_kernel_->log_likelihood(state.tree, observed_coefficients(model_, state));
 }
 
-double MlLikelihood::draft(const MlPoint& point) {
+double MlLikelihood::surrogate(const MlPoint& point) {
     std::vector<double> none;
-    return draft(point, {}, none);
+    return surrogate(point, {}, none);
 }
 
-double MlLikelihood::draft(const MlPoint& point, std::span<const int> coordinates,
-                           std::vector<double>& gradient) {
+double MlLikelihood::surrogate(const MlPoint& point, std::span<const int> coordinates,
+                               std::vector<double>& gradient) {
     gradient.assign(coordinates.size(), 0);
     const State state = point.values().state;
     if (model_.root == RootDistribution::equilibrium && !(state.rates.duplication < state.rates.loss))
@@ -70,10 +70,10 @@ double MlLikelihood::draft(const MlPoint& point, std::span<const int> coordinate
     const Coefficients coefficients = observed_coefficients(model_, state);
     double value = 0;
     if (coordinates.empty()) {
-        value = draft_->log_likelihood(state.tree, coefficients);
+        value = surrogate_->log_likelihood(state.tree, coefficients);
     } else {
         CoefficientSlopes slopes;
-        value = draft_->log_likelihood(state.tree, coefficients, point.nodes_for(coordinates), slopes);
+        value = surrogate_->log_likelihood(state.tree, coefficients, point.nodes_for(coordinates), slopes);
         gradient = point.gradient(coordinates, state_slopes(model_, state, coefficients, std::move(slopes)));
     }
     if (giant_kernel_ && std::isfinite(value)) {

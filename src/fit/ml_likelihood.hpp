@@ -1,4 +1,4 @@
-// The likelihood alone, as the objective of a fit: the draft with its gradient, kept close to the exact
+// The likelihood alone, as the objective of a fit: the surrogate with its gradient, kept close to the exact
 // value.
 #pragma once
 
@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "fit/ml_point.hpp"
-#include "likelihood/draft.hpp"
 #include "likelihood/exact.hpp"
+#include "likelihood/pruning.hpp"
 
 namespace genetide {
 
@@ -25,12 +25,12 @@ public:
     /// Per family, of the last call of `exact`.
     [[nodiscard]] std::vector<double> by_family() const;
 
-    /// Raises the draft's bounds if they do not suit this point, and returns the exact value there. Must come
-    /// before `draft`.
+    /// Raises the surrogate's bounds if they do not suit this point, and returns the exact value there. Must
+    /// come before `surrogate`.
     double suit(const MlPoint& point);
     /// With the gradient by these coordinates, if any. Minus infinity where the point is impossible.
-    double draft(const MlPoint& point, std::span<const int> coordinates, std::vector<double>& gradient);
-    double draft(const MlPoint& point);
+    double surrogate(const MlPoint& point, std::span<const int> coordinates, std::vector<double>& gradient);
+    double surrogate(const MlPoint& point);
 
 private:
     double of_giants(const MlPoint& point);
@@ -40,7 +40,7 @@ private:
     Rows rows_;
     ExactKernel exact_;
     std::vector<int> bounds_;
-    std::optional<DraftKernel> draft_;
+    std::optional<PruningKernel> surrogate_;
     /// The families that are too large for any bound. They are exact, and their gradient is by differences.
     Table giants_;
     std::optional<Rows> giant_rows_;

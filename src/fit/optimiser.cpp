@@ -110,7 +110,7 @@ Optimiser::Result Optimiser::climb(Density& density, Point& point, const Selecti
                                    const OptimiserLimits& limits) {
     Vector gradient;
     Vector next_gradient;
-    double value = density.guide(density.draft(point, selection, gradient));
+    double value = density.guide(density.surrogate(point, selection, gradient));
     if (value == log_zero || gradient.empty()) return {value, true};
     double recent_gain = 0;
     for (int evaluations = 1; evaluations < limits.evaluations;) {
@@ -127,7 +127,7 @@ Optimiser::Result Optimiser::climb(Density& density, Point& point, const Selecti
         for (int attempt = 0;; ++attempt) {
             next = point;
             selection.shift(next, step, share);
-            gain = density.guide(density.draft(next, selection, next_gradient)) - value;
+            gain = density.guide(density.surrogate(next, selection, next_gradient)) - value;
             ++evaluations;
             if (gain > 1e-4 * share * slope) break;
             if (attempt == 5) return {value, true};

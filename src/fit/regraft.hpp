@@ -27,7 +27,7 @@ struct RegraftEffort {
 
     /// Roughly the multiplications for one subtree, whatever the size of the tree.
     [[nodiscard]] double cost(const Density& density) const {
-        return 10 * optimised * density.draft_cost() / density.rows().genomes();
+        return 10 * optimised * density.surrogate_cost() / density.rows().genomes();
     }
 };
 

@@ -166,7 +166,7 @@ bool Search::cross(Density& density, const Peak& other) {
     if (jumps.size() < 2) return false;
     density.use_bounds(bounds_);
     density.unfocus();
-    Peak crossed{best().point, density.guide(density.draft(best().point))};
+    Peak crossed{best().point, density.guide(density.surrogate(best().point))};
     bool is_higher = false;
     for (const Jump& jump : jumps) {
         Point point = crossed.point;

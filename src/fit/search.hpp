@@ -53,7 +53,7 @@ private:
     double effort_ = 1;
     Climb climb_;
     std::vector<Peak> peaks_;
-    std::vector<int> bounds_;  ///< The draft's, and
+    std::vector<int> bounds_;  ///< The surrogate's, and
     Visits visits_;            ///< the record of regrafts, at the best peak.
     std::vector<Peak> to_cross_;
     int climbs_ = 0;

@@ -115,7 +115,8 @@ double ExactKernel::log_likelihood(const Tree& tree, const Coefficients& coeffic
         auto doubtful = evaluate(shards_[part], plan, tasks, coefficients);
         if (doubtful.empty()) return;
         ExactShard untrimmed(rows_, std::move(doubtful), static_cast<int>(classes_), false, 0);
-        for (const int row : evaluate(untrimmed, plan, Ledger().refresh(plan, coefficients), coefficients)) {
+        for (const int row :
+             evaluate(untrimmed, plan, ChangeTracker().refresh(plan, coefficients), coefficients)) {
             redo_by_twin(row, tree, coefficients);
         }
     });

@@ -49,8 +49,8 @@ private:
     const Team& team_;
     std::vector<ExactShard> shards_;
     std::vector<int> giants_;  ///< Rows whose tables would be too large; the twin needs none.
-    Ledger accepted_;
-    Ledger current_;
+    ChangeTracker accepted_;
+    ChangeTracker current_;
     std::vector<double> results_;
     std::vector<char> is_doubtful_;  ///< Per row and class.
     Correction correction_;

@@ -37,7 +37,7 @@ std::span<const Branch> branches_of(const Step& step, const Coefficients& coeffi
     return {&coefficients.at(step.slot, 0), static_cast<std::size_t>(coefficients.classes)};
 }
 
-std::vector<Task> Ledger::refresh(const Plan& plan, const Coefficients& coefficients) {
+std::vector<Task> ChangeTracker::refresh(const Plan& plan, const Coefficients& coefficients) {
     if (entries_.size() < plan.slots()) entries_.resize(plan.slots());
     const Entry none;
     std::vector<Task> tasks;

@@ -49,7 +49,7 @@ struct Task {
 };
 
 /// Remembers what each slot was computed from, so that no caller has to say what it changed.
-class Ledger {
+class ChangeTracker {
 public:
     /// The steps that are out of date, in the plan's order. They then count as computed.
     std::vector<Task> refresh(const Plan& plan, const Coefficients& coefficients);

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "data/tree_edit.hpp"
-#include "likelihood/draft_bounds.hpp"
+#include "likelihood/pruning_bounds.hpp"
 
 namespace genetide {
 namespace {
@@ -24,7 +24,7 @@ void Density::check_stop() const {
     if (options_.should_stop && options_.should_stop()) throw Cancelled();
 }
 
-// Only the change of the draft's error across the posterior costs acceptance, and many families make the
+// Only the change of the surrogate's error across the posterior costs acceptance, and many families make the
 // posterior narrow.
 void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
     if (!uses_data()) return;
@@ -33,34 +33,35 @@ void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
     exact_log_likelihood(point);
     const State state = parameters_.values(point).state;
     const auto needed =
-        draft_bounds(rows_, exact_, state.tree, observed_coefficients(parameters_.model(), state), tolerance,
-                     *options_.team);
+        pruning_bounds(rows_, exact_, state.tree, observed_coefficients(parameters_.model(), state),
+                       tolerance, *options_.team);
     bounds.resize(needed.size());
     for (std::size_t row = 0; row < needed.size(); ++row) bounds[row] = std::max(bounds[row], needed[row]);
     use_bounds(bounds);
 }
 
 void Density::use_bounds(const std::vector<int>& bounds) {
-    if (bounds.empty() || (draft_ && bounds == bounds_)) return;
+    if (bounds.empty() || (surrogate_ && bounds == bounds_)) return;
     const Model& model = parameters_.model();
     bounds_ = bounds;
-    draft_.emplace(rows_, model.observation, model.classes, bounds_, *options_.team);
-    draft_cost_ = 0;
-    for (const double bound : bounds) draft_cost_ += bound * (bound + 16) * model.classes * rows_.genomes();
+    surrogate_.emplace(rows_, model.observation, model.classes, bounds_, *options_.team);
+    surrogate_cost_ = 0;
+    for (const double bound : bounds)
+        surrogate_cost_ += bound * (bound + 16) * model.classes * rows_.genomes();
 }
 
-Score Density::draft(const Point& point) {
+Score Density::surrogate(const Point& point) {
     check_stop();
     const GlobalValues values = parameters_.values(point);
     Score score{finite_or_zero(values.prior.total())};
-    if (draft_ && score.log_prior != log_zero) {
-        score.log_likelihood = finite_or_zero(draft_->log_likelihood(
+    if (surrogate_ && score.log_prior != log_zero) {
+        score.log_likelihood = finite_or_zero(surrogate_->log_likelihood(
             values.state.tree, observed_coefficients(parameters_.model(), values.state)));
     }
     return score;
 }
 
-Score Density::draft(const Point& point, const Selection& selection, std::vector<double>& gradient) {
+Score Density::surrogate(const Point& point, const Selection& selection, std::vector<double>& gradient) {
     check_stop();
     const Model& model = parameters_.model();
     const GlobalValues values = parameters_.values(point);
@@ -69,12 +70,12 @@ Score Density::draft(const Point& point, const Selection& selection, std::vector
     if (score.log_prior == log_zero) return score;
     StateSlopes slopes;
     slopes.factors.resize(state.tree.size(), {0, 0, 0});
-    if (draft_) {
+    if (surrogate_) {
         const Coefficients coefficients = observed_coefficients(model, state);
         CoefficientSlopes by_coefficients;
         const auto nodes = selection.globals > 0 ? state.tree.postorder() : selection.nodes;
         score.log_likelihood =
-            finite_or_zero(draft_->log_likelihood(state.tree, coefficients, nodes, by_coefficients));
+            finite_or_zero(surrogate_->log_likelihood(state.tree, coefficients, nodes, by_coefficients));
         slopes = state_slopes(model, state, coefficients, std::move(by_coefficients));
     }
     gradient = parameters_.gradient(point, values, selection, slopes, options_.guide_power);
@@ -83,14 +84,14 @@ Score Density::draft(const Point& point, const Selection& selection, std::vector
 }
 
 void Density::focus(const Point& point, std::span<const int> nodes) {
-    if (!draft_) return;
+    if (!surrogate_) return;
     std::vector<int> parents;
     for (const int node : nodes) parents.push_back(point.tree[node].parent);
-    draft_->focus(last_common_ancestor(point.tree, parents));
+    surrogate_->focus(last_common_ancestor(point.tree, parents));
 }
 
 void Density::unfocus() {
-    if (draft_) draft_->unfocus();
+    if (surrogate_) surrogate_->unfocus();
 }
 
 double Density::exact_log_likelihood(const Point& point) {

@@ -1,4 +1,4 @@
-// The posterior density of points, by the draft kernel and by the exact one.
+// The posterior density of points, by the pruning kernel and by the exact one.
 #pragma once
 
 #include <cstdint>
@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
-#include "likelihood/draft.hpp"
 #include "likelihood/exact.hpp"
+#include "likelihood/pruning.hpp"
 #include "posterior/parameters.hpp"
 
 namespace genetide {
@@ -48,16 +48,16 @@ public:
     [[nodiscard]] double guide(const Score& score) const { return score.at_power(options_.guide_power); }
     [[nodiscard]] bool uses_data() const { return options_.power != 0 || options_.guide_power != 0; }
 
-    /// Raises the draft's bounds, which may be empty, to suit this point too, and uses them.
+    /// Raises the surrogate's bounds, which may be empty, to suit this point too, and uses them.
     void widen_bounds(std::vector<int>& bounds, const Point& point);
-    /// This or widen_bounds must come before `draft`.
+    /// This or widen_bounds must come before `surrogate`.
     void use_bounds(const std::vector<int>& bounds);
-    /// Multiplications in one evaluation of the draft, roughly.
-    [[nodiscard]] double draft_cost() const { return draft_cost_; }
+    /// Multiplications in one evaluation of the surrogate, roughly.
+    [[nodiscard]] double surrogate_cost() const { return surrogate_cost_; }
 
-    Score draft(const Point& point);
+    Score surrogate(const Point& point);
     /// With the gradient of the guide by the selected coordinates.
-    Score draft(const Point& point, const Selection& selection, std::vector<double>& gradient);
+    Score surrogate(const Point& point, const Selection& selection, std::vector<double>& gradient);
     /// Speeds up evaluations that differ from this point only in these branches and in how they are joined.
     void focus(const Point& point, std::span<const int> nodes);
     void unfocus();
@@ -72,8 +72,8 @@ private:
     DensityOptions options_;
     ExactKernel exact_;
     std::vector<int> bounds_;
-    std::optional<DraftKernel> draft_;
-    double draft_cost_ = 0;
+    std::optional<PruningKernel> surrogate_;
+    double surrogate_cost_ = 0;
 };
 
 }  // namespace genetide

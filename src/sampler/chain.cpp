@@ -46,7 +46,7 @@ Chain::Chain(const Moves& moves, Random random)
 void Chain::place(Density& density, Point point) {
     point_ = std::move(point);
     density.unfocus();
-    score_ = density.draft(point_);
+    score_ = density.surrogate(point_);
     log_likelihood_ = density.power() == 0 ? 0 : density.exact_log_likelihood(point_);
 }
 
@@ -65,7 +65,7 @@ double Chain::attempt(Density& density, const Move& move, const MoveContext& con
     if (proposal->score) {
         score = *proposal->score;
     } else if (proposal->touches_likelihood) {
-        score = density.draft(next);
+        score = density.surrogate(next);
     } else {
         score.log_prior = density.parameters().values(next).prior.total();
     }

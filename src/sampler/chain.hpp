@@ -1,9 +1,9 @@
 // The Metropolis–Hastings chain.
 //
-// An iteration makes all moves in a random order, each accepted on the draft's density. As every order is as
-// likely as its reverse, that is one reversible step for the draft. Taken as a proposal for the exact
-// density, its Hastings ratio is draft(old) / draft(new). So the exact kernel accepts or rejects the whole
-// iteration, and the draft's errors cost time but never bias the samples.
+// An iteration makes all moves in a random order, each accepted on the surrogate's density. As every order is
+// as likely as its reverse, that is one reversible step for the surrogate. Taken as a proposal for the exact
+// density, its Hastings ratio is surrogate(old) / surrogate(new). So the exact kernel accepts or rejects the
+// whole iteration, and the surrogate's errors cost time but never bias the samples.
 #pragma once
 
 #include <cstdint>
@@ -56,7 +56,7 @@ private:
     double attempt(Density& density, const Move& move, const MoveContext& context, MoveTally& tally);
 
     Point point_;
-    Score score_;  ///< By the draft.
+    Score score_;  ///< By the surrogate.
     double log_likelihood_ = 0;
     Random random_;
     std::vector<double> steps_;

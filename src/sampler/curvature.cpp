@@ -60,7 +60,7 @@ void Curvature::measure_direction(Density& density, const std::vector<double>& g
     Point moved = peak_;
     all.shift(moved, step);
     std::vector<double> changed = gradient;
-    density.draft(moved, all, changed);
+    density.surrogate(moved, all, changed);
     for (std::size_t j = direction < all.globals ? 0 : all.globals; j < size; ++j) {
         matrix_[cause[j] * size + j] = static_cast<float>((gradient[j] - changed[j]) / step[cause[j]]);
     }
@@ -71,7 +71,7 @@ bool Curvature::measure(Density& density, int directions) {
     const Selection all = parameters.everything(peak_.tree);
     const int total = all.globals + branch_sets(peak_.tree) * peak_.per_branch();
     std::vector<double> gradient(all.read(peak_).size());
-    density.draft(peak_, all, gradient);
+    density.surrogate(peak_, all, gradient);
     for (; directions > 0 && measured_ < total; --directions)
         measure_direction(density, gradient, measured_++);
     if (measured_ == total) finish(parameters);

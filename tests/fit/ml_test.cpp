@@ -54,14 +54,14 @@ TEST_CASE("the gradient of a fit matches differences in every model") {
             CHECK(likelihood.exact(point.reported_values().state) == Approx(exact).epsilon(1e-10));
             const auto coordinates = point.coordinates();
             std::vector<double> gradient;
-            CHECK(likelihood.draft(point, coordinates, gradient) == Approx(exact).margin(0.01));
+            CHECK(likelihood.surrogate(point, coordinates, gradient) == Approx(exact).margin(0.01));
             for (std::size_t i = 0; i < coordinates.size(); ++i) {
                 MlPoint low = point;
                 MlPoint high = point;
                 low.x[coordinates[i]] -= 1e-4;
                 high.x[coordinates[i]] += 1e-4;
                 CHECK(gradient[i] ==
-                      Approx((likelihood.draft(high) - likelihood.draft(low)) / 2e-4).margin(1e-4));
+                      Approx((likelihood.surrogate(high) - likelihood.surrogate(low)) / 2e-4).margin(1e-4));
             }
         }
     }
@@ -124,7 +124,7 @@ TEST_CASE("a fit marks what is fixed, at a boundary or not determined, and ignor
     CHECK(blind.lengths[3].standard_error > 0);
 }
 
-TEST_CASE("a family too large for the draft counts in a fit", "[slow]") {
+TEST_CASE("a family too large for the surrogate counts in a fit", "[slow]") {
     const test::SmallModel truth = test::small_models().front();
     Table table = simulated(truth, 100);
     std::fill_n(table.counts.begin(), 2, 1200);

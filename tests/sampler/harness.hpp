@@ -157,7 +157,7 @@ public:
         return drift;
     }
 
-    /// Each start has a table of its own, simulated at it. All families get the draft's bound `bound`, as
+    /// Each start has a table of its own, simulated at it. All families get the surrogate's bound `bound`, as
     /// bounds that were fitted to the start would give it away.
     Drift under_posterior(const Moves& chosen, int starts, int iterations, int bound, double power = 1) {
         Drift drift;

@@ -82,15 +82,17 @@ TEST_CASE("the chain keeps the posterior of tables simulated from the prior of e
     }
 }
 
-TEST_CASE("the exact kernel's decision repairs a draft with far too low bounds", "[slow]") {
+TEST_CASE("the exact kernel's decision repairs a surrogate with far too low bounds", "[slow]") {
     Bench bench(Case("many genes", [](Problem& p) { p.priors.transfer.distribution = around(1.5); }));
     Moves moves;
     add_scaler_moves(bench.parameters, moves);
     check_no_drift(bench.under_posterior(moves, 500, 8, 4), moves);
-    // At power 0 the chain skips that decision, and with the draft in every ratio it samples the draft.
+    // At power 0 the chain skips that decision, and with the surrogate in every ratio it samples the
+    // surrogate.
     for (Move& move : moves) {
         move = altered(move, [](Proposal& proposal, const Point& from, const Point& to, Density& density) {
-            proposal.log_ratio[1] += density.draft(to).log_likelihood - density.draft(from).log_likelihood;
+            proposal.log_ratio[1] +=
+                density.surrogate(to).log_likelihood - density.surrogate(from).log_likelihood;
         });
     }
     CHECK(bench.under_posterior(moves, 500, 8, 4, 0).largest().second > largest_fair_drift);
@@ -147,7 +149,7 @@ TEST_CASE("the gradient matches differences in every model") {
         const Selection all = parameters.everything(point.tree);
         std::vector<double> gradient;
         INFO(each.name);
-        CHECK(density.draft(point, all, gradient).log_likelihood ==
+        CHECK(density.surrogate(point, all, gradient).log_likelihood ==
               Approx(density.exact_log_likelihood(point)).margin(1e-3));
         REQUIRE(gradient.size() == all.read(point).size());
         for (std::size_t i = 0; i < gradient.size(); ++i) {
@@ -156,7 +158,7 @@ TEST_CASE("the gradient matches differences in every model") {
             const auto guide_at = [&](double sign) {
                 Point moved = point;
                 all.shift(moved, step, sign);
-                return density.guide(density.draft(moved));
+                return density.guide(density.surrogate(moved));
             };
             INFO("coordinate " << i);
             CHECK(gradient[i] == Approx((guide_at(1) - guide_at(-1)) / 2e-5).epsilon(1e-5).margin(1e-5));

@@ -19,7 +19,7 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
     Density& density = context.density;
     const Selection all = context.parameters().everything(point.tree);
     std::vector<double> gradient;
-    Score score = density.draft(point, all, gradient);
+    Score score = density.surrogate(point, all, gradient);
     const auto size = static_cast<Eigen::Index>(gradient.size());
     const auto factor = factorise(context.guide.curvature.precision(context.parameters(), point, all), size);
     Eigen::VectorXd momentum(size);
@@ -42,7 +42,7 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
         half_kick();
         Eigen::Map<Eigen::VectorXd>(drift.data(), size) = factor.matrixU().solve(momentum);
         all.shift(point, drift, step);
-        score = density.draft(point, all, gradient);
+        score = density.surrogate(point, all, gradient);
         half_kick();
         if (!(momentum.squaredNorm() / 2 - density.guide(score) - first_energy < 1e4)) return std::nullopt;
     }

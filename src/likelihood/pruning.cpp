@@ -1,4 +1,4 @@
-#include "likelihood/draft.hpp"
+#include "likelihood/pruning.hpp"
 
 #include <algorithm>
 #include <functional>
@@ -56,8 +56,8 @@ bool lies_below(const Plan& plan, int slot, int top) {
 
 }  // namespace
 
-DraftKernel::DraftKernel(const Rows& rows, Observation observation, int classes, std::span<const int> bounds,
-                         const Team& team)
+PruningKernel::PruningKernel(const Rows& rows, Observation observation, int classes,
+                             std::span<const int> bounds, const Team& team)
     : rows_(rows), observation_(std::move(observation)), team_(team) {
     const auto groups = rows_by_bound(bounds);
     std::vector<double> costs(bounds.size());
@@ -72,13 +72,13 @@ DraftKernel::DraftKernel(const Rows& rows, Observation observation, int classes,
         const double least = std::max(least_shared_cost, 32 * costs[members.front()]);
         for (auto& shard :
              cut_into_shards(members, costs, std::max(std::min(total / 6, most_shard_cost), least))) {
-            shards_.emplace_back(rows, std::move(shard), DraftShape{bound, classes});
+            shards_.emplace_back(rows, std::move(shard), PruningShape{bound, classes});
         }
     }
     is_small_ = total < least_shared_cost;
 }
 
-void DraftKernel::for_own_shards(const std::function<void(int)>& work) const {
+void PruningKernel::for_own_shards(const std::function<void(int)>& work) const {
     const auto guarded = [&](int shard) {
         const FlushToZero flush;
         if (team_.owns(shard)) work(shard);
@@ -87,22 +87,22 @@ void DraftKernel::for_own_shards(const std::function<void(int)>& work) const {
     for (int shard = 0; shard < shards_.size(); ++shard) guarded(shard);
 }
 
-double DraftKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients) {
+double PruningKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients) {
     return evaluate(tree, coefficients, {}, nullptr);
 }
 
-double DraftKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients,
-                                   std::span<const int> nodes, CoefficientSlopes& slopes) {
+double PruningKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients,
+                                     std::span<const int> nodes, CoefficientSlopes& slopes) {
     slopes = CoefficientSlopes(coefficients);
     return evaluate(tree, coefficients, nodes, &slopes);
 }
 
-double DraftKernel::evaluate(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
-                             CoefficientSlopes* slopes) {
+double PruningKernel::evaluate(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
+                               CoefficientSlopes* slopes) {
     const Plan plan(tree);
     if (!std::all_of(nodes.begin(), nodes.end(), [&](int node) { return lies_below(plan, node, focus_); }))
         focus_ = no_node;
-    DraftOrder order{
+    PruningOrder order{
         plan, coefficients, router_.route(plan, coefficients, focus_ == no_node ? plan.root() : focus_), {}};
     if (slopes != nullptr) order.wanted = wanted_legs(plan, order.route, nodes);
 
@@ -136,10 +136,10 @@ double DraftKernel::evaluate(const Tree& tree, const Coefficients& coefficients,
     return sum;
 }
 
-std::vector<double> DraftKernel::log_probabilities() const {
+std::vector<double> PruningKernel::log_probabilities() const {
     std::vector<double> result(rows_.size());
     for_own_shards([&](int number) {
-        const DraftShard& shard = shards_[number];
+        const PruningShard& shard = shards_[number];
         for (std::size_t i = 0; i < shard.members().size(); ++i)
             result[shard.members()[i]] = shard.log_probabilities()[i];
     });

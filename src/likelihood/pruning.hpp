@@ -8,15 +8,15 @@
 #include <vector>
 
 #include "core/team.hpp"
-#include "likelihood/draft_shard.hpp"
+#include "likelihood/pruning_shard.hpp"
 
 namespace genetide {
 
-class DraftKernel {
+class PruningKernel {
 public:
     /// `bounds` has a multiple of 4 for each row, or 0 to leave it out. `rows` and `team` must outlive this.
-    DraftKernel(const Rows& rows, Observation observation, int classes, std::span<const int> bounds,
-                const Team& team = Team::alone());
+    PruningKernel(const Rows& rows, Observation observation, int classes, std::span<const int> bounds,
+                  const Team& team = Team::alone());
 
     double log_likelihood(const Tree& tree, const Coefficients& coefficients);
     /// Also the derivatives by the class weights and by the coefficients of `nodes`. Other entries of
@@ -40,7 +40,7 @@ private:
     const Rows& rows_;
     Observation observation_;
     const Team& team_;
-    std::vector<DraftShard> shards_;
+    std::vector<PruningShard> shards_;
     bool is_small_ = false;
     Router router_;
     int focus_ = no_node;

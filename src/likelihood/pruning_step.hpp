@@ -1,4 +1,5 @@
-// The inner loops of the draft kernel. A message is one vector over copy numbers for each class of families.
+// The inner loops of the pruning kernel. A message is one vector over copy numbers for each class of
+// families.
 #pragma once
 
 #include <cstddef>
@@ -10,9 +11,9 @@
 
 namespace genetide {
 
-constexpr int largest_draft_bound = 1024;
+constexpr int largest_pruning_bound = 1024;
 
-struct DraftShape {
+struct PruningShape {
     std::ptrdiff_t bound = 0;  ///< Inner nodes hold fewer genes than this multiple of 4.
     std::ptrdiff_t classes = 0;
 
@@ -36,16 +37,16 @@ struct Messages {
 };
 
 /// Multiplies the messages of two sides, pair by pair, and then by a matrix for each class.
-struct DraftProduct {
-    DraftShape shape;
+struct PruningProduct {
+    PruningShape shape;
     const Messages* left = nullptr;
     const Messages* right = nullptr;
     std::span<const PatternPair> pairs;
     const double* matrices = nullptr;  ///< A row for each entry of the product. None: the identity.
 };
 
-/// The reverse of a DraftProduct, whose `matrices` are transposed here. Outputs are added to, and optional.
-struct DraftReverse {
+/// The reverse of a PruningProduct, whose `matrices` are transposed here. Outputs are added to, and optional.
+struct PruningReverse {
     const Messages* result = nullptr;
     double* by_result = nullptr;  ///< Is overwritten.
     double* by_left = nullptr;
@@ -54,8 +55,8 @@ struct DraftReverse {
 };
 
 /// The node where the messages from above and from its two parts meet, row by row.
-struct DraftMeeting {
-    DraftShape shape;
+struct PruningMeeting {
+    PruningShape shape;
     const Messages* outside = nullptr;
     const Messages* left = nullptr;
     const Messages* right = nullptr;
@@ -69,10 +70,10 @@ struct DraftMeeting {
     double* by_outside = nullptr;
 };
 
-void multiply_messages(const DraftProduct& product, Buffer& scratch, Messages& result);
-void reverse_messages(const DraftProduct& product, const DraftReverse& outputs, Buffer& scratch);
-void meet_messages(const DraftMeeting& meeting, Buffer& scratch);
-void transpose_matrices(DraftShape shape, double* matrices);
+void multiply_messages(const PruningProduct& product, Buffer& scratch, Messages& result);
+void reverse_messages(const PruningProduct& product, const PruningReverse& outputs, Buffer& scratch);
+void meet_messages(const PruningMeeting& meeting, Buffer& scratch);
+void transpose_matrices(PruningShape shape, double* matrices);
 
 /// Scales a message that nears underflow, and returns the change of its exponent.
 int rescale_message(std::span<double> message);

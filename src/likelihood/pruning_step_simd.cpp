@@ -5,11 +5,11 @@
 #include <numeric>
 #include <type_traits>
 
-#include "likelihood/draft_step.hpp"
+#include "likelihood/pruning_step.hpp"
 #include "likelihood/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "likelihood/draft_step_simd.cpp"
+#define HWY_TARGET_INCLUDE "likelihood/pruning_step_simd.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 // Only after those:
@@ -27,7 +27,7 @@ constexpr Index lanes = hn::MaxLanes(Tag());
 constexpr Index wide = hn::MaxLanes(WideTag());
 
 /// So many messages at a time, whose products stay in the first-level cache.
-Index chunk_of(DraftShape shape) { return shape.message() <= 48 ? 32 : 16; }
+Index chunk_of(PruningShape shape) { return shape.message() <= 48 ? 32 : 16; }
 
 /// Calls work(tag, place) for the vectors that cover a multiple of 4 numbers.
 template <class Work>
@@ -42,7 +42,7 @@ HWY_INLINE void for_vectors(Index size, const Work& work) {
 /// For each class, c(i, .) = the sum over k of a(i, k) b(k, .), or with `Adds`, c(i, .) += the sum over k of
 /// a(k, i) b(k, .). Rows and terms come in fours.
 struct Gemm {
-    DraftShape shape;
+    PruningShape shape;
     const double* a;
     const double* b;
     Index b_stride;
@@ -127,7 +127,7 @@ void gemm(const Gemm& operands) {
 }
 
 /// The elementwise products of a chunk, padded with zeros to a multiple of four messages.
-Index multiply_pairs(const DraftProduct& product, std::span<const PatternPair> pairs,
+Index multiply_pairs(const PruningProduct& product, std::span<const PatternPair> pairs,
                      double* HWY_RESTRICT out) {
     const Index size = product.shape.message();
     const double* lefts = product.left->values.data();
@@ -145,8 +145,8 @@ Index multiply_pairs(const DraftProduct& product, std::span<const PatternPair> p
     return static_cast<Index>(pairs.size()) + padding;
 }
 
-void apply_matrices(const DraftProduct& product, const double* in, Index count, double* out) {
-    const DraftShape shape = product.shape;
+void apply_matrices(const PruningProduct& product, const double* in, Index count, double* out) {
+    const PruningShape shape = product.shape;
     gemm<false>({shape, in, product.matrices, shape.stride(), out, shape.message(), count, shape.bound});
 }
 
@@ -196,7 +196,7 @@ HWY_INLINE void exchange_squares(double* first, double* second, Index stride) {
 
 }  // namespace
 
-void transpose(DraftShape shape, double* matrices) {
+void transpose(PruningShape shape, double* matrices) {
     const Index stride = shape.stride();
     for (Index k = 0; k < shape.classes; ++k, matrices += shape.bound) {
         for (Index i = 0; i < shape.bound; i += lanes) {
@@ -206,7 +206,7 @@ void transpose(DraftShape shape, double* matrices) {
     }
 }
 
-void multiply(const DraftProduct& product, Buffer& scratch, Messages& result) {
+void multiply(const PruningProduct& product, Buffer& scratch, Messages& result) {
     const Index size = product.shape.message();
     const Index chunk = chunk_of(product.shape);
     const auto count = static_cast<Index>(product.pairs.size());
@@ -234,8 +234,8 @@ void multiply(const DraftProduct& product, Buffer& scratch, Messages& result) {
     }
 }
 
-void reverse(const DraftProduct& product, const DraftReverse& reverse, Buffer& scratch) {
-    const DraftShape shape = product.shape;
+void reverse(const PruningProduct& product, const PruningReverse& reverse, Buffer& scratch) {
+    const PruningShape shape = product.shape;
     const Index size = shape.message();
     const Index chunk = chunk_of(shape);
     const auto count = static_cast<Index>(product.pairs.size());
@@ -277,8 +277,8 @@ void reverse(const DraftProduct& product, const DraftReverse& reverse, Buffer& s
     }
 }
 
-void meet(const DraftMeeting& places, Buffer& scratch) {
-    const DraftMeeting meeting = places;
+void meet(const PruningMeeting& places, Buffer& scratch) {
+    const PruningMeeting meeting = places;
     const WideTag w;
     const Index size = meeting.shape.message();
     const auto rows = static_cast<Index>(meeting.families.size());
@@ -306,7 +306,7 @@ void meet(const DraftMeeting& places, Buffer& scratch) {
         const double* left = sides[1].values + at[1] * size;
         const double* right = sides[2].values + at[2] * size;
         auto sum = hn::Zero(w);
-        // The floor keeps the draft finite where its bound or its exponent fails.
+        // The floor keeps the surrogate finite where its bound or its exponent fails.
         double probability = 1e-290;
         for_vectors(size, [&](auto d, Index i) HWY_ATTR {
             const auto below = hn::Mul(hn::LoadU(d, left + i), hn::LoadU(d, right + i));
@@ -357,19 +357,19 @@ HWY_EXPORT(reverse);
 HWY_EXPORT(meet);
 HWY_EXPORT(transpose);
 
-void multiply_messages(const DraftProduct& product, Buffer& scratch, Messages& result) {
+void multiply_messages(const PruningProduct& product, Buffer& scratch, Messages& result) {
     HWY_DYNAMIC_DISPATCH(multiply)(product, scratch, result);
 }
 
-void reverse_messages(const DraftProduct& product, const DraftReverse& outputs, Buffer& scratch) {
+void reverse_messages(const PruningProduct& product, const PruningReverse& outputs, Buffer& scratch) {
     HWY_DYNAMIC_DISPATCH(reverse)(product, outputs, scratch);
 }
 
-void meet_messages(const DraftMeeting& meeting, Buffer& scratch) {
+void meet_messages(const PruningMeeting& meeting, Buffer& scratch) {
     HWY_DYNAMIC_DISPATCH(meet)(meeting, scratch);
 }
 
-void transpose_matrices(DraftShape shape, double* matrices) {
+void transpose_matrices(PruningShape shape, double* matrices) {
     HWY_DYNAMIC_DISPATCH(transpose)(shape, matrices);
 }
 

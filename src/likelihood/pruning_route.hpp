@@ -1,4 +1,4 @@
-// The messages of one evaluation of the draft kernel, and the record of those that are stored.
+// The messages of one evaluation of the pruning kernel, and the record of those that are stored.
 //
 // All messages run towards one inner node, where they meet. A stored message is found by a hash of all that
 // it was computed from, so it serves any tree and any meeting that need it. A subtree that is tried in one

@@ -1,10 +1,10 @@
-#include "likelihood/draft_shard.hpp"
+#include "likelihood/pruning_shard.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "likelihood/draft_sweep.hpp"
+#include "likelihood/pruning_sweep.hpp"
 
 namespace genetide {
 namespace {
@@ -33,7 +33,7 @@ void pair_if_worthwhile(const Patterns& left, const Patterns& right, Patterns& r
 
 }  // namespace
 
-DraftShard::DraftShard(const Rows& rows, std::vector<int> members, DraftShape shape)
+PruningShard::PruningShard(const Rows& rows, std::vector<int> members, PruningShape shape)
     : rows_(&rows),
       members_(std::move(members)),
       shape_(shape),
@@ -43,7 +43,7 @@ DraftShard::DraftShard(const Rows& rows, std::vector<int> members, DraftShape sh
     for (const int row : members_) families_.push_back(rows[row].families);
 }
 
-const double* DraftShard::matrices(std::span<const Branch> branches, Leg::Kind direction) {
+const double* PruningShard::matrices(std::span<const Branch> branches, Leg::Kind direction) {
     if (branches.empty()) return nullptr;
     double* values = matrices_.reserve(shape_.matrices());
     transition_columns({branches, shape_.bound, copy_numbers_, shape_.stride()}, values);
@@ -52,7 +52,7 @@ const double* DraftShard::matrices(std::span<const Branch> branches, Leg::Kind d
 }
 
 // A leaf's own count is not bounded: its message is one column of the transition matrix.
-void DraftShard::read_leaf(Messages& leaf, std::span<const Branch> branches) const {
+void PruningShard::read_leaf(Messages& leaf, std::span<const Branch> branches) const {
     const auto counts = known_counts(leaf);
     const std::size_t first = leaf.patterns.counts.size() - counts.size();
     const std::ptrdiff_t size = shape_.message();
@@ -66,11 +66,11 @@ void DraftShard::read_leaf(Messages& leaf, std::span<const Branch> branches) con
     }
 }
 
-void DraftShard::read_root(Messages& root, std::span<const Branch> branches) {
+void PruningShard::read_root(Messages& root, std::span<const Branch> branches) {
     root.patterns = {std::vector<PatternId>(members_.size()), {{}}, {}};
     root.exponents.assign(1, 0);
     double* values = root.values.fit(shape_.room(1));
-    const DraftShape swept{root_rows, shape_.classes};
+    const PruningShape swept{root_rows, shape_.classes};
     double* columns = scratch_.reserve(swept.room(shape_.bound));
     transition_columns({branches, root_rows, copy_numbers_, swept.message()}, columns);
     for (std::ptrdiff_t k = 0; k < shape_.classes; ++k) {
@@ -79,7 +79,7 @@ void DraftShard::read_root(Messages& root, std::span<const Branch> branches) {
     }
 }
 
-void DraftShard::compute(const DraftOrder& order, const Leg& leg) {
+void PruningShard::compute(const PruningOrder& order, const Leg& leg) {
     Messages& own = shelves_[leg.shelf];
     const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
     if (leg.kind == Leg::Kind::root) return read_root(own, branches);
@@ -96,7 +96,7 @@ void DraftShard::compute(const DraftOrder& order, const Leg& leg) {
                       own);
 }
 
-double* DraftShard::new_adjoint(const DraftOrder& order, int leg) {
+double* PruningShard::new_adjoint(const PruningOrder& order, int leg) {
     if (!spare_adjoints_.empty()) {
         adjoints_[leg] = std::move(spare_adjoints_.back());
         spare_adjoints_.pop_back();
@@ -106,13 +106,13 @@ double* DraftShard::new_adjoint(const DraftOrder& order, int leg) {
     return adjoints_[leg].data();
 }
 
-void DraftShard::reverse_product(const DraftOrder& order, int number, BranchSlope* slopes) {
+void PruningShard::reverse_product(const PruningOrder& order, int number, BranchSlope* slopes) {
     const Leg& leg = order.route.legs[number];
     const Messages& own = messages(order, number);
     const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
-    DraftProduct product{shape_, &messages(order, leg.left), &messages(order, leg.right),
-                         own.patterns.sources};
-    DraftReverse outputs{&own, adjoints_[number].data()};
+    PruningProduct product{shape_, &messages(order, leg.left), &messages(order, leg.right),
+                           own.patterns.sources};
+    PruningReverse outputs{&own, adjoints_[number].data()};
     if (order.wanted[leg.left].within) outputs.by_left = new_adjoint(order, leg.left);
     if (order.wanted[leg.right].within) outputs.by_right = new_adjoint(order, leg.right);
     if (outputs.by_left != nullptr || outputs.by_right != nullptr)
@@ -127,7 +127,7 @@ void DraftShard::reverse_product(const DraftOrder& order, int number, BranchSlop
                               slopes);
 }
 
-void DraftShard::reverse(const DraftOrder& order, int number, CoefficientSlopes& slopes) {
+void PruningShard::reverse(const PruningOrder& order, int number, CoefficientSlopes& slopes) {
     const Leg& leg = order.route.legs[number];
     BranchSlope* own = order.wanted[number].own ? &slopes.at(leg.slot, 0) : nullptr;
     const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
@@ -139,7 +139,7 @@ void DraftShard::reverse(const DraftOrder& order, int number, CoefficientSlopes&
         add_transition_slopes({branches, shape_.bound, counts, shape_.message()},
                               adjoint + first * shape_.message(), own, leaf.exponents.data() + first);
     } else if (leg.kind == Leg::Kind::root) {
-        const DraftShape swept{root_rows, shape_.classes};
+        const PruningShape swept{root_rows, shape_.classes};
         double* weights = scratch_.reserve(swept.room(shape_.bound));
         std::fill_n(weights, swept.room(shape_.bound), 0.0);
         for (std::ptrdiff_t k = 0; k < shape_.classes; ++k) {
@@ -152,19 +152,19 @@ void DraftShard::reverse(const DraftOrder& order, int number, CoefficientSlopes&
     }
 }
 
-double DraftShard::evaluate(const DraftOrder& order, CoefficientSlopes& slopes) {
+double PruningShard::evaluate(const PruningOrder& order, CoefficientSlopes& slopes) {
     const Route& route = order.route;
     shelves_.resize(route.shelves);
     for (const Leg& leg : route.legs) {
         if (!leg.is_stored) compute(order, leg);
     }
-    DraftMeeting meeting{shape_,
-                         &messages(order, route.outside),
-                         &messages(order, route.left),
-                         &messages(order, route.right),
-                         order.coefficients.weights,
-                         families_,
-                         log_probabilities_};
+    PruningMeeting meeting{shape_,
+                           &messages(order, route.outside),
+                           &messages(order, route.left),
+                           &messages(order, route.right),
+                           order.coefficients.weights,
+                           families_,
+                           log_probabilities_};
     if (!order.wanted.empty()) {
         adjoints_.resize(route.legs.size());
         meeting.by_left = new_adjoint(order, route.left);

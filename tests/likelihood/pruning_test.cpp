@@ -1,4 +1,4 @@
-#include "likelihood/draft.hpp"
+#include "likelihood/pruning.hpp"
 
 #include "likelihood/targets.hpp"
 // Only after that:
@@ -9,7 +9,7 @@
 #include <numeric>
 
 #include "data/tree_edit.hpp"
-#include "likelihood/draft_bounds.hpp"
+#include "likelihood/pruning_bounds.hpp"
 #include "model/simulator.hpp"
 #include "posterior/slide.hpp"
 #include "support/catch.hpp"
@@ -18,8 +18,8 @@
 namespace genetide::test {
 namespace {
 
-struct DraftCase {
-    explicit DraftCase(int genomes) {
+struct PruningCase {
+    explicit PruningCase(int genomes) {
         model.family_rates = FamilyRates::gamma;
         model.classes = 3;
         model.observation.min_genes = 2;
@@ -40,22 +40,23 @@ struct DraftCase {
 
 }  // namespace
 
-TEST_CASE("the draft is as close to the exact likelihood as its bounds were chosen to be") {
-    const DraftCase test(GENERATE(7, 90));
+TEST_CASE("the surrogate is as close to the exact likelihood as its bounds were chosen to be") {
+    const PruningCase test(GENERATE(7, 90));
     const Rows rows(test.table);
     ExactKernel exact(rows, test.model.observation, 3);
     const double expected = exact.log_likelihood(test.state.tree, test.coefficients());
     for (const double tolerance : {1e-2, 1e-8}) {
-        const auto bounds = draft_bounds(rows, exact, test.state.tree, test.coefficients(), tolerance);
-        const double drafted = DraftKernel(rows, test.model.observation, 3, bounds)
-                                   .log_likelihood(test.state.tree, test.coefficients());
-        CHECK(drafted < expected + 1e-9);
-        CHECK(drafted > expected - tolerance * 120);
+        const auto bounds = pruning_bounds(rows, exact, test.state.tree, test.coefficients(), tolerance);
+        const double pruned = PruningKernel(rows, test.model.observation, 3, bounds)
+                                  .log_likelihood(test.state.tree, test.coefficients());
+        CHECK(pruned < expected + 1e-9);
+        CHECK(pruned > expected - tolerance * 120);
     }
 }
 
-TEST_CASE("every set of vector instructions gives the same draft and slopes, for every width of message") {
-    DraftCase test(8);
+TEST_CASE(
+    "every set of vector instructions gives the same surrogate and slopes, for every width of message") {
+    PruningCase test(8);
     test.model.classes = GENERATE(2, 3);
     const Rows rows(test.table);
     const auto nodes = test.state.tree.postorder();
@@ -64,10 +65,11 @@ TEST_CASE("every set of vector instructions gives the same draft and slopes, for
         for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
             INFO("bound " << bound << " with " << hwy::TargetName(target));
             hwy::SetSupportedTargetsForTest(target);
-            DraftKernel draft(rows, test.model.observation, test.model.classes,
-                              std::vector(rows.size(), bound));
+            PruningKernel surrogate(rows, test.model.observation, test.model.classes,
+                                    std::vector(rows.size(), bound));
             CoefficientSlopes slopes;
-            std::vector numbers{draft.log_likelihood(test.state.tree, test.coefficients(), nodes, slopes)};
+            std::vector numbers{
+                surrogate.log_likelihood(test.state.tree, test.coefficients(), nodes, slopes)};
             hwy::SetSupportedTargetsForTest(0);
             for (const BranchSlope& slope : slopes.branches)
                 numbers.insert(numbers.end(), {slope.survival, slope.growth, slope.gain});
@@ -79,7 +81,7 @@ TEST_CASE("every set of vector instructions gives the same draft and slopes, for
 }
 
 TEST_CASE("a subtree that slides through a deep tree needs few new messages per place") {
-    DraftCase test(120);
+    PruningCase test(120);
     Tree& tree = test.state.tree;
     Router router;
     const auto new_messages = [&] {
@@ -102,22 +104,23 @@ TEST_CASE("a subtree that slides through a deep tree needs few new messages per 
     CHECK(slides > 20);
 }
 
-TEST_CASE("the draft of a reversible model does not depend on the root") {
-    DraftCase test(9);
+TEST_CASE("the surrogate of a reversible model does not depend on the root") {
+    PruningCase test(9);
     const Rows rows(test.table);
-    DraftKernel draft(rows, test.model.observation, 3, std::vector<int>(rows.size(), 4));
-    const double expected = draft.log_likelihood(test.state.tree, test.coefficients());
+    PruningKernel surrogate(rows, test.model.observation, 3, std::vector<int>(rows.size(), 4));
+    const double expected = surrogate.log_likelihood(test.state.tree, test.coefficients());
     for (int node = 9; node < test.state.tree.size(); ++node) {
         reroot_at(test.state.tree, node);
-        CHECK(draft.log_likelihood(test.state.tree, test.coefficients()) == Approx(expected).epsilon(1e-12));
+        CHECK(surrogate.log_likelihood(test.state.tree, test.coefficients()) ==
+              Approx(expected).epsilon(1e-12));
     }
 }
 
 TEST_CASE("a focus changes no value or slope, whatever is changed afterwards") {
-    DraftCase test(14);
+    PruningCase test(14);
     const Rows rows(test.table);
     const std::vector<int> bounds(rows.size(), 8);
-    DraftKernel focused(rows, test.model.observation, 3, bounds);
+    PruningKernel focused(rows, test.model.observation, 3, bounds);
     Tree& tree = test.state.tree;
     for (int step = 0; step < 80; ++step) {
         const int top = 14 + test.random.below(tree.size() - 14);
@@ -131,7 +134,7 @@ TEST_CASE("a focus changes no value or slope, whatever is changed afterwards") {
         std::iota(all.begin(), all.end(), 0);
         CoefficientSlopes local;
         CoefficientSlopes whole;
-        const double fresh = DraftKernel(rows, test.model.observation, 3, bounds)
+        const double fresh = PruningKernel(rows, test.model.observation, 3, bounds)
                                  .log_likelihood(tree, test.coefficients(), all, whole);
         REQUIRE(focused.log_likelihood(tree, test.coefficients(), std::vector{b}, local) ==
                 Approx(fresh).epsilon(1e-12));

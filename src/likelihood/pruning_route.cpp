@@ -1,4 +1,4 @@
-#include "likelihood/draft_route.hpp"
+#include "likelihood/pruning_route.hpp"
 
 #include <algorithm>
 #include <array>

@@ -10,11 +10,11 @@
 #include <cstdint>
 
 #include "likelihood/buffer.hpp"
-#include "likelihood/draft_sweep.hpp"
+#include "likelihood/pruning_sweep.hpp"
 #include "likelihood/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "likelihood/draft_sweep_simd.cpp"
+#define HWY_TARGET_INCLUDE "likelihood/pruning_sweep_simd.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
