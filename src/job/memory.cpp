@@ -10,14 +10,14 @@
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
-#include "likelihood/draft_route.hpp"
-#include "likelihood/draft_step.hpp"
+#include "likelihood/pruning_route.hpp"
+#include "likelihood/pruning_step.hpp"
 
 namespace genetide {
 namespace {
 
 struct MemoryParts {
-    double per_class = 0;  ///< The draft's messages.
+    double per_class = 0;  ///< The surrogate's messages.
     double patterns = 0;
     double curvature = 0;
 
@@ -27,7 +27,7 @@ struct MemoryParts {
 /// On real and simulated tables an inner node has about a quarter as many patterns as there are rows.
 constexpr double distinct = 0.25;
 
-/// The draft's messages per row.
+/// The surrogate's messages per row.
 double shelves_for(double genomes) { return distinct * genomes + spare_shelves; }
 
 MemoryParts memory_parts(const Parameters& parameters, const Rows& rows) {
@@ -35,7 +35,7 @@ MemoryParts memory_parts(const Parameters& parameters, const Rows& rows) {
     MemoryParts parts;
     for (int row = 0; row < rows.size() && parameters.genes() > 0; ++row) {
         const double bound =
-            std::min(6.0 + rows[row].largest / 2.0, static_cast<double>(largest_draft_bound));
+            std::min(6.0 + rows[row].largest / 2.0, static_cast<double>(largest_pruning_bound));
         parts.per_class += 10 * bound * shelves_for(genomes);
         parts.patterns += (20 + 50 * distinct) * genomes;
     }
