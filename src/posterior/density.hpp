@@ -2,12 +2,12 @@
 #pragma once
 
 #include <cstdint>
-#include <exception>
 #include <functional>
 #include <limits>
 #include <optional>
 #include <vector>
 
+#include "core/cancelled.hpp"
 #include "likelihood/exact.hpp"
 #include "likelihood/pruning.hpp"
 #include "posterior/parameters.hpp"
@@ -24,9 +24,6 @@ struct Score {
         return log_prior + (power == 0 ? 0 : power * log_likelihood);
     }
 };
-
-/// Thrown from an evaluation when DensityOptions::should_stop says so.
-struct Cancelled : std::exception {};
 
 struct DensityOptions {
     double power = 1;        ///< On the likelihood in the density that is sampled.
