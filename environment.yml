@@ -16,6 +16,9 @@ dependencies:
   - tomlplusplus >=3
   - nlohmann_json
   - zlib
+  - icu
+  - libzip
+  - pugixml >=1.11
   - nlopt
   - openmpi
   - catch2

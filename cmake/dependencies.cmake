@@ -9,10 +9,14 @@ find_package(CLI11 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
-include(${CMAKE_CURRENT_LIST_DIR}/nlopt.cmake)
+find_package(ICU REQUIRED COMPONENTS uc)
+find_package(pugixml 1.11 REQUIRED)
+include(${CMAKE_CURRENT_LIST_DIR}/c_libraries.cmake)
 
 set(GENETIDE_HEADER_LIBRARIES Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json)
 set(GENETIDE_LINKED_LIBRARIES fmt::fmt hwy::hwy TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB genetide::nlopt)
+# Only the folder `data` includes these.
+set(GENETIDE_READER_LIBRARIES ICU::uc genetide::zip pugixml::pugixml)
 
 option(GENETIDE_MPI "Use MPI if it is found" ON)
 set(GENETIDE_HAVE_MPI OFF)

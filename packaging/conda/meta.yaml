@@ -30,6 +30,9 @@ requirements:
     - tomlplusplus
     - nlohmann_json
     - zlib
+    - icu
+    - libzip
+    - pugixml
     - nlopt
     - openmpi
   run:
