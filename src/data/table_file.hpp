@@ -1,6 +1,7 @@
 // Tables of gene counts in every supported form. Gzipped or not; "-" is standard input.
 #pragma once
 
+#include <cstdint>
 #include <iosfwd>
 #include <string>
 #include <vector>
@@ -42,5 +43,10 @@ std::vector<std::string> table_form_names();
 void write_table(std::ostream& out, const Table& table);
 /// With a version line and the annotations. read_table gives back exactly this table, without a guess.
 void write_stored_table(std::ostream& out, const Table& table);
+
+/// The clean form with the annotations after `family`, as a job keeps it. Its header is its first line, so
+/// the number of annotations is kept elsewhere; with that, it reads back exactly.
+void write_annotated_table(std::ostream& out, const Table& table);
+Table read_annotated_table(TextInput& input, std::int64_t annotations);
 
 }  // namespace genetide

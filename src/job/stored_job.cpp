@@ -21,6 +21,7 @@ namespace {
 using Settings = nlohmann::ordered_json;
 
 constexpr int settings_format = 1;
+constexpr int counts_format = 2;
 
 /// By the names of the options.
 Settings settings_of(const StoredJob& job) {
@@ -73,6 +74,15 @@ JobSpec spec_from(const Settings& settings, const Table& table, const std::strin
             settings.at("search-effort")};
 }
 
+/// job.json describes job_counts.tsv, except in format 1, whose first line does.
+Table stored_counts(const RunFolder& folder, const Settings& all) {
+    TextInput input(folder.counts().string());
+    if (!all.contains("counts")) return read_table(input).table;
+    if (all.at("counts").at("format") != counts_format)
+        throw input.error(0, "is of a later format than this version of genetide reads");
+    return read_annotated_table(input, all.at("counts").at("annotation_columns"));
+}
+
 std::optional<std::string> table_difference(const Table& stored, const Table& wanted) {
     if (stored.genomes != wanted.genomes) return "the table has other genomes, or has them in another order";
     if (stored.family_count() != wanted.family_count())
@@ -104,8 +114,10 @@ std::uint64_t hash_bytes(std::uint64_t hash, std::string_view bytes) {
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job) {
     replace_file(
-        folder.counts(), [&](std::ostream& out) { write_stored_table(out, job.table); }, Durability::on_disk);
+        folder.counts(), [&](std::ostream& out) { write_annotated_table(out, job.table); },
+        Durability::on_disk);
     Settings all{{"format", settings_format}, {"settings", settings_of(job)}};
+    all["counts"] = {{"format", counts_format}, {"annotation_columns", job.table.annotations.size()}};
     if (job.user_tree) all["labelled_tree"] = to_newick(job.user_tree->tree, job.user_tree->labels);
     if (job.user_tree && job.user_tree->rooted) all["rooted"] = *job.user_tree->rooted;
     replace_file(folder.settings(), all.dump(1) + '\n', Durability::on_disk);
@@ -119,7 +131,7 @@ StoredJob read_stored_job(const RunFolder& folder) {
         const auto all = Settings::parse(read_file(source));
         if (all.at("format") != settings_format)
             throw InputError(source + " is of a later format than this version of genetide reads");
-        StoredJob job{read_table(folder.counts().string()).table, {}, {}};
+        StoredJob job{stored_counts(folder, all), {}, {}};
         job.spec = spec_from(all.at("settings"), job.table, source);
         if (all.contains("labelled_tree")) {
             job.user_tree = match_tree(parse_newick(all.at("labelled_tree").get<std::string>(), source),

@@ -271,5 +271,9 @@ TEST_CASE("A stored table reads back exactly, whatever its names") {
         write_stored_table(out, table);
         CAPTURE(seed);
         REQUIRE(table_in(out.str()).table == table);
+        out.str("");
+        write_annotated_table(out, table);
+        TextInput input("t.txt", out.str());
+        REQUIRE(read_annotated_table(input, std::ssize(table.annotations)) == table);
     }
 }

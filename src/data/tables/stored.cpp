@@ -40,6 +40,10 @@ void write_table(std::ostream& out, const Table& table) { write_rows(out, table,
 
 void write_stored_table(std::ostream& out, const Table& table) {
     out << stored_mark << stored_version << table.annotations.size() << '\n';
+    write_annotated_table(out, table);
+}
+
+void write_annotated_table(std::ostream& out, const Table& table) {
     write_rows(out, table, table.annotations);
 }
 
@@ -55,17 +59,21 @@ Table read_stored_table(TextInput& input) {
     first.erase(0, stored_mark.size());
     if (!first.starts_with(stored_version))
         throw input.error(1, "the table was stored by another version of genetide");
-    const std::int64_t annotations = parse_integer(first.substr(stored_version.size())).value_or(-1);
+    return read_annotated_table(input, parse_integer(first.substr(stored_version.size())).value_or(-1));
+}
+
+Table read_annotated_table(TextInput& input, std::int64_t annotations) {
+    const std::size_t header_line = input.line_number() + 1;
     std::istringstream in(input.rest());
     std::vector<std::string> cells;
     read_cells(in, cells);
     const std::size_t width = cells.size();
     if (annotations < 0 || annotations >= std::ssize(cells) - 1)
-        throw input.error(2, "the header lacks columns");
+        throw input.error(header_line, "the header lacks columns");
     Table table;
     for (std::size_t i = 1; i <= annotations; ++i) table.annotations.push_back({cells[i], {}});
     table.genomes.assign(cells.begin() + 1 + annotations, cells.end());
-    for (std::size_t line = 3; read_cells(in, cells); ++line) {
+    for (std::size_t line = header_line + 1; read_cells(in, cells); ++line) {
         if (cells.size() != width)
             throw input.error(line, "the row " + in_quotes(cells[0]) + " does not have the header's " +
                                         counted(width, "cell"));

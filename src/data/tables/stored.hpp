@@ -1,4 +1,4 @@
-// The table as a run's folder holds it. See write_stored_table.
+// The table with a version line. See write_stored_table.
 #pragma once
 
 #include "data/table.hpp"
