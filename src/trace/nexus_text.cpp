@@ -85,20 +85,25 @@ std::string nexus_head(const std::vector<std::string>& comments, const std::vect
 Tree hung_from_first_genome(const Tree& tree) {
     Tree hung = unrooted(tree);
     reroot_at(hung, hung[0].parent);
+    std::ranges::stable_partition(hung[hung.root].children, [](int child) { return child == 0; });
     return hung;
 }
 
-std::string nexus_tree(const Tree& tree, bool rooted, const NodeNotes& notes) {
+std::string nexus_tree(const Tree& tree, bool rooted, const NodeNotes& notes, Polytomies polytomies) {
+    const bool resolves = polytomies == Polytomies::resolved;
     std::string text = rooted ? "[&R] " : "[&U] ";
     std::vector<std::pair<int, std::size_t>> path{{tree.root, 0}};
     while (!path.empty()) {
         const int node = path.back().first;
         const std::size_t written = path.back().second++;
-        if (written < tree[node].children.size()) {
+        const std::size_t children = tree[node].children.size();
+        if (written < children) {
             text += written == 0 ? '(' : ',';
+            if (resolves && written > 0 && written + 1 < children) text += '(';
             path.emplace_back(tree[node].children[written], 0);
             continue;
         }
+        for (std::size_t child = 2; resolves && child < children; ++child) text += added_node_end;
         text += tree.is_leaf(node) ? std::to_string(node + 1) : ")";
         append_branch(tree, node, notes, text);
         path.pop_back();

@@ -9,7 +9,7 @@
 
 #include "core/files.hpp"
 #include "genetide/error.hpp"
-#include "trace/nexus_text.hpp"
+#include "trace/tree_trace_reader.hpp"
 
 namespace genetide {
 namespace {
@@ -27,6 +27,12 @@ std::string log_head(const TraceLayout& layout, int run) {
     lines.push_back(fmt::format("run {}; every row is from after the warm-up, so the burn-in is 0", run + 1));
     for (const std::string& line : lines) text += "# " + line + '\n';
     return text + fmt::format("state\t{}\n", fmt::join(layout.columns, "\t"));
+}
+
+std::string trees_head(const TraceLayout& layout) {
+    std::vector<std::string> comments = layout.comments;
+    comments.push_back(fmt::format("{}{}", nexus_format_words, tree_trace_format));
+    return nexus_head(comments, layout.genomes).append(nexus_end);
 }
 
 /// The shortest text that reads back to the same number, so that a resumed job and `summarize` judge
@@ -56,7 +62,7 @@ TraceWriter::TraceWriter(const RunFolder& folder, int run, const TraceLayout& la
     : columns_(layout.columns),
       rooted_(layout.rooted),
       log_(started(folder.log(run), log_head(layout, run))),
-      trees_(started(folder.trees(run), nexus_head(layout.comments, layout.genomes).append(nexus_end))) {}
+      trees_(started(folder.trees(run), trees_head(layout))) {}
 
 TraceWriter::TraceWriter(const RunFolder& folder, int run, const TraceLayout& layout, TracePosition position)
     : columns_(layout.columns),
@@ -65,6 +71,8 @@ TraceWriter::TraceWriter(const RunFolder& folder, int run, const TraceLayout& la
       trees_(surviving(folder.trees(run))) {
     require_line_end(log_, position.log);
     require_line_end(trees_, position.trees - nexus_end.size());
+    if (TreeTraceReader(trees_.path(), static_cast<int>(layout.genomes.size())).format() == 1)
+        polytomies_ = Polytomies::kept;
     cut_to(position);
 }
 
@@ -78,9 +86,9 @@ void TraceWriter::append(std::int64_t state, std::span<const double> row, const 
         }
     };
     const std::string log_text = log_line(state, row);
-    const std::string tree_text =
-        fmt::format("tree STATE_{} [&lnP={}] = {}\n{}", state, real_cell(row.front()),
-                    nexus_tree(rooted_ ? tree : hung_from_first_genome(tree), rooted_, notes), nexus_end);
+    const std::string tree_text = fmt::format(
+        "tree STATE_{} [&lnP={}] = {}\n{}", state, real_cell(row.front()),
+        nexus_tree(rooted_ ? tree : hung_from_first_genome(tree), rooted_, notes, polytomies_), nexus_end);
     const TracePosition before = position();
     try {
         trees_.write(before.trees - nexus_end.size(), tree_text);

@@ -8,6 +8,7 @@
 
 #include "data/tree.hpp"
 #include "trace/growing_file.hpp"
+#include "trace/nexus_text.hpp"
 #include "trace/run_folder.hpp"
 
 namespace genetide {
@@ -40,8 +41,8 @@ class TraceWriter {
 public:
     /// Starts both files anew.
     TraceWriter(const RunFolder& folder, int run, const TraceLayout& layout);
-    /// Continues at `position` and cuts what came later. Throws InputError, and changes nothing, if the
-    /// files do not reach that far.
+    /// Continues at `position`, in the files' own format, and cuts what came later. Throws InputError, and
+    /// changes nothing, if the files do not reach that far.
     TraceWriter(const RunFolder& folder, int run, const TraceLayout& layout, TracePosition position);
 
     /// Adds the sample to both files, or throws std::runtime_error and leaves both as they were.
@@ -59,6 +60,7 @@ private:
 
     std::vector<std::string> columns_;
     bool rooted_;
+    Polytomies polytomies_ = Polytomies::resolved;
     GrowingFile log_;
     GrowingFile trees_;
 };

@@ -1,12 +1,33 @@
 #include "trace/tree_trace_reader.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <string_view>
 
+#include "genetide/error.hpp"
+
 namespace genetide {
 namespace {
+
+/// Takes out the nodes that only resolve polytomies. Whatever is damaged is left for the parser to name.
+void remove_added_nodes(std::string& line) {
+    std::vector<std::size_t> open;
+    for (std::size_t i = 0; i < line.size(); ++i) {
+        if (line[i] == '(') open.push_back(i);
+        if (line[i] != ')' || open.empty()) continue;
+        const std::string_view rest = std::string_view(line).substr(i);
+        // An added node is always its parent's last child.
+        if (rest.starts_with(added_node_end) && rest.substr(added_node_end.size()).starts_with(')')) {
+            line[open.back()] = '\n';
+            line.replace(i, added_node_end.size(), added_node_end.size(), '\n');
+        }
+        open.pop_back();
+    }
+    std::erase(line, '\n');
+}
 
 class TreeLineParser {
 public:
@@ -117,18 +138,27 @@ private:
 
 TreeTraceReader::TreeTraceReader(const std::filesystem::path& path, int genomes)
     : lines_(path), genomes_(genomes) {
+    const std::string format_comment = fmt::format("[ {}", nexus_format_words);
     for (const std::string_view mark : {"\tTranslate", "\t\t;"}) {
         do {
             if (!lines_.next(line_)) lines_.fail("the file ends before its Translate table does");
+            if (line_.starts_with(format_comment))
+                std::from_chars(line_.data() + format_comment.size(), line_.data() + line_.size(), format_);
         } while (line_ != mark);
+    }
+    if (format_ > tree_trace_format) {
+        throw InputError(fmt::format("{}: has format {}, but this version of genetide reads only up to {}",
+                                     path.string(), format_, tree_trace_format));
     }
 }
 
 bool TreeTraceReader::next(TreeSample& sample) {
     // A running job may overwrite "End;" between two reads, so only its first letter is certain.
     ended_ = ended_ || !lines_.next(line_) || line_.starts_with('E');
-    if (!ended_) TreeLineParser(line_, lines_, sample).parse(genomes_);
-    return !ended_;
+    if (ended_) return false;
+    remove_added_nodes(line_);
+    TreeLineParser(line_, lines_, sample).parse(genomes_);
+    return true;
 }
 
 }  // namespace genetide

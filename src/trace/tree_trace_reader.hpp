@@ -17,16 +17,19 @@ struct TreeSample {
 };
 
 /// Streams a runN.trees, also of a running job. Throws InputError where it is damaged. It takes only the
-/// form that TraceWriter writes, and so needs no names and no allocation per tree: traces reach gigabytes.
+/// forms that TraceWriter writes, and so needs no names and reuses the tree: traces reach gigabytes.
 class TreeTraceReader {
 public:
     TreeTraceReader(const std::filesystem::path& path, int genomes);
 
+    [[nodiscard]] int format() const { return format_; }
+    /// The tree comes without the nodes that the file adds to resolve polytomies.
     bool next(TreeSample& sample);
 
 private:
     LineReader lines_;
     int genomes_;
+    int format_ = 1;
     std::string line_;
     bool ended_ = false;
 };

@@ -5,7 +5,10 @@
 #include <limits>
 
 #include "core/files.hpp"
+#include "data/names.hpp"
+#include "data/newick.hpp"
 #include "data/split_keys.hpp"
+#include "data/tree_file.hpp"
 #include "genetide/error.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
@@ -81,6 +84,42 @@ TEST_CASE_METHOD(Traces, "unrooted trees hang from the first genome") {
         CHECK(written.total_length() == Approx(tree.total_length()).epsilon(1e-11));
         CHECK(read_file(folder.trees(0)).ends_with(");\nEnd;\n"));
     }
+}
+
+TEST_CASE_METHOD(Traces, "every node of a written tree has two children, and polytomies read back") {
+    layout.rooted = GENERATE(false, true);
+    const std::string newick = "(g2:2,(g3:0.01,g4:0.02,g5:3,(g6:1,g7:1):0):0.05,g1:1);";
+    tree = match_tree(parse_newick(newick), layout.genomes, "test").tree;
+    TraceWriter(folder, 0, layout).append(0, row, tree);
+    const NamedTree written = read_trees(folder.trees(0).string()).at(0);
+    CHECK(written.rooted == layout.rooted);
+    CHECK(written.tree.leaf_count == 7);
+    CHECK(written.tree.size() == 13);
+    CHECK(written.tree.total_length() == Approx(tree.total_length()));
+    CHECK(written.labels[written.tree[written.tree.root].children[0]] == (layout.rooted ? "g2" : "g1"));
+    const Tree back = read().at(0).tree;
+    CHECK(back.size() == tree.size());
+    CHECK(topology_key(back, layout.rooted) == topology_key(tree, layout.rooted));
+    CHECK(back[0].length == 1);
+}
+
+TEST_CASE_METHOD(Traces,
+                 "trees of the first format go on in it and read the same, and a later one is refused") {
+    const TracePosition start = TraceWriter(folder, 0, layout).position();
+    const std::string head = read_file(folder.trees(0));
+    const auto resumed_with = [&](const std::string& comment) {
+        const std::string own = "[ genetide tree format 2 ]\n";
+        const std::string text = std::string(head).replace(head.find(own), own.size(), comment);
+        replace_file(folder.trees(0), text);
+        TraceWriter(folder, 0, layout, {start.log, text.size()}).append(0, row, tree);
+        return read().at(0).tree;
+    };
+    const auto nodes_in_file = [&] { return read_trees(folder.trees(0).string()).at(0).tree.size(); };
+    const Tree first = resumed_with("");
+    CHECK(nodes_in_file() == 12);
+    CHECK(resumed_with("[ genetide tree format 2 ]\n") == first);
+    CHECK(nodes_in_file() == 13);
+    CHECK_THROWS_AS(resumed_with("[ genetide tree format 3 ]\n"), InputError);
 }
 
 TEST_CASE_METHOD(Traces, "rooted trees keep their root and the values on their branches") {
