@@ -88,11 +88,13 @@ void check_same_data(const StoredEvidence& a, const StoredEvidence& b) {
 }
 
 /// The scale of Kass and Raftery (1995), for what is left of the log Bayes factor after twice its error.
-std::string verdict_against(const StoredEvidence& worse, const StoredEvidence& best) {
+/// `side` completes "strong evidence ...".
+std::string strength_of_evidence(const StoredEvidence& worse, const StoredEvidence& best,
+                                 const std::string& side) {
     const double sure = best.value - worse.value - 2 * std::hypot(best.error, worse.error);
     if (sure < 0) return "no difference beyond the error";
     if (sure < 1) return "a difference hardly worth mentioning";
-    return std::string(sure < 3 ? "positive" : sure < 5 ? "strong" : "very strong") + " evidence against";
+    return std::string(sure < 3 ? "positive" : sure < 5 ? "strong" : "very strong") + " evidence " + side;
 }
 
 }  // namespace
@@ -150,18 +152,19 @@ EvidenceComparison compare_evidence(std::span<const std::string> names) {
         comparison.table +=
             fmt::format("{}\t{:.2f}\t{:.2f}\t{:.2f}\t{:.3f}\t{}\t{}\n", text_cell(result.name), result.value,
                         result.error, result.value - best.value, std::exp(result.value - best.value) / total,
-                        &result == &best ? "best" : verdict_against(result, best), text_cell(result.model));
+                        &result == &best ? "best" : strength_of_evidence(result, best, "against"),
+                        text_cell(result.model));
         for (const std::string& warning : result.warnings)
             comparison.notes.push_back(fmt::format("Warning for {}: {}", result.name, warning));
     }
     if (results.size() > 1) {
         const StoredEvidence& second = results[1];
-        comparison.notes.push_back(
-            fmt::format("{} has the highest evidence. Its log Bayes factor over the next, {}, is {:.2f} with "
-                        "a standard error of "
-                        "{:.2f}: {}.",
-                        best.name, second.name, best.value - second.value,
-                        std::hypot(best.error, second.error), verdict_against(second, best)));
+        comparison.notes.push_back(fmt::format(
+            "{} has the highest evidence. Its log Bayes factor over the next, {}, is {:.2f} with "
+            "a standard error of "
+            "{:.2f}: {}.",
+            best.name, second.name, best.value - second.value, std::hypot(best.error, second.error),
+            strength_of_evidence(second, best, "in favour of " + best.name)));
     }
     return comparison;
 }
