@@ -82,6 +82,7 @@ void set_totals(const SamplePlan& plan, const SampleTotals& in_table, const Samp
             set(change_kinds[kind].quantity, total.all, total.in_table);
         }
     });
+    withhold_meaningless_totals(results);
 }
 
 void set_branch_factors(const Model& model, std::span<const State> states, AncestryResults& results) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "ancestry/node_names.hpp"
 #include "ancestry/node_results.hpp"
@@ -13,6 +14,9 @@
 
 namespace genetide {
 namespace {
+
+/// Format 1 called the attribute `name` `label`.
+constexpr int ancestors_tree_format = 2;
 
 void add_interval_columns(std::vector<std::string>& columns, const std::string& name) {
     columns.insert(columns.end(), {name, name + "_low", name + "_high"});
@@ -50,7 +54,10 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
             for (const auto& factor : {at.duplication_factor, at.loss_factor, at.transfer_factor}) {
                 write_interval(out, factor);
             }
-            out.text(at.unusual).end_row();
+            std::string unusual = at.unusual;
+            if (lacks_totals(results, node))
+                unusual.append(unusual.empty() ? "" : ", ").append(no_totals_cell);
+            out.text(unusual).end_row();
         }
     });
 }
@@ -108,10 +115,14 @@ void write_checks(const std::filesystem::path& path, const AncestryResults& resu
 
 /// Readers of NEXUS comments split at these characters even within quotes.
 std::string as_comment_value(std::string name) {
-    constexpr std::string_view breaking = "\"'[]{}(),;=\t\r\n";
+    constexpr std::string_view breaking = "\"'[]{}(),:;=\t\r\n";
     std::ranges::replace_if(
         name, [&](char c) { return breaking.find(c) != std::string_view::npos; }, '_');
     return '"' + name + '"';
+}
+
+std::string total_value(double value, int decimals) {
+    return std::isfinite(value) ? fmt::format("{:.{}f}", value, decimals) : "NA";
 }
 
 void write_labelled_trees(const std::filesystem::path& folder, const AncestryResults& results) {
@@ -122,16 +133,23 @@ void write_labelled_trees(const std::filesystem::path& folder, const AncestryRes
 
     const auto notes = [&](int node, std::string& text) {
         const NodeResult& at = results.nodes[node];
-        text += fmt::format("label={},support={:.3f},genes={:.1f},genes_95={{{:.0f},{:.0f}}},families={:.1f}",
-                            as_comment_value(at.name), at.support, at.genes.mean, at.genes.low, at.genes.high,
-                            at.families.mean);
+        // treeio has a column `label` of its own.
+        text += fmt::format("name={},support={:.3f},genes={},genes_95={{{},{}}},families={}",
+                            as_comment_value(at.name), at.support, total_value(at.genes.mean, 1),
+                            total_value(at.genes.low, 0), total_value(at.genes.high, 0),
+                            total_value(at.families.mean, 1));
         for (int kind = 0; kind < change_kinds.size() && node != tree.root; ++kind) {
-            text += fmt::format(",{}={:.1f}", change_kinds[kind].plural, (at.*change_totals[kind]).all.mean);
+            text += fmt::format(",{}={}", change_kinds[kind].plural,
+                                total_value((at.*change_totals[kind]).all.mean, 1));
         }
     };
+    std::vector<std::string> comments{results.root_note};
+    if (std::ranges::any_of(tree.postorder(), [&](int node) { return lacks_totals(results, node); }))
+        comments.emplace_back(no_totals_cell);
+    comments.push_back(fmt::format("{}{}", nexus_format_words, ancestors_tree_format));
     names.resize(tree.leaf_count);
     replace_file(folder / "ancestors.tree",
-                 fmt::format("{}tree ancestors = {}\n{}", nexus_head({results.root_note}, names),
+                 fmt::format("{}tree ancestors = {}\n{}", nexus_head(comments, names),
                              nexus_tree(tree, true, notes), nexus_end));
 }
 

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -66,7 +68,65 @@ Tree stored_tree(const nlohmann::json& stored) {
     return tree;
 }
 
+/// Those that include the families outside the table.
+template <class Results>
+auto totals_of(Results& results, int node) {
+    auto& at = results.nodes[node];
+    std::vector totals{&at.genes, &at.families};
+    if (node != results.tree.root)
+        totals.insert(totals.end(),
+                      {&at.gains.all, &at.losses.all, &at.expansions.all, &at.contractions.all});
+    return totals;
+}
+
 }  // namespace
+
+bool lacks_totals(const AncestryResults& results, int node) {
+    return std::ranges::any_of(totals_of(results, node),
+                               [](const MeanAndInterval* total) { return std::isnan(total->mean); });
+}
+
+// The families outside the table number about those in it over the probability of being in it. Some rates
+// make that probability as small as they please at no cost in likelihood, and the table then says nothing of
+// them.
+void withhold_meaningless_totals(AncestryResults& results) {
+    constexpr int farthest_extrapolation = 1000;
+    double largest_genome = 1;
+    for (const NodeResult& node : results.nodes)
+        largest_genome = std::max(largest_genome, node.genes_in_table);
+    std::vector<std::string> names;
+    for (int node = results.tree.size() - 1; node >= 0; --node) {
+        for (MeanAndInterval* total : totals_of(results, node)) {
+            if (!std::isfinite(total->mean + total->low + total->high) ||
+                total->mean > farthest_extrapolation * largest_genome) {
+                *total = {};
+            }
+        }
+        if (lacks_totals(results, node)) names.push_back(results.nodes[node].name);
+    }
+    const std::string note = fmt::format(
+        "Some sizes or totals of changes are NA at {}, because the families outside the table cannot be "
+        "estimated: at these rates they are beyond computing, or outnumber the table's largest genome over "
+        "{} "
+        "times. Figures for the table's own families are unaffected. Try a model with transfer or with fewer "
+        "rate groups.",
+        list_some(names), farthest_extrapolation);
+    if (!names.empty() && std::ranges::find(results.notes, note) == results.notes.end())
+        results.notes.push_back(note);
+}
+
+std::string root_size_in_words(const AncestryResults& results) {
+    const NodeResult& root = results.nodes[results.tree.root];
+    if (lacks_totals(results, results.tree.root)) {
+        return fmt::format(
+            "Genes at the root: NA, because the families outside the table cannot be estimated. The table's "
+            "families had {:.6g}.",
+            std::round(root.genes_in_table));
+    }
+    return fmt::format("Genes at the root: {:.6g} (95% interval {:.6g} to {:.6g}), in {:.6g} families.",
+                       std::round(root.genes.mean), root.genes.low, root.genes.high,
+                       std::round(root.families.mean));
+}
 
 void store_ancestry(const std::filesystem::path& folder, const AncestryResults& results) {
     nlohmann::json document = results;
@@ -96,6 +156,7 @@ std::optional<AncestryResults> read_ancestry(const std::filesystem::path& folder
         if (!annotated || results.nodes.size() != results.tree.nodes.size()) {
             throw std::range_error("its parts differ in size");
         }
+        withhold_meaningless_totals(results);
         return results;
     } catch (const std::exception& error) {
         throw InputError(fmt::format("{} cannot be read ({}); `genetide ancestors {}` writes it anew",

@@ -127,6 +127,19 @@ struct AncestryResults {
     std::vector<PredictiveCheck> checks;  ///< Empty if the model could not be simulated; see `notes`.
 };
 
+/// Why a node has totals without a value, for a cell of a table.
+constexpr const char* no_totals_cell = "NA: families outside the table cannot be estimated";
+
+/// Whether the node's size or the changes on its branch have lost their value.
+bool lacks_totals(const AncestryResults& results, int node);
+
+/// Takes the value from each total that is not finite or lies absurdly far beyond the table's families, and
+/// gives the reason in a note.
+void withhold_meaningless_totals(AncestryResults& results);
+
+/// The root's size as a sentence.
+std::string root_size_in_words(const AncestryResults& results);
+
 /// Writes ancestry.json in the folder.
 void store_ancestry(const std::filesystem::path& folder, const AncestryResults& results);
 

@@ -32,6 +32,7 @@ TidyTable& TidyTable::number(double value) {
 }
 
 TidyTable& TidyTable::decimal(double value) {
+    if (!std::isfinite(value) || std::abs(value) > 1e12) return number(value);
     constexpr long long unit = 100'000;
     const long long scaled = std::llrint(std::abs(value) * unit);
     if (value < 0 && scaled > 0) row_ += '-';

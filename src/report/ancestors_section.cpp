@@ -11,10 +11,10 @@
 namespace genetide::report {
 namespace {
 
-std::string whole_count(double value) { return count_text(std::round(value)); }
+std::string whole_count(double value) { return std::isfinite(value) ? count_text(std::round(value)) : "NA"; }
 
 std::string with_interval(const MeanAndInterval& value) {
-    if (!std::isfinite(value.mean)) return "";
+    if (!std::isfinite(value.mean)) return "NA";
     if (value.low == value.high && value.low == value.mean) return count_text(value.mean);
     return fmt::format("{} ({}–{})", whole_count(value.mean), whole_count(value.low),
                        whole_count(value.high));
@@ -25,11 +25,13 @@ class AncestorFigure {
 public:
     explicit AncestorFigure(const Results& results)
         : ancestry_(*results.ancestry),
+          lacks_totals_(std::ranges::any_of(ancestry_.tree.postorder(),
+                                            [this](int node) { return lacks_totals(ancestry_, node); })),
           row_height_(ancestry_.tree.leaf_count <= 20 ? 22 : 14),
           tree_right_(std::max(tree_room, 220 + widest_label())),
           layout_(ancestry_.tree, {10, top}, tree_right_ - widest_label() - 24,
                   [this](int) { return row_height_; }),
-          svg_(tree_right_ + figure_width - tree_room, layout_.bottom() + 6) {
+          svg_(tree_right_ + figure_width - tree_room, layout_.bottom() + (lacks_totals_ ? 26 : 6)) {
         for (const NodeResult& node : ancestry_.nodes) {
             for (const double value : {node.gains.all.high, node.losses.all.high}) changes_.include(value);
             sizes_.include(node.genes.high);
@@ -45,6 +47,7 @@ public:
         layout_.draw_branches(svg_);
         draw_headings();
         for (const int node : layout_.rows()) draw_row(node);
+        if (lacks_totals_) svg_.text({10, layout_.bottom() + 14}, no_totals_cell, {11, colour::grey});
     }
 
     [[nodiscard]] const Svg& svg() const { return svg_; }
@@ -111,13 +114,19 @@ private:
         const Point middle{change_centre(), at.y};
         draw_bar(middle, -scale, result.losses.all, colour::vermilion);
         draw_bar(middle, scale, result.gains.all, colour::blue);
-        svg_.text({middle.x - scale * result.losses.all.high - 4, at.y},
-                  "−" + whole_count(result.losses.all.mean), {11, colour::vermilion, Anchor::end});
-        svg_.text({middle.x + scale * result.gains.all.high + 4, at.y},
-                  "+" + whole_count(result.gains.all.mean), {11, colour::blue});
+        const auto write = [&](const MeanAndInterval& total, int side, const char* sign,
+                               std::string_view fill) {
+            const bool known = std::isfinite(total.mean);
+            svg_.text({middle.x + side * (4 + (known ? scale * total.high : 0)), at.y},
+                      (known ? sign : "") + whole_count(total.mean),
+                      {11, fill, side < 0 ? Anchor::end : Anchor::start});
+        };
+        write(result.losses.all, -1, "−", colour::vermilion);
+        write(result.gains.all, 1, "+", colour::blue);
     }
 
     const AncestryResults& ancestry_;
+    bool lacks_totals_;
     double row_height_;
     double tree_right_;
     TreeLayout layout_;
@@ -151,10 +160,13 @@ TextTable node_table(const Results& results) {
     const std::vector<int> order = ancestry.tree.postorder();
     for (auto node = order.rbegin(); node != order.rend(); ++node) {
         const NodeResult& result = ancestry.nodes[*node];
-        table.rows.push_back({result.name, with_interval(result.genes), whole_count(result.genes_in_table),
-                              with_interval(result.families), with_interval(result.gains.all),
-                              with_interval(result.losses.all), with_interval(result.expansions.all),
-                              with_interval(result.contractions.all), result.unusual});
+        TableRow row{result.name, with_interval(result.genes), whole_count(result.genes_in_table),
+                     with_interval(result.families)};
+        for (const ChangeTotal& change :
+             {result.gains, result.losses, result.expansions, result.contractions})
+            row.push_back(*node == ancestry.tree.root ? "" : with_interval(change.all));
+        row.push_back(result.unusual);
+        table.rows.push_back(row);
     }
     return table;
 }
@@ -193,9 +205,11 @@ void add_ancestors(Page& page, const Results& results) {
     const AncestryResults& ancestry = *results.ancestry;
     const NodeResult& root = ancestry.nodes[ancestry.tree.root];
     page.section("Ancestors");
-    page.paragraph(fmt::format(
-        "The genome at the root held about {} genes in {} families, with 95% intervals in brackets.",
-        with_interval(root.genes), with_interval(root.families)));
+    page.paragraph(lacks_totals(ancestry, ancestry.tree.root)
+                       ? root_size_in_words(ancestry)
+                       : fmt::format("The genome at the root held about {} genes in {} families, with 95% "
+                                     "intervals in brackets.",
+                                     with_interval(root.genes), with_interval(root.families)));
     page.paragraph(ancestry.root_note);
     page.list(ancestry.notes);
     page.figure("ancestors", AncestorFigure(results).svg(), "Gains, losses and ancestral genome sizes",

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "ancestry/result_files.hpp"
 #include "ancestry/results.hpp"
 #include "core/files.hpp"
 #include "data/newick.hpp"
@@ -64,8 +65,9 @@ AncestryResults made_up_ancestry(const test::MadeUpJob& job, int families) {
         NodeResult& result = results.nodes.emplace_back();
         result.name = job.centre.is_leaf(node) ? job.status.genomes[node] : "N" + std::to_string(node);
         result.genes = result.families = around(5000 + 20000 * random.uniform());
-        result.gains.all = around(1500 * random.uniform());
-        result.losses.all = around(1500 * random.uniform());
+        result.genes_in_table = result.genes.low;
+        result.gains.all = result.expansions.all = around(1500 * random.uniform());
+        result.losses.all = result.contractions.all = around(1500 * random.uniform());
         if (job.centre.is_leaf(node)) genomes.bins.push_back({result.name, result.genes.mean, around(12000)});
     }
     PredictiveCheck sizes{"family_size", "Family sizes", "Genes in the family", "Families", {}, 0.5,
@@ -155,4 +157,45 @@ TEST_CASE("a report needs no ancestors, and few samples or none") {
     CHECK(page.find(job.samples == 0 ? "No posterior" : "Not converged") != std::string::npos);
     CHECK(page.find(read_file(folder.figures() / "tree.svg")) != std::string::npos);
     for (const char* stray : {"nan", "inf,", "inf "}) CHECK(page.find(stray) == std::string::npos);
+}
+
+TEST_CASE("a total without meaning is NA with its reason in every file") {
+    const test::Scratch scratch;
+    const RunFolder folder(scratch.path());
+    test::MadeUpJob job(test::numbered_genomes(4));
+    job.samples = 5;
+    job.write(folder);
+    AncestryResults made = made_up_ancestry(job, 3);
+    CHECK(root_size_in_words(made).find("NA") == std::string::npos);
+    const double absurd = GENERATE(3.67e292, 1e9, std::numeric_limits<double>::infinity(), no_value);
+    made.nodes[made.tree.root].genes = made.nodes[0].losses.all = around(absurd);
+    store_ancestry(folder.path(), made);
+    store_ancestry(folder.path(), read_ancestry(folder.path()).value());
+    const AncestryResults results = read_ancestry(folder.path()).value();
+    CHECK(results.notes.size() == 1);
+    CHECK(results.nodes[0].gains.all.mean == made.nodes[0].gains.all.mean);
+    CHECK(root_size_in_words(results).starts_with("Genes at the root: NA, because"));
+    write_result_files(folder.path(), results);
+    write_report(folder);
+    for (const char* name :
+         {"nodes.tsv", "ancestors.tree", "ancestry.json", "report.html", "figures/ancestors.svg"}) {
+        INFO(name);
+        const std::string text = read_file(scratch / name);
+        CHECK(text.find("outside the table cannot be estimated") != std::string::npos);
+        for (const char* stray : {"nan", "=inf", "e+292", "1000000000", "1,000,000,000"})
+            CHECK(text.find(stray) == std::string::npos);
+    }
+    CHECK(read_file(scratch / "ancestors.tree").find("genes=NA,genes_95={NA,NA}") != std::string::npos);
+    CHECK(read_file(scratch / "branches.tsv").find("\ng1\tloss\tNA\tNA\tNA\t") != std::string::npos);
+}
+
+TEST_CASE("ancestors.tree has no attribute label, and colons only before lengths, as treeio needs") {
+    const test::Scratch scratch;
+    write_result_files(scratch.path(), made_up_ancestry(test::MadeUpJob({"E. coli O157:H7", "B", "C"}), 1));
+    const std::string text = read_file(scratch / "ancestors.tree");
+    const std::string tree = text.substr(text.find("tree ancestors"));
+    CHECK(text.find("1 'E. coli O157:H7'") != std::string::npos);
+    CHECK(tree.find("1[&name=\"E. coli O157_H7\"") != std::string::npos);
+    CHECK(tree.find("label=") == std::string::npos);
+    CHECK(std::ranges::count(tree, ':') == 4);
 }
