@@ -56,10 +56,22 @@ const Peak& highest_peak(const Ensemble& ensemble) {
     return std::max_element(runs.begin(), runs.end(), lower)->search().best();
 }
 
+/// By the rule of Ensemble::meet_after_search, which ends the search of all runs at once.
+std::vector<int> restarted_runs(const Ensemble& ensemble) {
+    const EnsembleState& state = ensemble.state();
+    if (state.runs.front().stage() == Run::Stage::search) return {};
+    const double lowest_kept = highest_peak(ensemble).value - negligible_depth / 2;
+    std::vector<int> runs;
+    for (int run = 0; run < state.own_peaks.size(); ++run) {
+        if (state.own_peaks[run].value <= lowest_kept) runs.push_back(run + 1);
+    }
+    return runs;
+}
+
 std::vector<MoveRecord> move_records(const Ensemble& ensemble) {
     std::vector<MoveRecord> records;
     for (const Move& move : all_moves(ensemble.parameters(), {})) records.push_back({move.name});
-    records.push_back({"exact kernel"});
+    records.push_back({std::string(exact_kernel_record)});
     for (const Run& run : ensemble.state().runs) {
         for (std::size_t i = 0; i < run.chain().tallies().size(); ++i) {
             const MoveTally& tally = run.chain().tallies()[i];
@@ -102,6 +114,7 @@ void update_status(const Ensemble& ensemble, JobStatus& status) {
     status.thinning = ensemble.state().thinning;
     status.phase = ensemble.is_warm() ? Phase::sampling : Phase::warm_up;
     status.moves = move_records(ensemble);
+    status.restarted_runs = restarted_runs(ensemble);
     status.search_log_likelihoods.clear();
     for (const Peak& peak : ensemble.state().own_peaks) {
         if (!status.prior_only && std::isfinite(peak.value))

@@ -30,8 +30,10 @@ std::string sampling_sentences(const Summary& summary) {
         status.prior_only ? "prior, without the likelihood," : "posterior", counted(status.runs, "run"),
         status.seed, count_text(summary.total_samples()), status.thinning, required_ess, rhat_limit);
     if (!status.fixed_topology) {
-        text += fmt::format(", and an average standard deviation of split frequencies below {}",
-                            split_deviation_limit);
+        text += fmt::format(
+            ", the same effective sample size for topologies, an average standard deviation of split "
+            "frequencies below {}, and no split on which the runs disagreed beyond chance",
+            split_deviation_limit);
     }
     text +=
         summary.assessment.converged ? "; these conditions were met." : "; these conditions were NOT met.";

@@ -57,6 +57,11 @@ void add_verdict(Page& page, const Results& results) {
     if (summary.has_posterior()) page.list(verdict.first_problems());
     page.paragraph(verdict.advice);
     page.close();
+    if (!verdict.warnings.empty()) {
+        page.open_box(Tone::warning, "Take care");
+        for (const std::string& warning : verdict.warnings) page.paragraph(warning);
+        page.close();
+    }
     if (!summary.status.prior_only) return;
     page.open_box(Tone::warning, "The prior only");
     page.paragraph(

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "summary/topology.hpp"
 #include "trace/sample_reader.hpp"
@@ -46,6 +47,18 @@ Condition split_condition(double deviation) {
                         rounded_down(deviation, 4), split_deviation_limit)};
 }
 
+Condition topology_condition(double ess) {
+    return {ess >= required_ess, required_ess / std::max(ess, 1.0),
+            fmt::format("ESS of topologies is {} (needs {:.0f})", rounded_down(ess, 0), required_ess)};
+}
+
+/// Where a conflict is only slow mixing, its excess falls as 1 / samples.
+Condition conflict_condition(const std::vector<SplitConflict>& conflicts, int runs) {
+    return {false, conflicts.front().excess,
+            fmt::format("the {} disagree on {}", runs == 1 ? "halves of the run" : "runs",
+                        counted(conflicts.size(), "split"))};
+}
+
 Condition count_condition(int samples, int runs) {
     const int needed = std::max(fewest_samples, static_cast<int>(std::ceil(required_ess / runs)));
     return {samples >= needed, needed / std::max(static_cast<double>(samples), 1.0),
@@ -60,6 +73,8 @@ void apply_rule(Assessment& assessment, int runs) {
     }
     if (assessment.split_deviation)
         conditions.push_back(split_condition(assessment.split_deviation->average));
+    if (!assessment.conflicts.empty()) conditions.push_back(conflict_condition(assessment.conflicts, runs));
+    if (assessment.topology_ess) conditions.push_back(topology_condition(*assessment.topology_ess));
     if (assessment.columns.empty()) conditions.push_back(count_condition(assessment.samples, runs));
     std::stable_sort(conditions.begin(), conditions.end(), [](const Condition& a, const Condition& b) {
         return a.met != b.met ? b.met : a.sample_factor > b.sample_factor;
@@ -135,6 +150,7 @@ Assessment ConvergenceMonitor::assess() const {
         }
         if (!fixed_topology_) {
             result.split_deviation = tally_.deviation();
+            result.conflicts = tally_.conflicts(required_ess);
             result.topology_ess = tally_.topology_ess();
         }
     }

@@ -34,8 +34,8 @@ struct Assessment {
     /// Without a posterior, likelihood or prior that is constant. None with fewer than four samples.
     std::vector<ColumnDiagnostics> columns;
     std::optional<SplitDeviation> split_deviation;  ///< With a free topology.
-    /// If more than one topology was sampled. Reported, but no part of the rule.
-    std::optional<double> topology_ess;
+    std::vector<SplitConflict> conflicts;
+    std::optional<double> topology_ess;  ///< If more than one topology was sampled.
     /// Each run is steady by itself, yet they disagree: more samples are unlikely to help.
     bool different_peaks = false;
     /// The early sign of that: one run has held a split nearly always, and another hardly ever.

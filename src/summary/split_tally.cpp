@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/math/distributions/fisher_f.hpp>
 #include <cmath>
+#include <numeric>
 #include <set>
 
 #include "core/random.hpp"
@@ -15,6 +17,9 @@ constexpr std::size_t remembered_splits = 2'000'000;
 constexpr double compared_frequency = 0.1;
 constexpr double hardly_ever = 0.01;
 constexpr int sketch_width = 32;
+constexpr std::size_t most_batches = 32;
+/// The probability that runs which agree show a conflict in any split.
+constexpr double false_conflicts = 0.01;
 
 /// Each split adds 1 or -1, by its hash, to each number. This projects the tree's vector of split
 /// indicators at random, which keeps inner products, and so autocovariances, on average.
@@ -34,45 +39,99 @@ std::optional<double> sketch_ess(const std::vector<double>& sketches) {
 
 }  // namespace
 
-SplitTally::SplitTally(int runs) : counts_(runs, remembered_splits / runs), sketches_(runs) {}
+SplitTally::SplitTally(int runs) : counts_(runs, remembered_splits / runs), sketches_(runs), batches_(runs) {}
 
 void SplitTally::add(int run, const std::vector<SplitKey>& splits) {
     counts_.add_sample(run, splits);
     const auto sketch = sketch_of(splits);
     sketches_[run].insert(sketches_[run].end(), sketch.begin(), sketch.end());
-    if (counts_.runs() == 1) keep_snapshot();
+    if (counts_.samples(run) % batches_[run].size == 0) close_batch(run);
 }
 
-/// The middle of a run moves as it grows. Counts kept at every tenth of growth always include some from
-/// close to the middle, without a list of splits for each sample.
-void SplitTally::keep_snapshot() {
-    const int samples = counts_.samples(0);
-    if (snapshots_.empty() || samples >= 1.1 * snapshots_.back().samples) {
-        snapshots_.push_back({samples, counts_.reaching(0, compared_frequency / 100)});
-    }
-    while (snapshots_.size() > 1 && snapshots_[0].samples + snapshots_[1].samples <= samples) {
-        snapshots_.pop_front();
-    }
+void SplitTally::close_batch(int run) {
+    auto& [size, ends] = batches_[run];
+    ends.push_back(counts_.reaching(run, compared_frequency / 20));
+    if (ends.size() < most_batches) return;
+    for (std::size_t i = 0; i < most_batches / 2; ++i) ends[i] = std::move(ends[2 * i + 1]);
+    ends.resize(most_batches / 2);
+    size *= 2;
 }
 
-std::vector<double> SplitTally::frequencies_in_halves(SplitKey key) const {
-    const Snapshot& middle = snapshots_.front();
-    const auto found = std::ranges::lower_bound(middle.counts, key, {}, &KeyCount::key);
-    const double early = found != middle.counts.end() && found->key == key ? found->count : 0;
-    return {early / middle.samples, (counts_.count(0, key) - early) / (counts_.samples(0) - middle.samples)};
+std::vector<double> SplitTally::Batches::counts(SplitKey key) const {
+    std::vector<double> result;
+    int before = 0;
+    for (const std::vector<KeyCount>& end : ends) {
+        const auto found = std::ranges::lower_bound(end, key, {}, &KeyCount::key);
+        const int so_far = found != end.end() && found->key == key ? found->count : before;
+        result.push_back(so_far - before);
+        before = so_far;
+    }
+    return result;
+}
+
+std::vector<SplitKey> SplitTally::frequent_splits() const {
+    std::set<SplitKey> keys;
+    for (int run = 0; run < counts_.runs(); ++run) {
+        for (const KeyCount& split : counts_.reaching(run, compared_frequency / 4)) keys.insert(split.key);
+    }
+    return {keys.begin(), keys.end()};
+}
+
+std::vector<double> SplitTally::part_sizes() const {
+    std::vector<double> sizes(counts_.runs());
+    for (int run = 0; run < counts_.runs(); ++run) sizes[run] = counts_.samples(run);
+    if (sizes.size() > 1) return sizes;
+    const double early = std::round(sizes[0] / 2 / batches_[0].size) * batches_[0].size;
+    return {early, sizes[0] - early};
+}
+
+std::vector<double> SplitTally::part_shares(SplitKey key) const {
+    if (counts_.runs() > 1) return counts_.frequency(key).runs;
+    const std::vector<double> sizes = part_sizes();
+    const std::vector<double> held = batches_[0].counts(key);
+    const double early =
+        std::accumulate(held.begin(), held.begin() + std::lround(sizes[0] / batches_[0].size), 0.0);
+    return {early / sizes[0], (counts_.count(0, key) - early) / sizes[1]};
+}
+
+// An analysis of variance for each split. The variance of a run's frequency is estimated from batch means
+//, and is at least that of independent samples, which decides where no run ever
+// changes sides. Bonferroni's correction over the splits that vary holds the level on a tree of any size.
+std::vector<SplitConflict> SplitTally::conflicts(double least_ess) const {
+    const std::vector<double> sizes = part_sizes();
+    const auto parts = static_cast<double>(sizes.size());
+    std::vector<SplitConflict> tested;
+    for (const SplitKey key : frequent_splits()) {
+        const double overall = counts_.frequency(key).overall;
+        const double independent = overall * (1 - overall);
+        if (independent == 0) continue;
+        double correlated = 0;
+        for (const Batches& run : batches_)
+            correlated += sample_variance(run.counts(key)) / run.size / counts_.runs();
+        SplitConflict split{key, part_shares(key)};
+        for (std::size_t part = 0; part < sizes.size(); ++part) {
+            const double tolerated = independent * sizes[part] * parts / least_ess;
+            const double variance = std::max(independent, std::min(correlated, tolerated)) / sizes[part];
+            split.excess += std::pow(split.shares[part] - overall, 2) / variance / (parts - 1);
+        }
+        tested.push_back(std::move(split));
+    }
+    if (tested.empty()) return {};
+    double freedom = 0;
+    for (const Batches& run : batches_) freedom += static_cast<double>(run.ends.size() - 1);
+    const double limit = quantile(complement(boost::math::fisher_f(parts - 1, freedom),
+                                             false_conflicts / static_cast<double>(tested.size())));
+    for (SplitConflict& split : tested) split.excess /= limit;
+    std::erase_if(tested, [](const SplitConflict& split) { return split.excess <= 1; });
+    std::ranges::stable_sort(tested, std::greater(), &SplitConflict::excess);
+    return tested;
 }
 
 SplitDeviation SplitTally::deviation() const {
-    const bool single = counts_.runs() == 1;
-    std::set<SplitKey> candidates;
-    for (int run = 0; run < counts_.runs(); ++run) {
-        for (const KeyCount& split : counts_.reaching(run, compared_frequency / 4))
-            candidates.insert(split.key);
-    }
     SplitDeviation result;
     int compared = 0;
-    for (const SplitKey key : candidates) {
-        const std::vector<double> shares = single ? frequencies_in_halves(key) : counts_.frequency(key).runs;
+    for (const SplitKey key : frequent_splits()) {
+        const std::vector<double> shares = part_shares(key);
         const auto [lowest, highest] = std::minmax_element(shares.begin(), shares.end());
         if (*highest < compared_frequency) continue;
         result.average += std::sqrt(sample_variance(shares));

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <optional>
 #include <vector>
 
@@ -18,6 +17,13 @@ struct SplitDeviation {
     double widest_uncrossed = 0;
 };
 
+/// A split on which the runs disagree.
+struct SplitConflict {
+    SplitKey key = 0;
+    std::vector<double> shares;  ///< Per run, or per half of a single run.
+    double excess = 0;           ///< The variance of the shares, over the most that chance explains.
+};
+
 class SplitTally {
 public:
     explicit SplitTally(int runs);
@@ -28,24 +34,33 @@ public:
     [[nodiscard]] const KeyCounts& counts() const { return counts_; }
     /// A single run is compared with itself, the first half against the second. Each run needs two samples.
     [[nodiscard]] SplitDeviation deviation() const;
+    /// The splits whose frequencies differ beyond chance, the worst first. Autocorrelation counts as chance
+    /// only while it leaves the split an ESS of `least_ess` over all runs.
+    [[nodiscard]] std::vector<SplitConflict> conflicts(double least_ess) const;
     /// The ESS of the vector that says which splits a tree has (compare Magee et al. 2024), over one run or
     /// all of them joined. Nothing if the topology never changes.
     [[nodiscard]] std::optional<double> topology_ess(int run) const;
     [[nodiscard]] std::optional<double> topology_ess() const;
 
 private:
-    /// A single run's counts at an earlier time.
-    struct Snapshot {
-        int samples = 0;
-        std::vector<KeyCount> counts;
+    /// A run's counts at the end of each batch of samples. As the run grows, batches are joined in pairs.
+    struct Batches {
+        int size = 1;
+        std::vector<std::vector<KeyCount>> ends;
+
+        /// Per batch, the samples in it that hold the split.
+        [[nodiscard]] std::vector<double> counts(SplitKey key) const;
     };
 
-    void keep_snapshot();
-    [[nodiscard]] std::vector<double> frequencies_in_halves(SplitKey key) const;
+    void close_batch(int run);
+    [[nodiscard]] std::vector<SplitKey> frequent_splits() const;
+    /// The sizes of the parts that are compared: the runs, or the halves of a single one.
+    [[nodiscard]] std::vector<double> part_sizes() const;
+    [[nodiscard]] std::vector<double> part_shares(SplitKey key) const;
 
     KeyCounts counts_;
     std::vector<std::vector<std::int16_t>> sketches_;  ///< Per run, a few numbers for each sample.
-    std::deque<Snapshot> snapshots_;                   ///< The first is from about half-way.
+    std::vector<Batches> batches_;                     ///< Per run.
 };
 
 }  // namespace genetide

@@ -135,7 +135,8 @@ Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) 
     summary.parameters = parameters_of(monitor, summary);
     summary.answers = questions.answers();
     list_topologies(folder,
-                    {status, monitor.splits(), topologies, options.max_rows.value_or(listed_names / genomes)},
+                    {status, monitor.splits(), topologies, summary.assessment.conflicts,
+                     options.max_rows.value_or(listed_names / genomes)},
                     summary);
     summarize_trees(folder, monitor.splits(), summary);
     return summary;

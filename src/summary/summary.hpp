@@ -48,6 +48,8 @@ struct TopologyFrequency {
 /// Lists start with the most frequent, and may leave out the rarest.
 struct TopologySummary {
     std::vector<GroupFrequency> splits;
+    /// Those of the assessment, all and in its order. A single run has a frequency for each half.
+    std::vector<GroupFrequency> conflicts;
     std::vector<GroupFrequency> roots;  ///< Only for rooted, free topologies.
     std::vector<TopologyFrequency> topologies;
     std::vector<Tree> leading_trees;  ///< A sample of each of the first few topologies.

@@ -31,8 +31,7 @@ std::string tree_file_text(const Summary& summary, const SummaryTree& tree, cons
         for (const auto& [rate, factor] : branch.factors) pairs.push_back(estimate_notes(rate, factor));
         text += join(pairs, ",");
     };
-    const Verdict verdict = verdict_on(summary);
-    return nexus_head({"genetide " GENETIDE_VERSION, description, verdict.headline + ". " + verdict.detail},
+    return nexus_head({"genetide " GENETIDE_VERSION, description, verdict_on(summary).in_sentences()},
                       summary.status.genomes) +
            fmt::format("tree {} = {}\n{}", name, nexus_tree(tree.tree, summary.status.rooted, notes),
                        nexus_end);

@@ -29,6 +29,14 @@ SummaryJson parameters_json(const Summary& summary) {
     return all;
 }
 
+SummaryJson conflicts_json(const Summary& summary) {
+    SummaryJson all = SummaryJson::array();
+    for (const GroupFrequency& conflict : summary.topology.conflicts)
+        all.push_back(
+            {{"genomes", summary.names(conflict.genomes)}, {"frequencies", conflict.frequency.runs}});
+    return all;
+}
+
 SummaryJson topology_json(const Summary& summary) {
     const auto& deviation = summary.assessment.split_deviation;
     const auto& ess = summary.assessment.topology_ess;
@@ -37,6 +45,7 @@ SummaryJson topology_json(const Summary& summary) {
         {"rooted", summary.status.rooted},
         {"split_deviation", deviation ? SummaryJson(deviation->average) : SummaryJson()},
         {"widest_split_difference", deviation ? SummaryJson(deviation->widest_difference) : SummaryJson()},
+        {"conflicts", conflicts_json(summary)},
         {"ess", ess ? SummaryJson(*ess) : SummaryJson()},
         {"distinct", summary.topology.distinct},
         {"credible_set_95", summary.topology.credible},
@@ -65,10 +74,12 @@ std::string summary_json(const Summary& summary) {
         {"format", summary_format},
         {"version", GENETIDE_VERSION},
         {"converged", summary.assessment.converged},
-        {"verdict", verdict.headline + ". " + verdict.detail},
+        {"verdict", verdict.in_sentences()},
+        {"warnings", verdict.warnings},
         {"problems", verdict.problems},
         {"advice", verdict.advice},
         {"different_peaks", summary.assessment.different_peaks || status.ending == Ending::different_peaks},
+        {"restarted_runs", status.restarted_runs ? SummaryJson(*status.restarted_runs) : SummaryJson()},
         {"has_posterior", summary.has_posterior()},
         {"phase", to_string(status.phase)},
         {"ending", to_string(status.ending)},

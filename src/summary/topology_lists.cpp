@@ -52,13 +52,17 @@ void TopologyCounts::add(int run, const Tree& tree) {
 }
 
 TopologyLister::TopologyLister(const JobStatus& status, const KeyCounts& splits, const TopologyCounts& counts,
-                               int max_rows)
+                               const std::vector<SplitConflict>& conflicts, int max_rows)
     : status_(status) {
     const std::vector<KeyCount> ranked_splits = splits.ranked();
     // Fewer than twice as many splits as genomes can have a majority, and the majority tree needs them all.
     splits_ = list_rows(splits, ranked_splits, std::max<std::size_t>(max_rows, 2 * status.genomes.size()),
                         result_.splits);
     result_.all_splits_listed = result_.splits.size() == ranked_splits.size();
+    for (const SplitConflict& conflict : conflicts) {
+        conflicts_[conflict.key] = static_cast<int>(result_.conflicts.size());
+        result_.conflicts.push_back({{}, {splits.frequency(conflict.key).overall, conflict.shares}});
+    }
     roots_ = list_rows(counts.roots_, counts.roots_.ranked(), max_rows, result_.roots);
 
     const std::vector<KeyCount> ranked = counts.topologies_.ranked();
@@ -72,11 +76,14 @@ TopologyLister::TopologyLister(const JobStatus& status, const KeyCounts& splits,
 
 void TopologyLister::add(const Tree& tree, const std::vector<SplitKey>& keys) {
     for (int node = tree.leaf_count; node < tree.size(); ++node) {
-        if (const auto split = splits_.extract(keys[node])) {
+        const auto name = [&](Wanted& wanted, std::vector<GroupFrequency>& groups) {
+            const auto split = wanted.extract(keys[node]);
+            if (!split) return;
             const std::vector<int> below = genomes_below(tree, node);
-            result_.splits[split.mapped()].genomes =
-                status_.rooted ? below : smaller_side(below, tree.leaf_count);
-        }
+            groups[split.mapped()].genomes = status_.rooted ? below : smaller_side(below, tree.leaf_count);
+        };
+        name(splits_, result_.splits);
+        name(conflicts_, result_.conflicts);
     }
     if (const auto root = roots_.extract(root_key(tree, keys))) {
         result_.roots[root.mapped()].genomes =

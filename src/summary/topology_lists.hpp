@@ -28,7 +28,7 @@ private:
 class TopologyLister {
 public:
     TopologyLister(const JobStatus& status, const KeyCounts& splits, const TopologyCounts& counts,
-                   int max_rows);
+                   const std::vector<SplitConflict>& conflicts, int max_rows);
 
     /// `keys` are the tree's, per node.
     void add(const Tree& tree, const std::vector<SplitKey>& keys);
@@ -41,6 +41,7 @@ private:
     const JobStatus& status_;
     TopologySummary result_;
     Wanted splits_;
+    Wanted conflicts_;
     Wanted roots_;
     Wanted topologies_;
 };

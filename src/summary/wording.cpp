@@ -11,6 +11,8 @@
 namespace genetide {
 namespace {
 
+bool is_constant(const Estimate& estimate) { return estimate.sd <= 1e-9 * std::abs(estimate.mean); }
+
 std::string how_it_ended(const JobStatus& status) {
     switch (status.ending) {
         case Ending::running:
@@ -57,6 +59,7 @@ Verdict converged_verdict(const Summary& summary) {
     if (assessment.split_deviation) {
         detail += ", deviation of split frequencies " + rounded_down(assessment.split_deviation->average, 4);
     }
+    if (assessment.topology_ess) detail += ", ESS of topologies " + rounded_down(*assessment.topology_ess, 0);
     detail += '.';
     if (summary.status.runs == 1) detail += " A single run cannot show that it missed a peak.";
     return {"Converged", detail, {}, ""};
@@ -103,13 +106,112 @@ std::string least_certain(const Summary& summary) {
 
 /// Runs share their peaks in the warm-up, so their agreement afterwards does not show that they found the
 /// same one by themselves.
-std::string search_outcome(const std::vector<double>& peaks) {
+std::string search_warning(const JobStatus& status) {
     constexpr double notable_gap = 5;
-    if (peaks.empty() || !(std::ranges::max(peaks) - std::ranges::min(peaks) > notable_gap)) return "";
+    const std::vector<double>& peaks = status.search_log_likelihoods;
+    const std::vector<int> restarted = status.restarted_runs.value_or(std::vector<int>{});
+    if (restarted.empty() &&
+        (peaks.empty() || !(std::ranges::max(peaks) - std::ranges::min(peaks) > notable_gap))) {
+        return "";
+    }
+    std::string text;
+    if (!peaks.empty())
+        text =
+            fmt::format("The runs' own searches reached log-likelihoods of {:.1f}. ", fmt::join(peaks, ", "));
+    if (!restarted.empty()) {
+        text += fmt::format(
+            "{} {} restarted from a higher peak, found with the help of another run, so R-hat cannot show "
+            "that the "
+            "searches disagreed. ",
+            restarted.size() == 1 ? "Run" : "Runs", fmt::join(restarted, ", "));
+    } else if (!status.restarted_runs) {
+        text += "A run more than 6 units behind restarts from another's peak, which R-hat cannot show. ";
+    }
+    return text +
+           "There are several peaks, and a higher one may remain unfound; raise --search-effort or --runs.";
+}
+
+std::string rejection_warning(const JobStatus& status) {
+    constexpr int fewest_tries = 20;
+    constexpr double usual_acceptance = 0.8;
+    const auto exact = std::ranges::find(status.moves, exact_kernel_record, &MoveRecord::name);
+    if (exact == status.moves.end() || exact->tries < fewest_tries || exact->acceptance() >= usual_acceptance)
+        return "";
     return fmt::format(
-        "The runs' own searches reached log-likelihoods of {:.1f}, so there are several peaks, and a "
-        "higher one may remain unfound.",
-        fmt::join(peaks, ", "));
+        "The exact kernel rejected {:.0f}% of the iterations, so the approximate likelihood that makes the "
+        "proposals is poor here. The runs mix slowly, and may miss the parts of the posterior where it is "
+        "worst. "
+        "Look for very large families, and for rates or branches at extreme values.",
+        100 * (1 - exact->acceptance()));
+}
+
+std::string tail_warning(const Summary& summary) {
+    std::vector<std::string> medians;
+    for (const Parameter& parameter : summary.parameters) {
+        const Estimate& estimate = parameter.estimate;
+        if (!is_density(parameter.name) && !is_constant(estimate) && estimate.mean > estimate.hpd95.upper)
+            medians.push_back(parameter.name + " " + rounded(estimate.median, estimate));
+    }
+    if (medians.empty()) return "";
+    return "A long tail puts a mean above its 95% interval. The median says more: " + join(medians, ", ") +
+           ".";
+}
+
+std::vector<std::string> named_conflicts(const Summary& summary) {
+    constexpr std::size_t most = 6;
+    constexpr std::size_t most_names = 8;
+    const std::vector<GroupFrequency>& conflicts = summary.topology.conflicts;
+    std::vector<std::string> lines;
+    for (std::size_t i = 0; i < std::min(most, conflicts.size()); ++i) {
+        lines.push_back(fmt::format("in conflict: the {} {}, with frequencies of {:.2f} by {}",
+                                    summary.status.rooted ? "clade" : "split",
+                                    list_some(summary.names(conflicts[i].genomes), most_names),
+                                    fmt::join(conflicts[i].frequency.runs, ", "),
+                                    summary.status.runs == 1 ? "half" : "run"));
+    }
+    if (conflicts.size() > most)
+        lines.push_back(fmt::format("and {} more in conflict, in summary.json", conflicts.size() - most));
+    return lines;
+}
+
+Verdict outcome_of(const Summary& summary) {
+    const JobStatus& status = summary.status;
+    const Assessment& assessment = summary.assessment;
+    if (!summary.has_posterior()) {
+        return {"No posterior yet",
+                how_it_ended(status) +
+                    (status.phase == Phase::warm_up ? " in the warm-up." : " before its first sample.") +
+                    (summary.best.tree.size() == 0 ? ""
+                                                   : " The summary tree is only the best tree found so far."),
+                {"there are no samples from after the warm-up"},
+                how_to_continue(status)};
+    }
+    if (assessment.converged) return converged_verdict(summary);
+    if (assessment.different_peaks || status.ending == Ending::different_peaks) return peaks_verdict(summary);
+    return {
+        "Not converged",
+        fmt::format("{}. Its {} are too few to rely on.", how_it_ended(status), samples_in_words(summary)),
+        assessment.problems, how_to_continue(status) + " " + outlook(assessment)};
+}
+
+/// Rounding never turns it into 0 or 1, and no number of samples shows that something is impossible.
+std::string share_in_words(double share, int samples) {
+    constexpr double step = 0.0001;
+    if (share == 0) return "in none of " + counted(samples, "sample");
+    if (share < step) return fmt::format("<{}", step);
+    if (share < 1 && share > 1 - step) return fmt::format(">{}", 1 - step);
+    return fmt::format("{:.4f}", share);
+}
+
+std::string answer_line(const Answer& answer, const Summary& summary) {
+    const Frequency& frequency = answer.frequency;
+    const std::string text = fmt::format("Probability of the {}: {}", answer.question,
+                                         share_in_words(frequency.overall, summary.total_samples()));
+    if (frequency.overall == 0) return text + '\n';
+    std::vector<std::string> runs(frequency.runs.size());
+    for (std::size_t run = 0; run < runs.size(); ++run)
+        runs[run] = share_in_words(frequency.runs[run], summary.samples[run]);
+    return fmt::format("{} (by run: {})\n", text, join(runs, ", "));
 }
 
 std::string parameter_table(const Summary& summary) {
@@ -137,32 +239,28 @@ std::string parameter_table(const Summary& summary) {
 
 }  // namespace
 
+std::string Verdict::in_sentences() const {
+    return headline + ". " + detail + (warnings.empty() ? "" : " " + join(warnings, " "));
+}
+
 std::vector<std::string> Verdict::first_problems() const {
     constexpr std::size_t most = 5;
-    if (problems.size() <= most + 1) return problems;
-    std::vector<std::string> first(problems.begin(), problems.begin() + most);
-    first.push_back(fmt::format("and {} more, in summary.json", problems.size() - most));
+    std::vector<std::string> first = problems;
+    if (problems.size() > most + 1) {
+        first.resize(most);
+        first.push_back(fmt::format("and {} more, in summary.json", problems.size() - most));
+    }
+    first.insert(first.end(), conflicts.begin(), conflicts.end());
     return first;
 }
 
 Verdict verdict_on(const Summary& summary) {
-    const JobStatus& status = summary.status;
-    const Assessment& assessment = summary.assessment;
-    if (!summary.has_posterior()) {
-        return {"No posterior yet",
-                how_it_ended(status) +
-                    (status.phase == Phase::warm_up ? " in the warm-up." : " before its first sample.") +
-                    (summary.best.tree.size() == 0 ? ""
-                                                   : " The summary tree is only the best tree found so far."),
-                {"there are no samples from after the warm-up"},
-                how_to_continue(status)};
-    }
-    if (assessment.converged) return converged_verdict(summary);
-    if (assessment.different_peaks || status.ending == Ending::different_peaks) return peaks_verdict(summary);
-    return {
-        "Not converged",
-        fmt::format("{}. Its {} are too few to rely on.", how_it_ended(status), samples_in_words(summary)),
-        assessment.problems, how_to_continue(status) + " " + outlook(assessment)};
+    Verdict verdict = outcome_of(summary);
+    verdict.conflicts = named_conflicts(summary);
+    verdict.warnings = {search_warning(summary.status), rejection_warning(summary.status),
+                        tail_warning(summary)};
+    std::erase(verdict.warnings, "");
+    return verdict;
 }
 
 std::vector<std::string> topology_findings(const Summary& summary) {
@@ -177,7 +275,7 @@ std::vector<std::string> topology_findings(const Summary& summary) {
         fmt::format("Inner branches of the summary tree with a probability of 0.95 or more: {} of {}.",
                     certain, tree.size() - tree.leaf_count - 1),
         fmt::format(
-            "Topologies sampled: {}, of which {} in the 95% credible set; the most frequent has {:.3f}.",
+            "Topologies sampled: {}, of which {} in the 95% credible set; the most frequent has {:#.3g}.",
             topology.distinct, topology.credible, topology.topologies.front().frequency.overall)};
     if (2 * topology.distinct > summary.total_samples()) {
         findings.emplace_back(
@@ -189,15 +287,18 @@ std::vector<std::string> topology_findings(const Summary& summary) {
                                        list_some(summary.names(topology.roots.front().genomes))));
     }
     findings.push_back(least_certain(summary));
-    findings.push_back(search_outcome(summary.status.search_log_likelihoods));
     std::erase(findings, "");
     return findings;
 }
 
 std::string rounded(double value, const Estimate& estimate) {
-    if (estimate.sd <= 1e-9 * std::abs(estimate.mean)) return fmt::format("{:.6g}", value);
-    const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(estimate.sd))));
-    return decimals > 7 ? fmt::format("{:.3g}", value) : fmt::format("{:.{}f}", value, decimals);
+    // A long tail makes the standard deviation far wider than the interval, and than its lower end.
+    const double scale =
+        std::min({estimate.sd, estimate.hpd95.upper - estimate.hpd95.lower, std::abs(value)});
+    if (is_constant(estimate) || !(scale > 0)) return fmt::format("{:.6g}", value);
+    const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(scale))));
+    return decimals > 7 || scale > 1e7 ? fmt::format("{:.3g}", value)
+                                       : fmt::format("{:.{}f}", value, decimals);
 }
 
 std::string rounded_interval(const Estimate& estimate) {
@@ -210,13 +311,11 @@ std::string summary_text(const Summary& summary) {
     if (summary.status.prior_only) text += "The likelihood was off: these samples show the prior.\n";
     for (const std::string& problem : verdict.first_problems()) text += "  - " + problem + '\n';
     if (!verdict.advice.empty()) text += verdict.advice + '\n';
+    for (const std::string& warning : verdict.warnings) text += "Warning: " + warning + '\n';
     if (summary.has_posterior()) text += '\n' + parameter_table(summary);
     const std::vector<std::string> findings = topology_findings(summary);
     if (!findings.empty()) text += '\n' + join(findings, "\n") + '\n';
-    for (const Answer& answer : summary.answers) {
-        text += fmt::format("Probability of the {}: {:.4f} (by run: {:.4f})\n", answer.question,
-                            answer.frequency.overall, fmt::join(answer.frequency.runs, ", "));
-    }
+    for (const Answer& answer : summary.answers) text += answer_line(answer, summary);
     return text;
 }
 

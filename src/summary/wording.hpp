@@ -12,12 +12,16 @@ namespace genetide {
 constexpr double firm_support = 0.95;
 
 struct Verdict {
-    std::string headline;               ///< A few words.
-    std::string detail;                 ///< Whole sentences.
-    std::vector<std::string> problems;  ///< What has not converged, worst first.
-    std::string advice;                 ///< What to do next; empty once converged.
+    std::string headline;                  ///< A few words.
+    std::string detail;                    ///< Whole sentences.
+    std::vector<std::string> problems;     ///< What has not converged, worst first.
+    std::string advice;                    ///< What to do next; empty once converged.
+    std::vector<std::string> conflicts{};  ///< The first few splits on which the runs disagree, by name.
+    std::vector<std::string> warnings{};   ///< What the rule cannot see, whether converged or not.
 
-    /// A few of the problems, and how many more there are.
+    /// The headline, the detail and the warnings.
+    [[nodiscard]] std::string in_sentences() const;
+    /// A few of the problems, how many more there are, and the conflicts.
     [[nodiscard]] std::vector<std::string> first_problems() const;
 };
 
@@ -26,7 +30,7 @@ Verdict verdict_on(const Summary& summary);
 /// Sentences on how certain the topology and the root are. None if the topology is fixed.
 std::vector<std::string> topology_findings(const Summary& summary);
 
-/// The value with the digits that its uncertainty warrants.
+/// The value with the digits that its uncertainty warrants, and at least two that are significant.
 std::string rounded(double value, const Estimate& estimate);
 std::string rounded_interval(const Estimate& estimate);
 

@@ -26,7 +26,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(JobStatus, version, command, seed, genomes, f
 
 namespace {
 
-constexpr int status_format = 1;
+constexpr int status_format = 2;
 
 /// JSON has no number for what is not finite, and holds null in its place.
 void restore_non_finite(nlohmann::json& value) {
@@ -46,6 +46,7 @@ double JobStatus::share_of_time(const MoveRecord& move) const {
 void write_status(const std::filesystem::path& path, const JobStatus& status) {
     nlohmann::json document = status;
     document["format"] = status_format;
+    document["restarted_runs"] = status.restarted_runs.value_or(std::vector<int>{});
     replace_file(path, document.dump(1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
 }
 
@@ -60,6 +61,8 @@ JobStatus read_status(const std::filesystem::path& path) {
         }
         restore_non_finite(document);
         auto status = document.get<JobStatus>();
+        status.restarted_runs.reset();
+        if (format > 1) status.restarted_runs = document.at("restarted_runs").get<std::vector<int>>();
         if (status.runs < 1 || status.genomes.empty()) {
             throw InputError(path.string() + ": is damaged: it names no runs or no genomes");
         }

@@ -4,13 +4,18 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace genetide {
 
 enum class Phase { warm_up, sampling };
 enum class Ending { running, converged, samples, time, interrupted, different_peaks };
+
+/// The name of the record that counts whole iterations, and those of them that the exact kernel accepted.
+constexpr std::string_view exact_kernel_record = "exact kernel";
 
 struct MoveRecord {
     std::string name;
@@ -52,6 +57,8 @@ struct JobStatus {
     std::vector<MoveRecord> moves;
     std::vector<double> search_log_likelihoods;  ///< Per run, the best of its own tree search.
     std::string best_tree;                       ///< Newick with the genomes' names; the best so far.
+    /// The runs, from 1, that left their own peak for a higher one. Format 1 did not record them.
+    std::optional<std::vector<int>> restarted_runs = std::vector<int>{};
 
     [[nodiscard]] double share_of_time(const MoveRecord& move) const;
 };

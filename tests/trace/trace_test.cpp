@@ -187,14 +187,16 @@ TEST_CASE_METHOD(Traces, "the status reads back, and a later format is refused")
     JobStatus status = test::MadeUpJob(layout.genomes).status;
     status.seed = std::numeric_limits<std::uint64_t>::max();
     status.search_log_likelihoods = {-1, -std::numeric_limits<double>::infinity()};
+    status.restarted_runs = std::vector{2};
     write_status(folder.status(), status);
     const JobStatus back = read_status(folder.status());
     CHECK(back.seed == status.seed);
+    CHECK(back.restarted_runs == status.restarted_runs);
     CHECK(back.ending == Ending::samples);
     CHECK(back.moves.at(0).acceptance() == 0.3);
     CHECK(std::isnan(back.search_log_likelihoods.at(1)));
 
     std::string text = read_file(folder.status());
-    replace_file(folder.status(), text.replace(text.find("\"format\": 1"), 11, "\"format\": 2"));
+    replace_file(folder.status(), text.replace(text.find("\"format\": 2"), 11, "\"format\": 3"));
     CHECK_THROWS_AS(read_status(folder.status()), InputError);
 }
