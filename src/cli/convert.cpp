@@ -37,7 +37,7 @@ void convert(CommandLine& line) {
     line.parse();
 
     TextInput input(path);
-    if (kind.empty() ? holds_trees(input) : kind == "tree") {
+    if (kind.empty() ? holds_trees(input, /*even_beside_matrix=*/true) : kind == "tree") {
         convert_trees(input, keep_text);
     } else {
         convert_table(input, options, keep_text);

@@ -1,4 +1,4 @@
-// The share of each genome's genes that was found: two columns, or a table from CheckM or CheckM2.
+// The share of each genome's genes that was found: two columns, or a table from CheckM, CheckM2 or BUSCO.
 #pragma once
 
 #include <string>

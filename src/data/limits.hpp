@@ -5,8 +5,9 @@
 
 namespace genetide::limits {
 
-constexpr std::size_t table_bytes = std::size_t{16} << 30U;  ///< After unpacking, as are the next two.
+constexpr std::size_t table_bytes = std::size_t{16} << 30U;  ///< After unpacking, as are the next three.
 constexpr std::size_t text_bytes = std::size_t{1} << 30U;    ///< Of a file that is read whole, such as trees.
+constexpr std::size_t workbook_bytes = std::size_t{256} << 20U;
 constexpr std::size_t line_bytes = std::size_t{64} << 20U;
 constexpr std::size_t lines = 50'000'000;
 constexpr std::size_t cells = 400'000'000;

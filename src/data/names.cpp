@@ -10,6 +10,18 @@
 namespace genetide {
 namespace {
 
+/// Our NEXUS files have a typographic apostrophe for a plain one, and parentheses for brackets, on which
+/// other programs' readers fail.
+std::string without_look_alikes(std::string_view name) {
+    constexpr std::string_view apostrophe = "’";
+    std::string key;
+    for (const char c : name) {
+        key += c == '[' ? '(' : c == ']' ? ')' : c;
+        if (key.ends_with(apostrophe)) key.replace(key.size() - apostrophe.size(), apostrophe.size(), "'");
+    }
+    return key;
+}
+
 std::string blanks_as_underscores(std::string_view name) {
     std::string key(trim(name));
     std::replace(key.begin(), key.end(), ' ', '_');
@@ -135,7 +147,8 @@ std::vector<int> match_names(std::span<const std::string> names, std::span<const
     std::vector<std::string> genome_keys(genomes.begin(), genomes.end());
     std::vector<int> matches(names.size(), no_genome);
     match_unique(name_keys, genome_keys, matches);
-    for (const auto loosen : {blanks_as_underscores, lower_case, without_ending, without_punctuation}) {
+    for (const auto loosen :
+         {without_look_alikes, blanks_as_underscores, lower_case, without_ending, without_punctuation}) {
         if (std::find(matches.begin(), matches.end(), no_genome) == matches.end()) break;
         for (std::string& key : name_keys) key = loosen(key);
         for (std::string& key : genome_keys) key = loosen(key);

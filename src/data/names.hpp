@@ -12,7 +12,8 @@ namespace genetide {
 constexpr int no_genome = -1;
 
 /// For each name, its genome or no_genome. Exact matches come first; then, among those left and only where
-/// it is unambiguous, case, blanks against underscores, endings such as .faa, and punctuation are ignored.
+/// it is unambiguous, the kind of apostrophe, case, blanks against underscores, endings such as .faa, and
+/// punctuation are ignored.
 std::vector<int> match_names(std::span<const std::string> names, std::span<const std::string> genomes);
 
 /// The names left over on each side, each with its nearest on the other: lines for a message.

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <limits>
 #include <unordered_set>
@@ -114,9 +116,24 @@ private:
         scanner_.peek(comments);
     }
 
+    /// SIMMAP's "{state,time:state,time}". The length is the sum of the times.
+    std::string read_history() {
+        double length = 0;
+        do {
+            scanner_.word("(),:;}");
+            const auto time = scanner_.accept(',') ? parse_number(scanner_.word("(),:;}")) : std::nullopt;
+            if (!time)
+                throw scanner_.error(scanner_.position(),
+                                     "a branch's history needs a state, a comma and a time");
+            length += *time;
+        } while (scanner_.accept(':'));
+        if (!scanner_.accept('}')) throw scanner_.error(scanner_.position(), "the brace '{' is not closed");
+        return fmt::format("{:.15g}", length);
+    }
+
     void read_length(Written& written) {
         const std::size_t start = scanner_.position();
-        written.length = scanner_.word("(),:;");
+        written.length = scanner_.accept('{') ? read_history() : scanner_.word("(),:;");
         const auto length = parse_number(written.length);
         if (!length) {
             throw scanner_.error(start, "the branch length " + in_quotes(written.length) +

@@ -78,7 +78,8 @@ std::vector<NamedTree> parse_nexus(TreeScanner& scanner, NewickReading reading) 
             continue;
         }
         if (command == "begin") {
-            in_trees_block = lower_case(scanner.word(" \t;")) == "trees";
+            const std::string block = lower_case(scanner.word(" \t;"));
+            in_trees_block = block == "trees" || block == "smptrees";
             translation = {};
         } else if (command == "taxlabels") {
             taxa = read_taxon_labels(scanner);

@@ -7,9 +7,11 @@
 
 #include "core/text.hpp"
 #include "data/limits.hpp"
+#include "data/tables/gene_rows.hpp"
 #include "data/tables/grid.hpp"
 #include "data/tables/stored.hpp"
 #include "data/tables/words.hpp"
+#include "data/workbook.hpp"
 
 namespace genetide {
 namespace {
@@ -28,11 +30,11 @@ std::optional<std::size_t> first_repeat(const std::vector<std::string>& names) {
 /// From the cells as written to families by genomes.
 class TableReader {
 public:
-    TableReader(TextInput& input, const TableOptions& options)
+    TableReader(TextInput& input, Header header, const TableForm& form, const TableOptions& options)
         : input_(input),
           options_(options),
-          header_(find_header(input, options)),
-          layout_(lay_out(header_, options, input)) {}
+          header_(std::move(header)),
+          layout_(lay_out(header_, form, options, input)) {}
 
     TableFile read() {
         if (header_.title_lines > 0)
@@ -40,6 +42,7 @@ public:
         grid_ = read_grid(input_, header_, layout_, file_.notes);
         if (grid_.size(grid_rows) == 0)
             throw input_.error(header_.line, "there are no rows below the header");
+        keep_genomes();
         set_totals_aside(grid_rows);
         std::vector<Annotation> of_rows = take_annotations(grid_columns);
         std::move(of_rows.begin(), of_rows.end(), std::back_inserter(grid_.annotations));
@@ -104,9 +107,37 @@ private:
         return false;
     }
 
+    /// Some forms have columns for ancestors, or for genomes that the table is not about.
+    void keep_genomes() {
+        const TableForm& form = *layout_.form;
+        std::vector<std::string>& names = grid_.names[grid_columns];
+        std::vector<bool> marked(names.size());
+        for (std::size_t i = 0; i < names.size(); ++i) {
+            if (is_placeholder(names[i])) continue;
+            const std::string genome(form.genome_in == nullptr ? names[i] : form.genome_in(names[i]));
+            marked[i] = genome.empty() || (form.of_one_clade && !has_genes(grid_columns, i));
+            if (!marked[i]) names[i] = genome;
+        }
+        const std::vector<std::string> others = grid_.remove(grid_columns, marked);
+        if (others.empty()) return;
+        note(form.of_one_clade
+                 ? fmt::format(
+                       "left out {} without genes, as outside the file's clade: {} (--form orthofinder-hog)",
+                       counted(others.size(), "genome"), list_some(others, 20))
+                 : "left out " + counted(others.size(), "ancestor") + ": " + list_some(others));
+    }
+
     void set_totals_aside(Axis axis) {
         if (options_.keep_totals) return;
-        const std::vector<std::string> names = remove_totals(grid_, axis);
+        std::vector<std::string> genomes = options_.known_genomes;
+        genomes.insert(genomes.end(), options_.count_columns.begin(), options_.count_columns.end());
+        const auto [names, doubtful] = remove_totals(grid_, axis, genomes);
+        if (!doubtful.empty()) {
+            note(
+                fmt::format("Warning: kept the {} {}, though it may be a total of the others, which it "
+                            "equals in these few cells",
+                            noun_of(axis), list_some(doubtful)));
+        }
         if (names.empty()) return;
         note(fmt::format("left out the summary {}{} {} (--keep-totals)", noun_of(axis),
                          names.size() > 1 ? "s" : "", list_some(names)));
@@ -142,6 +173,12 @@ private:
         const Axis genomes = across(families_);
         for (const Axis axis : {genomes, families_}) {
             const auto& names = grid_.names[axis];
+            for (std::size_t i = 0; i < names.size(); ++i) {
+                if (!names[i].starts_with(date_mark)) continue;
+                throw input_.error(line_of(axis, i), "the name " + in_quotes(names[i]) +
+                                                         " is a date, as Excel makes of names such as SEPT2; "
+                                                         "format the cell as text and type it again");
+            }
             const auto nameless = std::find_if(names.begin(), names.end(), [](const std::string& name) {
                 return name.empty() || name.starts_with("Unnamed: ");
             });
@@ -245,11 +282,66 @@ private:
     TableFile file_;
 };
 
+TableFile read_any_form(TextInput& input, const TableOptions& options) {
+    if (is_stored_table(input)) return {read_stored_table(input), "genetide counts", {}};
+    const bool guess = options.form.empty();
+    for (const HeaderlessForm& form : headerless_forms()) {
+        if (guess ? options.header_line > 0 || !form.matches(input) : form.option != options.form) continue;
+        if (form.read == nullptr) throw input.error(0, form.refusal);
+        return form.read(input);
+    }
+    Header header = find_header(input, options);
+    const TableForm& form = choose_form(header, options.form);
+    if (!form.refusal.empty()) throw input.error(0, form.refusal);
+    if (!form.genome_column.empty()) return read_long_table(input, header, form);
+    return TableReader(input, std::move(header), form, options).read();
+}
+
+/// The last net under all forms, for a column of something else that was read as a genome.
+void warn_of_odd_genomes(TableFile& file) {
+    const Table& table = file.table;
+    std::vector<std::int64_t> genes(table.genomes.size());
+    std::vector<int> unknown(genes.size());
+    for (int family = 0; family < table.family_count(); ++family) {
+        const auto row = table.row(family);
+        for (std::size_t genome = 0; genome < row.size(); ++genome) {
+            genes[genome] += std::max(row[genome], 0);
+            unknown[genome] += row[genome] == missing_count ? 1 : 0;
+        }
+    }
+    // Up to three columns, and at most half, may stand apart. Polyploids are within this factor.
+    constexpr std::int64_t factor = 5;
+    std::vector<std::int64_t> sorted = genes;
+    std::sort(sorted.rbegin(), sorted.rend());
+    std::int64_t largest_usual = sorted[0];
+    for (std::size_t apart = 1; apart <= 3 && 2 * apart <= sorted.size(); ++apart) {
+        if (sorted[apart] > 0 && sorted[apart - 1] > factor * sorted[apart] + 20)
+            largest_usual = sorted[apart];
+    }
+    const auto warn = [&](std::string_view cause, const auto& is_odd) {
+        std::vector<std::string> names;
+        for (std::size_t genome = 0; genome < genes.size(); ++genome) {
+            if (is_odd(genome)) names.push_back(table.genomes[genome]);
+        }
+        if (names.empty()) return;
+        file.notes.push_back(
+            fmt::format("Warning: {} {} not look like a genome, {} (--annotation leaves a column out)",
+                        list_some(names, 10), names.size() == 1 ? "does" : "do", cause));
+    };
+    warn("with the name of a total", [&](std::size_t i) { return hints_at_total(table.genomes[i]); });
+    warn("with every count unknown", [&](std::size_t i) { return unknown[i] == table.family_count(); });
+    warn("with no gene in any family",
+         [&](std::size_t i) { return genes[i] == 0 && unknown[i] < table.family_count(); });
+    warn(fmt::format("with over {} times the genes of any other", factor),
+         [&](std::size_t i) { return genes[i] > largest_usual; });
+}
+
 }  // namespace
 
 TableFile read_table(TextInput& input, const TableOptions& options) {
-    if (is_stored_table(input)) return {read_stored_table(input), "genetide counts", {}};
-    return TableReader(input, options).read();
+    TableFile file = read_any_form(input, options);
+    warn_of_odd_genomes(file);
+    return file;
 }
 
 TableFile read_table(const std::string& path, const TableOptions& options) {
@@ -260,7 +352,20 @@ TableFile read_table(const std::string& path, const TableOptions& options) {
 std::vector<std::string> table_form_names() {
     std::vector<std::string> names;
     for (const TableForm& form : table_forms()) names.emplace_back(form.option);
+    for (const HeaderlessForm& form : headerless_forms()) names.emplace_back(form.option);
+    std::erase(names, "");
     return names;
+}
+
+void check_table_size(std::size_t families, std::size_t genomes, const TextInput& input) {
+    const auto check = [&](std::size_t amount, std::size_t limit, std::string_view what) {
+        if (amount > limit)
+            throw input.error(input.line_number(),
+                              fmt::format("the table has more {} than the limit of {}", what, limit));
+    };
+    check(families, limits::families, "families");
+    check(genomes, limits::genomes, "genomes");
+    check(families * genomes, limits::cells, "cells");
 }
 
 }  // namespace genetide

@@ -38,6 +38,8 @@ struct TableFile {
 TableFile read_table(TextInput& input, const TableOptions& options = {});
 TableFile read_table(const std::string& path, const TableOptions& options = {});
 std::vector<std::string> table_form_names();
+/// Throws InputError if a table of this size is past a limit.
+void check_table_size(std::size_t families, std::size_t genomes, const TextInput& input);
 
 /// The clean form: `family` and the genomes, then a name and counts on each line.
 void write_table(std::ostream& out, const Table& table);

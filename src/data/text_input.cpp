@@ -8,33 +8,6 @@
 namespace genetide {
 namespace {
 
-bool is_utf8(std::string_view text) {
-    for (std::size_t i = 0; i < text.size(); ++i) {
-        const auto lead = static_cast<unsigned char>(text[i]);
-        if (lead < 0x80) continue;
-        const std::size_t more = lead >= 0xF0 ? 3 : lead >= 0xE0 ? 2 : 1;
-        if (lead < 0xC2 || lead > 0xF4 || i + more >= text.size()) return false;
-        char32_t letter = lead & (0x3FU >> more);
-        for (std::size_t k = 0; k < more; ++k) {
-            const auto next = static_cast<unsigned char>(text[++i]);
-            if ((next & 0xC0U) != 0x80U) return false;
-            letter = (letter << 6U) | (next & 0x3FU);
-        }
-        const bool overlong = (more == 2 && letter < 0x800) || (more == 3 && letter < 0x10000);
-        if (overlong || (letter >= 0xD800 && letter < 0xE000) || letter > 0x10FFFF) return false;
-    }
-    return true;
-}
-
-/// What Windows calls Latin-1 has letters and punctuation at 0x80 to 0x9F.
-std::string from_latin1(std::string_view text) {
-    constexpr std::u32string_view windows = U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-    static_assert(windows.size() == 0x20);
-    std::string converted;
-    for (const unsigned char c : text) append_utf8(converted, c >= 0x80 && c < 0xA0 ? windows[c - 0x80] : c);
-    return converted;
-}
-
 std::string size_limit(std::string_view what, std::size_t bytes) {
     return std::string(what) + " is longer than the limit of " + std::to_string(bytes >> 20U) + " MiB";
 }
@@ -42,7 +15,7 @@ std::string size_limit(std::string_view what, std::size_t bytes) {
 }  // namespace
 
 TextInput::TextInput(const std::string& path)
-    : name_(path == "-" ? "standard input" : path), source_(decoded(file_bytes(path), name_)) {}
+    : name_(path == "-" ? "standard input" : path), source_(decoded(file_bytes(path, name_), name_)) {}
 
 TextInput::TextInput(std::string name, std::string bytes)
     : name_(std::move(name)), source_(decoded(memory_bytes(std::move(bytes)), name_)) {}
@@ -79,7 +52,7 @@ bool TextInput::read_line(std::string& line) {
         break;
     }
     if (line.starts_with("\xEF\xBB\xBF")) line.erase(0, 3);
-    if (!is_utf8(line)) line = from_latin1(line);
+    make_utf8(line);
     return true;
 }
 

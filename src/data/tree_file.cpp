@@ -5,6 +5,7 @@
 
 #include "core/text.hpp"
 #include "data/nexus.hpp"
+#include "data/tables/matrix.hpp"
 #include "data/tree_scanner.hpp"
 
 namespace genetide {
@@ -27,6 +28,29 @@ bool is_tree_command(std::string_view line) {
     return sign != nowhere && line.find('(', sign) != nowhere &&
            (line.find('\t', sign) == nowhere || trim(line).ends_with(';'));
 }
+/// A CAFE script's "tree (A:1,B:1)".
+bool is_cafe_command(std::string_view line) {
+    line = trim(line);
+    return line.starts_with("tree") && trim(line.substr(4)).starts_with('(') &&
+           line.find(',', line.find(':')) != nowhere;
+}
+
+/// The name in "name<1>*_3", to which CAFE 5 has added the node's number, a mark and a count.
+std::optional<std::string_view> name_in_cafe_label(std::string_view label) {
+    const std::size_t open = label.rfind('<');
+    const std::size_t close = label.find('>', open);
+    if (close == nowhere || !is_digits(label.substr(open + 1, close - open - 1))) return std::nullopt;
+    const std::string_view rest = label.substr(close + 1);
+    return rest.starts_with('_') || rest.starts_with("*_") ? std::optional(label.substr(0, open))
+                                                           : std::nullopt;
+}
+
+bool is_cafe_tree(std::string_view line) {
+    if (!is_tree_command(line)) return false;
+    line.remove_prefix(line.find('(', line.find('=')));
+    return name_in_cafe_label(line.substr(0, line.find_first_of(":,["))).has_value();
+}
+
 /// A comment, or the fence around a pasted text.
 bool is_remark(std::string_view line) { return line.starts_with('#') || line.starts_with("```"); }
 
@@ -55,6 +79,37 @@ std::vector<NamedTree> parse_tree_commands(TreeScanner& scanner, NewickReading r
     while (seek_line(scanner, is_tree_command)) {
         scanner.skip_past("=");
         trees.push_back(parse_newick(scanner, reading));
+    }
+    return trees;
+}
+
+/// The same tree is written for each family.
+std::vector<NamedTree> parse_cafe_reconstructions(TreeScanner& scanner, NewickReading reading) {
+    std::vector<NamedTree> trees = parse_tree_commands(scanner, reading);
+    for (NamedTree& named : trees) {
+        for (std::string& label : named.labels)
+            label = std::string(name_in_cafe_label(label).value_or(label));
+    }
+    const auto text = [](const NamedTree& named) { return to_newick(named.tree, named.labels); };
+    trees.erase(std::unique(trees.begin(), trees.end(),
+                            [&](const auto& a, const auto& b) { return text(a) == text(b); }),
+                trees.end());
+    // Reading the tree again checks the names that are left.
+    for (const NamedTree& named : trees) parse_newick(text(named), scanner.source());
+    return trees;
+}
+
+/// The command ends with its line or at a comment, without a semicolon.
+std::vector<NamedTree> parse_cafe_script(TreeScanner& scanner, NewickReading reading) {
+    std::vector<NamedTree> trees;
+    while (seek_line(scanner, is_cafe_command)) {
+        const std::string_view line = scanner.rest_of_line();
+        TreeScanner command(
+            scanner.text().substr(0, scanner.position() + line.substr(0, line.find('#')).size()),
+            scanner.source());
+        command.move_to(scanner.position() + line.find('('));
+        trees.push_back(parse_newick(command, reading));
+        scanner.move_to(scanner.position() + line.size());
     }
     return trees;
 }
@@ -94,10 +149,12 @@ struct TreeForm {
 };
 
 /// The first form that finds its line reads the file from there.
-constexpr std::array<TreeForm, 4> tree_forms{{
+constexpr std::array<TreeForm, 6> tree_forms{{
     {"r8s output", is_r8s_heading, parse_r8s},
+    {"CAFE reconstructions", is_cafe_tree, parse_cafe_reconstructions},
     {"NEXUS", starts_nexus, parse_nexus},
     {"NEXUS tree commands", is_tree_command, parse_tree_commands},
+    {"CAFE script", is_cafe_command, parse_cafe_script},
     {"Newick",
      [](std::string_view line) {
          // A line that ends a tree is not a title, even if its start is lost.
@@ -127,10 +184,14 @@ std::vector<NamedTree> read_trees(const std::string& path, NewickReading reading
     return read_trees(input, reading).trees;
 }
 
-bool holds_trees(TextInput& input) {
+bool holds_trees(TextInput& input, bool even_beside_matrix) {
+    if (holds_nexus_matrix(input))
+        return even_beside_matrix &&
+               std::any_of(input.preview().begin(), input.preview().end(), is_tree_command);
     bool seen_cells = false;
     for (const std::string& line : input.preview()) {
-        if (is_r8s_heading(line) || starts_nexus(line) || is_tree_command(line)) return true;
+        if (is_r8s_heading(line) || starts_nexus(line) || is_tree_command(line) || is_cafe_command(line))
+            return true;
         if (is_remark(line)) continue;
         const bool whole_tree = trim(line).ends_with(';') && line.find_first_of("\t;") == line.rfind(';');
         if (starts_newick(line) && (whole_tree || !seen_cells || line.starts_with("[&"))) return true;

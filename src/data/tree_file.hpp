@@ -17,7 +17,7 @@ struct TreeFile {
 TreeFile read_trees(TextInput& input, NewickReading reading = {});
 std::vector<NamedTree> read_trees(const std::string& path, NewickReading reading = {});
 
-/// Whether the file starts as a file of trees does, and not as a table.
-bool holds_trees(TextInput& input);
+/// Whether the file starts as a file of trees does, and not as a table. A NEXUS file may hold both.
+bool holds_trees(TextInput& input, bool even_beside_matrix = false);
 
 }  // namespace genetide

@@ -28,6 +28,7 @@ public:
     [[nodiscard]] std::size_t position() const { return position_; }
     void move_to(std::size_t position) { position_ = position; }
     [[nodiscard]] std::string_view text() const { return text_; }
+    [[nodiscard]] const std::string& source() const { return source_; }
     [[nodiscard]] std::string_view rest_of_line() const;
     [[nodiscard]] InputError error(std::size_t position, std::string_view cause) const;
 

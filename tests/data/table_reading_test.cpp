@@ -6,31 +6,13 @@
 #include "core/random.hpp"
 #include "core/text.hpp"
 #include "data/table_file.hpp"
+#include "reading.hpp"
 #include "support/catch.hpp"
 
 using namespace genetide;
+using namespace genetide::test;
 
 namespace {
-
-TableFile table_in(const std::string& bytes, const TableOptions& options = {}) {
-    TextInput input("t.txt", bytes);
-    return read_table(input, options);
-}
-
-/// The clean form on one line, or the error.
-std::string reading_of(const std::string& bytes, const TableOptions& options = {}) {
-    try {
-        std::ostringstream out;
-        write_table(out, table_in(bytes, options).table);
-        std::string text = out.str().substr(std::string("family\t").size());
-        text.pop_back();
-        std::replace(text.begin(), text.end(), '\t', ' ');
-        std::replace(text.begin(), text.end(), '\n', '/');
-        return text;
-    } catch (const InputError& error) {
-        return error.what();
-    }
-}
 
 std::string gzipped(std::string bytes) {
     z_stream stream{};
@@ -181,6 +163,7 @@ TEST_CASE("Text columns are kept, in any encoding") {
     CHECK(reading_of(utf16_of_ascii("family,a,b\nf", true) + dna + utf16_of_ascii(",1,2", true).substr(2)) ==
           "a b/f🧬 1 2");
     CHECK(reading_of(gzipped("family,a,b\n") + gzipped("f,1,2\n")) == "a b/f 1 2");
+    CHECK(reading_of(gzipped("family,a,b\nf,1,2\n") + std::string(70'000, '\0')) == "a b/f 1 2");
 }
 
 TEST_CASE("Each guess can be overridden") {
@@ -231,6 +214,8 @@ TEST_CASE("A bad table is refused with the place and the cause") {
         {" \n", "t.txt: the file is empty"},
         {top + std::string(3, '\0'), "line 3: holds a NUL byte"},
         {"PK\x03\x04", "Excel"},
+        {utf16_of_ascii(top, true) + "f", "cut short"},
+        {gzipped(top).replace(10, 4, 4, '\xFF'), "damaged"},
         {gzipped(top).substr(0, 20), "cut short"},
     }));
     const std::string reading = reading_of(text);

@@ -149,3 +149,51 @@ TEST_CASE("CheckM's printed table is read, and doubtful completeness is refused"
     }
     CHECK(shares_in("a 1\t50\nb\t1\n", "percent") == std::vector{0.5, 0.01});
 }
+
+TEST_CASE("Trees are read from SIMMAP and from CAFE's files") {
+    const std::string text =
+        GENERATE(as<std::string>(), "((A:{wet,0.1:dry,0.2},B:{0,1}):{1,2},C:{0,1:1,1:0,1});",
+                 "# tree (X:1,Y:1)\nload -i x\ntree ((A:0.3,B:1):2,C:3) # dated\nlambda -t ((1,1)2,1)\n",
+                 "#nexus\nBEGIN TREES;\n TREE 1 = ((A<1>*_3:0.3,B<2>_0:1)<5>_1:2,C<3>_1:3)<4>_1;\n"
+                 " TREE 2 = ((A<1>_1:0.3,B<2>_1:1)<5>*_9:2,C<3>_1:3)<4>_2;\nEND;\nBEGIN "
+                 "LAMBDA_MULTIPLIERS;\n 0.5;\nEND;\n");
+    CAPTURE(text);
+    CHECK(trees_in(text) == "((A:0.3,B:1):2,C:3);");
+    TextInput input("t.txt", text);
+    CHECK(holds_trees(input));
+}
+
+TEST_CASE("A name with an apostrophe matches the one that our NEXUS files have for it") {
+    CHECK(match_names(Names{"O’Hara (1)", "a’b_", "a’b"}, Names{"a’b", "a'b", "O'Hara [1]"}) ==
+          std::vector{2, 1, 0});
+}
+
+TEST_CASE("Completeness is read from CheckM2's models, from BUSCO, and from the shares missing") {
+    const std::string text =
+        GENERATE(as<std::string>(), "genome\tfraction_missing\na 1\t0.25\nb\t0\n",
+                 "# fraction_missing\na 1:0.25\nb:0\n", "species,% missing\na 1,25\nb,0\n",
+                 "# genome fraction_missing\na 1 0.25\nb 0\n",
+                 "Name\tCompleteness_General\tCompleteness_Specific\tCompleteness_Model_Used\n"
+                 "a 1\t60\t75\tNeural Network (Specific Model)\nb\t100\t90\tGradient Boost (General Model)\n",
+                 "Name\tCompleteness_Specific\tContamination\na 1\t75\t0\nb\t100\t0\n",
+                 "Input_file\tDataset\tComplete\tSingle\tMissing\na "
+                 "1\tx_odb10\t75.0\t70.0\t20.0\nb\tx_odb10\t100.0\t99.0\t0.0\n");
+    CAPTURE(text);
+    CHECK(shares_in(text) == std::vector{0.75, 1.0});
+}
+
+TEST_CASE("Completeness is found among CheckM's further columns, and is not guessed") {
+    TextInput input(
+        "c.txt",
+        "[1] INFO\n---\n  Bin Id   Marker lineage   Completeness   Contamination   GC std (x)   5+\n---\n"
+        "  a   root   75.00   1.00   2.0   0\n  b   k__B (UID2)   50.00   0.00   1.0   0\n---\nDone in 2 "
+        "s\n");
+    CHECK(read_completeness(input).shares == std::vector{0.75, 0.5});
+    TextInput by_name("ale/fraction_missing.txt", "a\t0.1\nb\t0.2\n");
+    CHECK_THROWS_AS(read_completeness(by_name), InputError);
+    for (const char* bad : {"genome\tmissing_markers\na 1\t0.1\nb\t0.2\n",
+                            "Input_file\tDataset\tComplete\na 1\tNo genes found\t\nb\tx_odb10\t90\n"}) {
+        CAPTURE(bad);
+        CHECK_THROWS_AS(shares_in(bad), InputError);
+    }
+}

@@ -46,8 +46,17 @@ struct Grid {
 /// Reads the rest of the input. Adds to `notes` what it skipped and assumed.
 Grid read_grid(TextInput& input, const Header& header, const Layout& layout, std::vector<std::string>& notes);
 
-/// Removes the rows or columns of totals and other statistics, and returns their names.
-std::vector<std::string> remove_totals(Grid& grid, Axis axis);
+/// Whether the name is like n_genes, NumSpecies, size or max.
+bool hints_at_total(const std::string& name);
+
+struct Totals {
+    std::vector<std::string> removed;
+    /// These agree with the totals, but in too few cells to rule out chance, and stay.
+    std::vector<std::string> doubtful;
+};
+
+/// Removes the rows or columns of totals and other statistics. No one of `genomes` goes for its content.
+Totals remove_totals(Grid& grid, Axis axis, const std::vector<std::string>& genomes);
 
 /// The axis whose names are families. Throws InputError if the signs conflict or there are none.
 Axis guess_family_axis(const Grid& grid, const std::string& corner,

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
+#include <numeric>
 #include <set>
 
 #include "core/text.hpp"
@@ -102,13 +104,26 @@ private:
                                    : std::to_string(grid_.size(grid_rows) + 1);
     }
 
+    /// The end of a message: the headings with the most blanks, any of which may be two.
+    [[nodiscard]] std::string joined_headings() const {
+        std::map<std::ptrdiff_t, std::vector<std::string>> by_blanks;
+        for (const std::string& name : header_.names) {
+            const auto blanks = std::count(name.begin(), name.end(), ' ');
+            if (blanks > 0 && !heads_names(key_of(name))) by_blanks[blanks].push_back(name);
+        }
+        if (by_blanks.empty()) return "";
+        return "; a heading is lost, or a blank stands where a tab is meant in the heading " +
+               list_some(by_blanks.rbegin()->second);
+    }
+
     void check_width(const std::string& name) const {
         std::size_t cells = row_.size();
         while (cells > header_.size() && row_[cells - 1].empty()) --cells;
         if (cells >= needed_cells_ && cells <= header_.size()) return;
-        const std::string detail = cells < needed_cells_
-                                       ? "it ends before the column " + in_quotes(header_.names[cells])
-                                       : "no column is left for " + in_quotes(row_[header_.size()]);
+        const std::string detail =
+            cells < needed_cells_
+                ? "it ends before the column " + in_quotes(header_.names[cells])
+                : "no column is left for " + in_quotes(row_[header_.size()]) + joined_headings();
         throw input_.error(
             line_, fmt::format("the row {} has {}, but the header on line {} has {}: {}", in_quotes(name),
                                counted(cells, "cell"), header_.line, header_.size(), detail));
@@ -132,8 +147,9 @@ private:
             return count == other_text ? keep_text(std::string(cell)) : count;
         }
         if (cell.empty()) return 0;
+        const TableForm& form = *layout_.form;
         if (cell.find(';') != std::string_view::npos &&
-            (layout_.form->joins_fragments || layout_.form->gene_separators.empty()))
+            (form.joins_fragments || form.gene_separators.empty() || form.doubt_about_joined != nullptr))
             ++joined_cells_;
         const int genes = count_genes(cell, layout_.gene_separators);
         return genes > limits::genes_in_cell ? keep_text(std::to_string(genes)) : genes;
@@ -144,12 +160,24 @@ private:
         return other_text - static_cast<int>(grid_.texts.size() - 1);
     }
 
+    void check_joined_genes() const {
+        if (layout_.form->doubt_about_joined == nullptr || layout_.joined_genes_given) return;
+        const auto names = std::accumulate(grid_.cells.end() - std::ssize(layout_.count_columns),
+                                           grid_.cells.end(), std::int64_t{0});
+        const std::string_view doubt = layout_.form->doubt_about_joined(header_, row_, names);
+        if (!doubt.empty())
+            throw input_.error(line_,
+                               fmt::format("family {}: {}", in_quotes(grid_.names[grid_rows].back()), doubt));
+    }
+
     void add_row() {
         grid_.names[grid_rows].push_back(row_name());
         check_width(grid_.names[grid_rows].back());
         check_limits();
         grid_.lines.push_back(line_);
+        const std::size_t joined_before = joined_cells_;
         for (const std::size_t column : layout_.count_columns) grid_.cells.push_back(read_cell(row_[column]));
+        if (joined_cells_ > joined_before) check_joined_genes();
         for (std::size_t i = 0; i < grid_.annotations.size(); ++i) {
             grid_.annotations[i].values.push_back(unguarded(row_[layout_.annotation_columns[i]]));
         }

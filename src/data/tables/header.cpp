@@ -1,6 +1,7 @@
 #include "data/tables/header.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "core/text.hpp"
 #include "data/tables/cell.hpp"
@@ -132,35 +133,46 @@ void require_names(const Candidate& header, const std::vector<Row>& below, const
                                        std::to_string(header.line));
 }
 
-/// OrthoFinder's Orthogroups.txt and OrthoMCL's groups: "OG0000000: gene gene".
-void refuse_bare_groups(TextInput& input) {
-    const std::string& first = input.preview().front();
-    const std::size_t colon = first.find(": ");
-    const std::string name = first.substr(0, colon);
-    if (colon != std::string::npos && name.find_first_of(" \t,;") == std::string::npos &&
-        is_numbered_family(name) && first.find_first_of("\t,;") == std::string::npos) {
-        throw input.error(1,
-                          "lists each family's genes without their genomes; use Orthogroups.tsv or "
-                          "Orthogroups.GeneCount.tsv");
-    }
+bool is_distinct(const std::vector<Row>& rows, std::size_t column) {
+    std::set<std::string_view> seen;
+    return std::all_of(rows.begin(), rows.end(),
+                       [&](const Row& row) { return seen.insert(row[column]).second; });
 }
 
-/// R's write.table has no heading above the row names.
+/// Whether the rows start with their names or numbers, above which R's write.table puts no heading.
 bool lacks_corner(const Header& header) {
-    if (header.sample.empty()) return false;
+    const bool described = header.size() > 1 && heads_annotation(key_of(header.names[0]));
+    const std::size_t names = described ? 1 : 0;
+    if (!heads_names(key_of(header.names[names]))) return true;
     // Under a heading such as "family" stand names. If counts would, a genome's name is lost instead.
-    const std::string first = key_of(header.names[0]);
-    const bool numbered_rows = header.sample[0][0] == "1";
-    if (heads_names(first) && !numbered_rows && read_count(header.sample[0][1]) != other_text) return false;
-    return usual_width(header.sample) == header.size() + 1 &&
-           std::any_of(header.sample.begin(), header.sample.end(),
-                       [&](const Row& row) { return !row[header.size()].empty(); });
+    const std::vector<Row>& rows = header.sample;
+    if (read_count(rows[0][names + 1]) == other_text) return true;
+    const auto has_blank = [](const std::string& name) { return name.find(' ') != std::string::npos; };
+    return (described || rows[0][0] == "1") && is_distinct(rows, 0) && is_distinct(rows, names + 1) &&
+           (rows.size() > 20 ||
+            std::none_of(header.names.begin() + 1 + names, header.names.end(), has_blank));
+}
+
+/// For rows that have one cell more than the header.
+void add_lost_heading(Header& header) {
+    const std::string first = header.names[0];
+    // CAFE's "Desc Family ID", typed with a blank for the tab.
+    for (std::size_t blank = first.find(' '); blank < 40; blank = first.find(' ', blank + 1)) {
+        if (!heads_annotation(key_of(first.substr(0, blank))) || !heads_names(key_of(first.substr(blank))))
+            continue;
+        header.names[0] = trim(first.substr(blank));
+        header.names.insert(header.names.begin(), first.substr(0, blank));
+        return;
+    }
+    if (lacks_corner(header)) header.names.insert(header.names.begin(), "");
 }
 
 }  // namespace
 
-bool Header::has(std::string_view key) const {
-    return std::find(keys.begin(), keys.end(), key) != keys.end();
+bool Header::has(std::string_view key) const { return column(key) < size(); }
+
+std::size_t Header::column(std::string_view key) const {
+    return std::find(keys.begin(), keys.end(), key) - keys.begin();
 }
 
 std::string unguarded(std::string_view cell) {
@@ -177,7 +189,6 @@ Header find_header(TextInput& input, const TableOptions& options) {
     }
     if (options.header_line > static_cast<int>(lines.size()))
         throw input.error(0, "--header-line is beyond the start of the table");
-    refuse_bare_groups(input);
     Header header;
     header.separator = choose_separator(input, options.separator);
     Candidate found = options.header_line > 0 ? read_candidate(input, options.header_line, header.separator)
@@ -191,7 +202,10 @@ Header find_header(TextInput& input, const TableOptions& options) {
         if (!above.commented && above.filled > 0) ++header.title_lines;
     }
 
-    if (lacks_corner(header)) header.names.insert(header.names.begin(), "");
+    const auto is_longer = [&](const Row& row) { return !row[header.size()].empty(); };
+    if (usual_width(header.sample) == header.size() + 1 &&
+        std::any_of(header.sample.begin(), header.sample.end(), is_longer))
+        add_lost_heading(header);
     for (const std::string& name : header.names) header.keys.push_back(key_of(name));
     return header;
 }

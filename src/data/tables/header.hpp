@@ -21,6 +21,8 @@ struct Header {
 
     [[nodiscard]] std::size_t size() const { return names.size(); }
     [[nodiscard]] bool has(std::string_view key) const;
+    /// size() if there is none, where rows have no cell.
+    [[nodiscard]] std::size_t column(std::string_view key) const;
 };
 
 /// Uses up no line of the input.

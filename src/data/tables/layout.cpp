@@ -1,6 +1,7 @@
 #include "data/tables/layout.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <unordered_set>
 
 #include "core/text.hpp"
@@ -50,13 +51,6 @@ Profile profile_column(const Header& header, std::size_t column) {
     }
     profile.distinct = seen.size();
     return profile;
-}
-
-const TableForm& choose_form(const Header& header, const std::string& choice) {
-    for (const TableForm& form : table_forms()) {
-        if (choice.empty() ? form.matches(header) : form.option == choice) return form;
-    }
-    throw InputError("there is no table form " + in_quotes(choice));
 }
 
 std::size_t named_column(const Header& header, const std::string& name, const TextInput& input) {
@@ -117,9 +111,10 @@ bool holds_gene_lists(const std::vector<Profile>& columns, const TableForm& form
     return form.families_in_rows ? textual > 0 : textual > 2 * numeric;
 }
 
-/// Gene names have digits and do not repeat, which tells a column of remarks from a genome.
+/// Gene names have digits and do not repeat, which tells a column of remarks or figures from a genome.
 void set_prose_apart(const std::vector<Profile>& columns, Layout& layout) {
     const auto is_prose = [](const Profile& column) {
+        if (column.numbers == column.filled && !column.is_distinct()) return column.filled > 0;
         return 2 * column.with_digit < column.filled &&
                (!column.is_distinct() || (column.with_blank > 0 && !column.has_comma));
     };
@@ -136,10 +131,37 @@ void set_prose_apart(const std::vector<Profile>& columns, Layout& layout) {
     layout.count_columns = std::move(genomes);
 }
 
+/// Beside lists of genes, a number would pass for one gene's name, or make the lists pass for annotations. So
+/// the columns that give each row's number of genes or of genomes are taken out first.
+void set_list_totals_apart(const Header& header, std::vector<Profile>& columns, Layout& layout) {
+    std::vector<int> genes(header.sample.size());
+    std::vector<int> genomes(header.sample.size());
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+        if (!columns[i].is_text() || !columns[i].is_distinct() || columns[i].with_digit < columns[i].filled)
+            continue;
+        for (std::size_t row = 0; row < genes.size(); ++row) {
+            const int count = count_genes(header.sample[row][layout.count_columns[i]], ",; \t");
+            genes[row] += std::max(count, 0);
+            genomes[row] += count > 0 ? 1 : 0;
+        }
+    }
+    const bool varies = std::adjacent_find(genes.begin(), genes.end(), std::not_equal_to()) != genes.end();
+    if (!varies || genes.size() < 3 || *std::max_element(genomes.begin(), genomes.end()) < 2) return;
+    for (std::size_t i = columns.size(); i-- > 0;) {
+        std::vector<int> cells;
+        for (const Row& row : header.sample) cells.push_back(read_count(row[layout.count_columns[i]]));
+        if (cells != genes && cells != genomes) continue;
+        layout.annotation_columns.push_back(layout.count_columns[i]);
+        layout.count_columns.erase(layout.count_columns.begin() + i);
+        columns.erase(columns.begin() + i);
+    }
+}
+
 void choose_cell_kind(const Header& header, const TableOptions& options, Layout& layout) {
     if (options.cells == "counts") return;
     std::vector<Profile> columns;
     for (const std::size_t column : layout.count_columns) columns.push_back(profile_column(header, column));
+    if (options.count_columns.empty()) set_list_totals_apart(header, columns, layout);
     if (options.cells.empty() && !holds_gene_lists(columns, *layout.form)) return;
     layout.gene_separators = layout.form->gene_separators;
     if (layout.gene_separators.empty()) {
@@ -148,8 +170,14 @@ void choose_cell_kind(const Header& header, const TableOptions& options, Layout&
         layout.gene_separators = commas ? "," : ",; \t";
     }
     if (options.joined_genes == "copies") layout.gene_separators += ';';
-    if (options.joined_genes == "fragments") std::erase(layout.gene_separators, ';');
+    if (options.joined_genes == "fragments")
+        std::replace(layout.gene_separators.begin(), layout.gene_separators.end(), ';', '\t');
     if (options.cells.empty() && options.count_columns.empty()) set_prose_apart(columns, layout);
+}
+
+bool is_summary(const std::string& key, const TableForm& form) {
+    const std::string stem = key.substr(0, key.find_last_not_of("0123456789") + 1);
+    return is_among(key, form.summary_columns) || is_among(stem + '#', form.summary_columns);
 }
 
 /// The index that R and pandas write before the names.
@@ -161,23 +189,32 @@ bool numbers_rows(const Header& header, std::size_t column) {
 
 }  // namespace
 
-Layout lay_out(const Header& header, const TableOptions& options, const TextInput& input) {
+const TableForm& choose_form(const Header& header, const std::string& choice) {
+    for (const TableForm& form : table_forms()) {
+        if (choice.empty() ? form.matches(header) : form.option == choice) return form;
+    }
+    throw InputError("there is no table form " + in_quotes(choice));
+}
+
+Layout lay_out(const Header& header, const TableForm& form, const TableOptions& options,
+               const TextInput& input) {
     Layout layout;
-    const TableForm& form = choose_form(header, options.form);
     layout.form = &form;
+    layout.joined_genes_given = !options.joined_genes.empty();
     layout.name_column = options.name_column.empty() ? find_name_column(header, form)
                                                      : named_column(header, options.name_column, input);
     std::vector<bool> is_annotation(header.size());
     for (std::size_t column = 0; column < header.size(); ++column) {
+        const std::string& key = header.keys[column];
         is_annotation[column] =
-            is_among(header.keys[column], form.annotation_columns) || heads_annotation(header.keys[column]);
+            is_among(key, form.annotation_columns) || heads_annotation(key) || key == "id";
     }
     for (const std::string& name : options.annotations)
         is_annotation[named_column(header, name, input)] = true;
     for (const std::string& name : options.count_columns)
         is_annotation[named_column(header, name, input)] = false;
     for (std::size_t column = 0; column < header.size(); ++column) {
-        const bool unused = is_among(header.keys[column], form.summary_columns) ||
+        const bool unused = is_summary(header.keys[column], form) ||
                             (column < layout.name_column.value_or(1) && numbers_rows(header, column));
         if (column == layout.name_column || (unused && !is_annotation[column])) continue;
         (is_annotation[column] ? layout.annotation_columns : layout.count_columns).push_back(column);

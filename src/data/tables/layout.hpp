@@ -18,8 +18,14 @@ struct Layout {
     std::vector<std::size_t> count_columns;
     /// Between the names in a cell. Empty: the cells hold counts.
     std::string gene_separators;
+    /// Whether the user has said what a;b is.
+    bool joined_genes_given = false;
 };
 
-Layout lay_out(const Header& header, const TableOptions& options, const TextInput& input);
+/// The form that --form names, or else the first that matches.
+const TableForm& choose_form(const Header& header, const std::string& choice);
+
+Layout lay_out(const Header& header, const TableForm& form, const TableOptions& options,
+               const TextInput& input);
 
 }  // namespace genetide

@@ -71,7 +71,7 @@ bool heads_annotation(std::string_view key) {
 }
 
 bool heads_names(std::string_view key) {
-    return heads_families(key) || heads_genomes(key) || is_among(key, "id name otuid");
+    return heads_families(key) || heads_genomes(key) || is_among(key, "id fid name otuid");
 }
 
 bool is_database_family(std::string_view name) {

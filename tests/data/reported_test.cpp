@@ -1,0 +1,62 @@
+#include <filesystem>
+#include <map>
+#include <sstream>
+
+#include "core/files.hpp"
+#include "data/completeness.hpp"
+#include "support/catch.hpp"
+#include "support/files.hpp"
+
+using namespace genetide;
+using namespace genetide::test;
+
+namespace {
+
+void check_shares(const std::string& path, const std::string& expected) {
+    TextInput input(path);
+    const Completeness file = read_completeness(input);
+    std::istringstream lines(expected.substr(expected.find('\n')));
+    std::size_t i = 0;
+    double share = 0;
+    for (std::string genome; lines >> genome >> share; ++i) {
+        CHECK(file.genomes.at(i) == genome);
+        CHECK(std::abs(file.shares.at(i) - share) < 1e-12);
+    }
+    CHECK(i == file.genomes.size());
+}
+
+}  // namespace
+
+TEST_CASE("Every reported file is read right, or refused for its cause", "[shared]") {
+    const std::map<std::string, std::string> causes{
+        {"busco_failed", "no result for the genome 'Fogirix_sopucus.fna'"},
+        {"cafe_blank_names", "heading 'fisulla pladidon'"},
+        {"fastoma_roothogs", "without their genomes"},
+        {"mcl_dump_bare", "without their genomes"},
+        {"pirate_roary_fissions", "PIRATE.gene_families.tsv"}};
+    int files = 0;
+    for (const auto& entry : std::filesystem::directory_iterator(shared_file("inputs/reported"))) {
+        const std::string path = entry.path().string();
+        const std::string name = entry.path().filename().string();
+        if (name == "README.md" || name.find(".expected.") != std::string::npos ||
+            name.ends_with(".refused.txt"))
+            continue;
+        CAPTURE(name);
+        ++files;
+        const std::string stem = name.substr(0, name.find('.'));
+        const std::string answer = (entry.path().parent_path() / stem).string() + ".expected";
+        if (std::filesystem::exists(answer + ".shares.tsv")) {
+            check_shares(path, read_file(answer + ".shares.tsv"));
+        } else if (stem.starts_with("busco")) {
+            CHECK_THROWS_WITH(check_shares(path, "\n"),
+                              path + ", line 4: BUSCO has " + causes.at(stem) + ": 'Run failed; check logs'");
+        } else if (const Outcome outcome = run_program("convert " + path); causes.contains(stem)) {
+            CHECK(outcome.status == 2);
+            CHECK(outcome.err.find(causes.at(stem)) != std::string::npos);
+        } else {
+            CHECK(outcome.out ==
+                  read_file(answer + (std::filesystem::exists(answer + ".tsv") ? ".tsv" : ".nwk")));
+        }
+    }
+    CHECK(files >= 32);
+}
