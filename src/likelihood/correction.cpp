@@ -3,29 +3,35 @@
 #include <cmath>
 #include <limits>
 
+#include "likelihood/stopping.hpp"
 #include "model/observable.hpp"
 
 namespace genetide {
 
 Correction correction(const Rows& rows, const Observation& observation, const Tree& tree,
-                      const Coefficients& coefficients, CoefficientSlopes* slopes) {
+                      const Coefficients& coefficients, CoefficientSlopes* slopes, const StopSignal& stop) {
     Observable observable(observation, tree, coefficients);
     Correction result;
+    StopCheck check(stop);
     std::vector<double> parts(coefficients.classes);
     for (const Rows::Gap& gap : rows.gaps()) {
+        // The slopes of each class's probability are found with it, before their factor is known.
+        CoefficientSlopes own = slopes == nullptr ? CoefficientSlopes() : CoefficientSlopes(coefficients);
         double mixed = 0;
         for (int k = 0; k < coefficients.classes; ++k) {
-            parts[k] = coefficients.weights[k] * observable.probability(k, gap.genomes);
+            const double weight = coefficients.weights[k];
+            parts[k] = weight * (slopes == nullptr ? observable.probability(k, gap.genomes)
+                                                   : observable.add_slopes(k, weight, own, gap.genomes));
             mixed += parts[k];
+            check.after(100.0 * tree.size());
         }
         // Where no family can be observed, the table is impossible.
         result.of_gap.push_back(mixed > 0 ? -std::log(mixed) : -std::numeric_limits<double>::infinity());
         result.total += gap.families * result.of_gap.back();
         if (slopes == nullptr || !(mixed > 0)) continue;
-        for (int k = 0; k < coefficients.classes; ++k) {
-            observable.add_slopes(k, -gap.families * coefficients.weights[k] / mixed, *slopes, gap.genomes);
-            slopes->weights[k] -= gap.families * parts[k] / mixed;
-        }
+        for (std::size_t i = 0; i < own.branches.size(); ++i)
+            slopes->branches[i].add(own.branches[i], -gap.families / mixed);
+        for (int k = 0; k < coefficients.classes; ++k) slopes->weights[k] -= gap.families * parts[k] / mixed;
     }
     return result;
 }

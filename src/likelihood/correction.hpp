@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "core/cancelled.hpp"
 #include "likelihood/rows.hpp"
 #include "model/slopes.hpp"
 
@@ -15,6 +16,7 @@ struct Correction {
 
 /// Adds the derivatives of the total to `slopes`, if given.
 Correction correction(const Rows& rows, const Observation& observation, const Tree& tree,
-                      const Coefficients& coefficients, CoefficientSlopes* slopes = nullptr);
+                      const Coefficients& coefficients, CoefficientSlopes* slopes = nullptr,
+                      const StopSignal& stop = {});
 
 }  // namespace genetide

@@ -5,7 +5,7 @@
 #include <limits>
 #include <numeric>
 
-#include "core/parallel.hpp"
+#include "likelihood/stopping.hpp"
 #include "likelihood/twin.hpp"
 
 namespace genetide {
@@ -83,17 +83,17 @@ bool ExactKernel::take_row(int row, const Coefficients& coefficients,
 
 void ExactKernel::redo_by_twin(int row, const Tree& tree, const Coefficients& coefficients) {
     double* logs = &results_[row * (classes_ + 1)];
-    for (int k = 0; k < classes_; ++k) {
+    cancellable_for(classes_, [&](int k) {
         if (is_doubtful_[row * classes_ + k] != 0)
-            logs[k] = twin_log_probability(tree, coefficients, k, rows_.counts(row));
-    }
+            logs[k] = twin_log_probability(tree, coefficients, k, rows_.counts(row), stop_);
+    });
     logs[classes_] = log_mixture(by_class(row), coefficients.weights);
 }
 
 std::vector<int> ExactKernel::evaluate(ExactShard& shard, const Plan& plan, std::span<const Task> tasks,
                                        const Coefficients& coefficients) {
     shard.lay_out(plan, tasks);
-    parallel_for(classes_, [&](int k) { shard.compute(plan, coefficients, k); });
+    cancellable_for(classes_, [&](int k) { shard.compute(plan, coefficients, k, stop_); });
     std::vector<ExactShard::Result> results(classes_);
     std::vector<int> doubtful;
     for (int member = 0; member < shard.members().size(); ++member) {
@@ -110,7 +110,7 @@ double ExactKernel::log_likelihood(const Tree& tree, const Coefficients& coeffic
     const auto tasks = current_.refresh(plan, coefficients);
     results_.assign(rows_.size() * (classes_ + 1), 0);
     is_doubtful_.assign(rows_.size() * classes_, 1);
-    parallel_for(shards_.size() + giants_.size(), [&](int part) {
+    const auto evaluate_part = [&](int part) {
         if (part >= shards_.size()) return redo_by_twin(giants_[part - shards_.size()], tree, coefficients);
         auto doubtful = evaluate(shards_[part], plan, tasks, coefficients);
         if (doubtful.empty()) return;
@@ -119,9 +119,17 @@ double ExactKernel::log_likelihood(const Tree& tree, const Coefficients& coeffic
              evaluate(untrimmed, plan, ChangeTracker().refresh(plan, coefficients), coefficients)) {
             redo_by_twin(row, tree, coefficients);
         }
-    });
-    team_.add_up(results_);
-    correction_ = correction(rows_, observation_, tree, coefficients);
+    };
+    try {
+        fill_together(team_, results_, [&] {
+            cancellable_for(shards_.size() + giants_.size(), evaluate_part);
+            correction_ = correction(rows_, observation_, tree, coefficients, nullptr, stop_);
+        });
+    } catch (const Cancelled&) {
+        current_ = accepted_;
+        for (ExactShard& shard : shards_) shard.lay_out(plan, {});
+        throw;
+    }
     long double sum = correction_.total;
     for (int row = 0; row < rows_.size(); ++row) sum += rows_[row].families * log_probability(row);
     return std::isnan(sum) ? impossible : static_cast<double>(sum);

@@ -24,6 +24,10 @@ public:
     ExactKernel(const Rows& rows, Observation observation, int classes, Cache cache = Cache::patterns,
                 const Team& team = Team::alone(), double negligible = 1e-90);
 
+    /// A long evaluation asks this every few milliseconds and throws Cancelled if it says so, as if it had
+    /// been rejected. Each member of a team may have a signal of its own: if one is cancelled, all are.
+    void stop_on(StopSignal stop) { stop_ = std::move(stop); }
+
     /// Of the table, given that its families are observable. Minus infinity if it is impossible.
     double log_likelihood(const Tree& tree, const Coefficients& coefficients);
     /// Makes the last evaluation the one that later ones build on. To reject it, do nothing.
@@ -47,6 +51,7 @@ private:
     Observation observation_;
     std::size_t classes_;
     const Team& team_;
+    StopSignal stop_;
     std::vector<ExactShard> shards_;
     std::vector<int> giants_;  ///< Rows whose tables would be too large; the twin needs none.
     ChangeTracker accepted_;

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <numbers>
 
+#include "likelihood/stopping.hpp"
+
 namespace genetide {
 namespace {
 
@@ -83,10 +85,12 @@ void ExactShard::lay_out(const Plan& plan, std::span<const Task> tasks) {
     }
 }
 
-void ExactShard::compute(const Plan& plan, const Coefficients& coefficients, int rate_class) {
+void ExactShard::compute(const Plan& plan, const Coefficients& coefficients, int rate_class,
+                         const StopSignal& stop) {
     // Memory that holds nothing between calls. One set per thread is far less than one per shard and class.
     thread_local ExactScratch scratch;
     thread_local std::vector<ExactValues> spare;
+    StopCheck check(stop);
     OfClass& own = classes_[rate_class];
     own.values.resize(slots_.size());
     const auto values = [&](int slot) -> ExactValues& { return own.values[slot][slots_[slot].current]; };
@@ -107,6 +111,7 @@ void ExactShard::compute(const Plan& plan, const Coefficients& coefficients, int
             spare.pop_back();
         }
         compute_exact_step(input, scratch, values(slot));
+        check.after(static_cast<double>(input.layout->values) * (input.layout->largest_total + 8));
         if (keep_values_ || step.is_leaf()) continue;
         spare.push_back(std::move(values(step.left)));
         spare.push_back(std::move(values(step.right)));

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "core/cancelled.hpp"
 #include "likelihood/exact_step.hpp"
 #include "likelihood/plan.hpp"
 
@@ -29,7 +30,7 @@ public:
     /// Starts an evaluation that differs from the accepted one by these tasks.
     void lay_out(const Plan& plan, std::span<const Task> tasks);
     /// May run for several classes at once.
-    void compute(const Plan& plan, const Coefficients& coefficients, int rate_class);
+    void compute(const Plan& plan, const Coefficients& coefficients, int rate_class, const StopSignal& stop);
     [[nodiscard]] Result result(int member, int rate_class) const;
     void accept();
 

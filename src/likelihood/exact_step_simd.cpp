@@ -1,9 +1,16 @@
 // Vector lanes hold patterns of similar size. No lane's result depends on its neighbours.
 //
-// Underflow. Merging and lifting average their input with weights that sum to at most 1, and the input is
-// scaled to at most 1. So a step loses less than `lost_per_step` to underflow, and passes on no more than
-// the sum of its inputs' errors. Scaling the result up scales that bound with it. The long tail of a large
-// family's values, which costs most of the time, is trimmed off, and what that drops joins the same bound.
+// The error bound. A pattern's values share one exponent, so those far below the largest underflow, and the
+// long tail of a large family, which costs most of the time, is trimmed on purpose. Mostly neither matters,
+// but a sibling or the root may later give all the weight to just those values. So each pattern carries a
+// number `error`: on the scale on which its values are at most 1, none of them is too low by more than that.
+//  - A merge averages products of one value from each side, with weights that sum to at most 1. Errors a and
+//  b
+//    in the factors make an error of at most a + b + a b in a product, and so in the average.
+//  - A lift is such an average of single values, and passes their error on.
+//  - Each step adds `lost_per_step` for its own underflow, and the largest value that it trims.
+//  - Scaling the values up to 1 again scales the error with them. This is how it grows.
+// At the root, ExactKernel compares the error with the row's probability.
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -117,7 +124,8 @@ private:
 
     /// Column m: the probabilities that s surviving genes at the top of the branch are m at its foot.
     void tabulate_lift(Survival foot) {
-        const Branch branch = thinned(*step_.branch, foot.survives, foot.dies);
+        const Branch branch =
+            thinned(step_.branch == nullptr ? Branch() : *step_.branch, foot.survives, foot.dies);
         result_.of_gap[gap_] = survival_above(branch);
         const std::ptrdiff_t columns = round_up(largest_ + 1, 4);
         const auto rows = [&](std::ptrdiff_t m) { return step_.is_root ? lanes : round_up(m + 4, lanes); };

@@ -3,22 +3,22 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <utility>
 
 namespace genetide {
 
 Patterns leaf_patterns(const Rows& rows, std::span<const int> shard, int genome) {
-    std::vector<int> cells;
-    cells.reserve(shard.size());
-    for (const int row : shard) cells.push_back(rows.counts(row)[genome]);
+    std::vector<int> cells(shard.size(), missing_count);
+    for (std::size_t i = 0; i < shard.size() && genome < rows.genomes(); ++i)
+        cells[i] = rows.counts(shard[i])[genome];
+    std::vector<PatternId> of_count(std::ranges::max(cells) - missing_count + 1);
+    for (const int cell : cells) of_count[cell - missing_count] = 1;
     Patterns result;
-    auto& counts = result.counts;
-    for (const int cell : cells) {
-        const auto place = std::lower_bound(counts.begin(), counts.end(), cell);
-        if (place == counts.end() || *place != cell) counts.insert(place, cell);
+    for (int i = 0; i < of_count.size(); ++i) {
+        if (std::exchange(of_count[i], result.counts.size()) != 0) result.counts.push_back(i + missing_count);
     }
-    for (const int cell : cells) {
-        result.of_row.push_back(std::lower_bound(counts.begin(), counts.end(), cell) - counts.begin());
-    }
+    result.of_row.reserve(cells.size());
+    for (const int cell : cells) result.of_row.push_back(of_count[cell - missing_count]);
     return result;
 }
 

@@ -22,13 +22,15 @@ struct PatternPair {
 struct Patterns {
     std::vector<PatternId> of_row;
     std::vector<PatternPair> sources;  ///< Of an inner node: per pattern, those of its two parts.
-    std::vector<int> counts;           ///< Of a leaf: per pattern, rising, so missing_count comes first.
+    std::vector<int> counts;           ///< Of a leaf: per pattern.
 
     [[nodiscard]] int size() const { return static_cast<int>(sources.size() + counts.size()); }
 };
 
+/// By rising count, so missing_count comes first. A genome beyond the table's has only missing cells.
 Patterns leaf_patterns(const Rows& rows, std::span<const int> shard, int genome);
 
+/// In the order of their first rows.
 void pair_patterns(const Patterns& left, const Patterns& right, Patterns& result);
 
 }  // namespace genetide

@@ -1,7 +1,7 @@
 #include "likelihood/plan.hpp"
 
 #include <algorithm>
-#include <stdexcept>
+#include <utility>
 
 #include "core/random.hpp"
 
@@ -13,7 +13,10 @@ Plan::Plan(const Tree& tree) : steps_(2 * tree.nodes.size()) {
     int next_extra = tree.size();
     for (const int node : tree.postorder()) {
         const auto& children = tree[node].children;
-        if (children.size() == 1) throw std::invalid_argument("a node of the tree has only one child");
+        if (children.size() == 1) {
+            merged[node] = next_extra++;
+            add({.slot = merged[node], .has_branch = false});
+        }
         add(children.empty() ? Step{.slot = node} : Step{node, merged[node], children.back()});
         const int parent = tree[node].parent;
         if (parent == no_node || node == tree[parent].children.back()) continue;
@@ -35,6 +38,15 @@ void Plan::add(const Step& step) {
 std::span<const Branch> branches_of(const Step& step, const Coefficients& coefficients) {
     if (!step.has_branch) return {};
     return {&coefficients.at(step.slot, 0), static_cast<std::size_t>(coefficients.classes)};
+}
+
+int add_operator(Tree& tree, Coefficients& coefficients, int node, std::span<const Branch> branches) {
+    const int added = tree.size();
+    const int parent = std::exchange(tree[node].parent, added);
+    tree.nodes.push_back({parent, {node}, 0});
+    std::ranges::replace(tree[parent].children, node, added);
+    coefficients.branches.insert(coefficients.branches.end(), branches.begin(), branches.end());
+    return added;
 }
 
 std::vector<Task> ChangeTracker::refresh(const Plan& plan, const Coefficients& coefficients) {

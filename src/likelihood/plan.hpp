@@ -11,7 +11,8 @@
 namespace genetide {
 
 /// Merges two results, or reads a leaf, and lifts the outcome over a branch. Slots below the tree's size are
-/// its nodes. The others hold the partial merges of a node with more than two children, and have no branch.
+/// its nodes. The others have no branch. They hold the partial merges of a node with more than two children,
+/// and give an only child a sibling that says nothing: a leaf whose cells are all missing.
 struct Step {
     int slot = no_node;
     int left = no_node;
@@ -24,7 +25,6 @@ struct Step {
 
 class Plan {
 public:
-    /// Every inner node needs two children or more.
     explicit Plan(const Tree& tree);
 
     const Step& operator[](int slot) const { return steps_[slot]; }
@@ -42,6 +42,10 @@ private:
 
 /// Per class; none for a step without a branch.
 std::span<const Branch> branches_of(const Step& step, const Coefficients& coefficients);
+
+/// Puts one more operator, with a Branch per class, between a node's own and the node above. Returns its new
+/// node.
+int add_operator(Tree& tree, Coefficients& coefficients, int node, std::span<const Branch> branches);
 
 struct Task {
     Step step;

@@ -2,11 +2,10 @@
 
 #include <algorithm>
 #include <functional>
-#include <map>
+#include <numeric>
 
-#include "core/parallel.hpp"
 #include "likelihood/correction.hpp"
-#include "likelihood/flush_to_zero.hpp"
+#include "likelihood/stopping.hpp"
 
 namespace genetide {
 namespace {
@@ -16,37 +15,19 @@ constexpr double least_shared_cost = 2e5;
 /// A few dozen milliseconds, so that a large table keeps many cores busy.
 constexpr double most_shard_cost = 1e9;
 
-/// Largest first. A bound with few rows joins the next higher, since its matrices cost about ten rows.
-std::map<int, std::vector<int>, std::greater<>> rows_by_bound(std::span<const int> bounds) {
-    std::map<int, std::vector<int>, std::greater<>> groups;
-    for (int row = 0; row < bounds.size(); ++row) {
-        if (bounds[row] > 0) groups[bounds[row]].push_back(row);
-    }
-    const auto cost = [](double bound) { return bound * (bound + 8); };
-    for (auto higher = groups.begin(); higher != groups.end() && std::next(higher) != groups.end();) {
-        const auto& [bound, rows] = *std::next(higher);
-        if (static_cast<double>(rows.size()) * (cost(higher->first) - cost(bound)) <
-            10 * cost(bound) + 1000) {
-            higher->second.insert(higher->second.end(), rows.begin(), rows.end());
-            groups.erase(std::next(higher));
-        } else {
-            ++higher;
-        }
-    }
-    return groups;
-}
-
-std::vector<Wanted> wanted_legs(const Plan& plan, const Route& route, std::span<const int> nodes) {
+/// The operations of these nodes, and those between them and the virtual root.
+std::vector<char> reversed_operations(const Plan& plan, const Schedule& schedule,
+                                      std::span<const int> nodes) {
     std::vector<char> is_listed(plan.slots());
     for (const int node : nodes) is_listed[node] = 1;
-    std::vector<Wanted> wanted;
-    wanted.reserve(route.legs.size());
-    for (const Leg& leg : route.legs) {
-        const bool own = is_listed[leg.slot] != 0;
-        wanted.push_back(
-            {own, own || (leg.left != no_node && (wanted[leg.left].within || wanted[leg.right].within))});
+    std::vector<char> result;
+    result.reserve(schedule.operations.size());
+    for (const Operation& operation : schedule.operations) {
+        const bool is_above =
+            operation.left != no_node && result[operation.left] + result[operation.right] > 0;
+        result.push_back(is_above ? char{1} : is_listed[operation.slot]);
     }
-    return wanted;
+    return result;
 }
 
 bool lies_below(const Plan& plan, int slot, int top) {
@@ -58,33 +39,30 @@ bool lies_below(const Plan& plan, int slot, int top) {
 
 PruningKernel::PruningKernel(const Rows& rows, Observation observation, int classes,
                              std::span<const int> bounds, const Team& team)
-    : rows_(rows), observation_(std::move(observation)), team_(team) {
-    const auto groups = rows_by_bound(bounds);
-    std::vector<double> costs(bounds.size());
-    double total = 0;
-    for (const auto& [bound, members] : groups) {
-        for (const int row : members) total += costs[row] = bound * (bound + 16.0) * classes * rows.genomes();
+    : rows_(rows), observation_(std::move(observation)), classes_(classes), team_(team) {
+    std::vector<int> by_class(classes_ * rows.size());
+    std::vector<int> largest(rows.size());
+    std::vector<double> costs(rows.size());
+    for (std::size_t i = 0; i < by_class.size(); ++i) {
+        const int bound = by_class[i] = bounds[i % bounds.size()];
+        largest[i % rows.size()] = std::max(largest[i % rows.size()], bound);
+        costs[i % rows.size()] += bound * (bound + 16.0) * rows.genomes();
     }
-    for (auto [bound, members] : groups) {
-        // Rows of like size share more patterns.
-        std::stable_sort(members.begin(), members.end(),
-                         [&](int a, int b) { return rows[a].total < rows[b].total; });
-        const double least = std::max(least_shared_cost, 32 * costs[members.front()]);
-        for (auto& shard :
-             cut_into_shards(members, costs, std::max(std::min(total / 6, most_shard_cost), least))) {
-            shards_.emplace_back(rows, std::move(shard), PruningShape{bound, classes});
-        }
+    std::vector<int> members;
+    for (int row = 0; row < rows.size(); ++row) {
+        if (largest[row] > 0) members.push_back(row);
     }
+    if (members.empty()) return;
+    // Rows of like size share more patterns, and only the first shard needs large matrices.
+    std::ranges::stable_sort(members, std::greater(),
+                             [&](int row) { return std::pair(largest[row], rows[row].total); });
+    const double total = std::accumulate(costs.begin(), costs.end(), 0.0);
     is_small_ = total < least_shared_cost;
-}
-
-void PruningKernel::for_own_shards(const std::function<void(int)>& work) const {
-    const auto guarded = [&](int shard) {
-        const FlushToZero flush;
-        if (team_.owns(shard)) work(shard);
-    };
-    if (!is_small_) return parallel_for(shards_.size(), guarded);
-    for (int shard = 0; shard < shards_.size(); ++shard) guarded(shard);
+    // Classes already run side by side, and every further shard repeats matrices and patterns.
+    const double even_cost = std::min(total / (classes > 1 ? 1.9 : 3.9), most_shard_cost);
+    for (auto& shard : cut_into_shards(members, costs,
+                                       std::max({even_cost, least_shared_cost, 8 * costs[members.front()]})))
+        shards_.emplace_back(rows, std::move(shard), by_class, !is_small_);
 }
 
 double PruningKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients) {
@@ -102,47 +80,57 @@ double PruningKernel::evaluate(const Tree& tree, const Coefficients& coefficient
     const Plan plan(tree);
     if (!std::all_of(nodes.begin(), nodes.end(), [&](int node) { return lies_below(plan, node, focus_); }))
         focus_ = no_node;
-    PruningOrder order{
-        plan, coefficients, router_.route(plan, coefficients, focus_ == no_node ? plan.root() : focus_), {}};
-    if (slopes != nullptr) order.wanted = wanted_legs(plan, order.route, nodes);
+    PruningTask task{plan, coefficients, stop_,
+                     cache_.schedule(plan, coefficients, focus_ == no_node ? plan.root() : focus_)};
+    if (slopes != nullptr) task.is_reversed = reversed_operations(plan, task.schedule, nodes);
 
-    // Per shard: its sum, the slopes of the weights, and those of the nodes.
-    const int classes = coefficients.classes;
-    const std::size_t size = 1 + (slopes == nullptr ? 0 : classes * (1 + 3 * nodes.size()));
+    // Per shard: its sum, and for each class the slope of its weight and those of the nodes.
+    const int classes = slopes == nullptr ? 0 : coefficients.classes;
+    const std::size_t size = 1 + classes * (1 + 3 * nodes.size());
     std::vector<double> parts(shards_.size() * size);
-    for_own_shards([&](int shard) {
-        CoefficientSlopes own = slopes == nullptr ? CoefficientSlopes() : CoefficientSlopes(coefficients);
-        double* part = &parts[shard * size];
-        *part++ = shards_[shard].evaluate(order, own);
-        part = std::copy(own.weights.begin(), own.weights.end(), part);
-        for (const int node : nodes) {
-            for (int k = 0; k < classes; ++k) {
-                for (const double slope :
-                     {own.at(node, k).survival, own.at(node, k).growth, own.at(node, k).gain})
-                    *part++ = slope;
+    const auto fill_part = [&](int number) {
+        if (!team_.owns(number)) return;
+        PruningShard& shard = shards_[number];
+        double* part = &parts[number * size];
+        *part++ = shard.evaluate(task);
+        for (int k = 0; k < classes; ++k) {
+            *part++ = shard.weight_slopes[k];
+            for (const int node : nodes) {
+                const BranchSlope& slope = shard.slopes[k * plan.slots() + node];
+                for (const double value : {slope.survival, slope.growth, slope.gain}) *part++ = value;
             }
         }
-    });
-    team_.add_up(parts);
+    };
+    double sum = 0;
+    try {
+        fill_together(team_, parts, [&] {
+            sum = correction(rows_, observation_, tree, coefficients, slopes, stop_).total;
+            if (!is_small_) return cancellable_for(shards_.size(), fill_part);
+            for (int shard = 0; shard < shards_.size(); ++shard) fill_part(shard);
+        });
+    } catch (const Cancelled&) {
+        cache_ = {};
+        throw;
+    }
 
-    double sum = correction(rows_, observation_, tree, coefficients, slopes).total;
     for (auto part = parts.begin(); part != parts.end();) {
         sum += *part++;
-        for (int k = 0; k < classes && slopes != nullptr; ++k) slopes->weights[k] += *part++;
-        for (const int node : nodes) {
-            for (int k = 0; k < classes; ++k, part += 3) slopes->at(node, k).add({part[0], part[1], part[2]});
+        for (int k = 0; k < classes; ++k) {
+            slopes->weights[k] += *part++;
+            for (const int node : nodes) {
+                slopes->at(node, k).add({part[0], part[1], part[2]});
+                part += 3;
+            }
         }
     }
     return sum;
 }
 
 std::vector<double> PruningKernel::log_probabilities() const {
-    std::vector<double> result(rows_.size());
-    for_own_shards([&](int number) {
-        const PruningShard& shard = shards_[number];
-        for (std::size_t i = 0; i < shard.members().size(); ++i)
-            result[shard.members()[i]] = shard.log_probabilities()[i];
-    });
+    std::vector<double> result(classes_ * rows_.size());
+    for (int shard = 0; shard < shards_.size(); ++shard) {
+        if (team_.owns(shard)) shards_[shard].copy_log_probabilities(result);
+    }
     team_.add_up(result);
     return result;
 }

@@ -3,7 +3,6 @@
 // recursion, that gives every rooting of a reversible model the same value.
 #pragma once
 
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -14,9 +13,14 @@ namespace genetide {
 
 class PruningKernel {
 public:
-    /// `bounds` has a multiple of 4 for each row, or 0 to leave it out. `rows` and `team` must outlive this.
+    /// `bounds` has a multiple of 4 for each row, or class by class for each row. 0 leaves a class out of a
+    /// row's mixture, and a row without any class is left out of the table. `rows` and `team` must outlive
+    /// this.
     PruningKernel(const Rows& rows, Observation observation, int classes, std::span<const int> bounds,
                   const Team& team = Team::alone());
+
+    /// As in ExactKernel.
+    void stop_on(StopSignal stop) { stop_ = std::move(stop); }
 
     double log_likelihood(const Tree& tree, const Coefficients& coefficients);
     /// Also the derivatives by the class weights and by the coefficients of `nodes`. Other entries of
@@ -24,25 +28,26 @@ public:
     double log_likelihood(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
                           CoefficientSlopes& slopes);
 
-    /// Lets the messages meet at this inner node, so that a change beside it needs no walk to the root.
+    /// Makes this inner node the virtual root, so that a change beside it needs no walk to the root.
     /// Results change by rounding only. Derivatives of branches that are not below it end the focus.
     void focus(int node) { focus_ = node; }
     void unfocus() { focus_ = no_node; }
 
-    /// Of the last evaluation: ln P(row) for each row that has a bound.
+    /// Of the last evaluation: ln P(row | class), class by class for each row, where there is a bound.
     [[nodiscard]] std::vector<double> log_probabilities() const;
 
 private:
     double evaluate(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
                     CoefficientSlopes* slopes);
-    void for_own_shards(const std::function<void(int)>& work) const;
 
     const Rows& rows_;
     Observation observation_;
+    std::size_t classes_;
     const Team& team_;
     std::vector<PruningShard> shards_;
     bool is_small_ = false;
-    Router router_;
+    MessageCache cache_;
+    StopSignal stop_;
     int focus_ = no_node;
 };
 

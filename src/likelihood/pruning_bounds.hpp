@@ -1,16 +1,27 @@
+// The one rule by which the pruning engine truncates. Its probability of a row, divided by the exact one, is
+// the posterior probability of the histories that it keeps. So the two kernels together measure what a bound
+// loses.
 #pragma once
 
 #include <vector>
 
+#include "core/cancelled.hpp"
 #include "core/team.hpp"
 #include "likelihood/exact.hpp"
 
 namespace genetide {
 
-/// For each row, the smallest bound at which the surrogate's log-probability is within `tolerance` of that of
-/// the exact kernel's last evaluation, which was at this tree and these coefficients. 0 if none is.
+/// Class by class for each row, the smallest bound at which the class loses less than half of `tolerance` of
+/// the row's probability; less for a row that several families share. That is 0 for a class with so little
+/// weight in the row, but never for its most probable class. A row that no bound suits has 0 in all classes.
+/// The exact kernel's last evaluation must have been at this tree and these coefficients.
+std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
+                              const Coefficients& coefficients, double tolerance,
+                              const Team& team = Team::alone(), const StopSignal& stop = {});
+
+/// For each row, the largest of those. They cost more, but still hold after the classes have changed places.
 std::vector<int> pruning_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
                                 const Coefficients& coefficients, double tolerance,
-                                const Team& team = Team::alone());
+                                const Team& team = Team::alone(), const StopSignal& stop = {});
 
 }  // namespace genetide

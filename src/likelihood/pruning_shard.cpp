@@ -1,20 +1,33 @@
 #include "likelihood/pruning_shard.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
-#include <numeric>
+#include <cstdint>
+#include <numbers>
+#include <utility>
 
-#include "likelihood/pruning_sweep.hpp"
+#include "likelihood/flush_to_zero.hpp"
+#include "likelihood/stopping.hpp"
 
 namespace genetide {
 namespace {
 
-/// The root's distribution is the first row of its branch's matrix, and a sweep makes at least so many.
-constexpr std::ptrdiff_t root_rows = 4;
+/// Stands for the exponent of a row that no class can produce within its bounds, so that the surrogate stays
+/// finite.
+constexpr int lowest_exponent = -(1 << 22);
+/// A smaller term of the mixture counts as 0, so that its adjoints cannot overflow.
+constexpr double least_term = 1e-290;
+/// Before a message's first value.
+constexpr std::ptrdiff_t margin = 8;
 
-/// The patterns of a leaf that come after the one of missing cells, if there is one.
-std::span<const int> known_counts(const Messages& leaf) {
-    return std::span(leaf.patterns.counts).subspan(leaf.patterns.counts.front() == missing_count ? 1 : 0);
+int binary_exponent(double positive) {
+    return static_cast<int>(std::bit_cast<std::uint64_t>(positive) >> 52U) - 1023;
+}
+
+double power_of_two(int exponent) {
+    return std::bit_cast<double>(static_cast<std::uint64_t>(std::clamp(exponent + 1023, 0, 2046)) << 52U);
 }
 
 /// Where nearly all rows differ already, finding the few equal ones costs more than computing them.
@@ -31,153 +44,223 @@ void pair_if_worthwhile(const Patterns& left, const Patterns& right, Patterns& r
     }
 }
 
+/// Gives a message with new patterns its groups and its memory. Patterns are computed four at a time.
+void lay_out(std::span<const BoundGroup> rows, Message& message) {
+    message.groups.clear();
+    message.size = 0;
+    std::ptrdiff_t offset = margin;
+    for (const BoundGroup& group : rows) {
+        const int begin = message.patterns.of_row[group.begin];
+        const int end = &group == &rows.back() ? message.patterns.size() : message.patterns.of_row[group.end];
+        message.groups.push_back({group.bound, begin, end, offset - std::ptrdiff_t{begin} * group.bound});
+        offset += std::ptrdiff_t{end - begin} * group.bound;
+        message.size =
+            std::max<std::size_t>(message.size, offset + std::ptrdiff_t{(begin - end) & 3} * group.bound);
+    }
+    message.values.fit(message.size)[margin - 1] = 0;
+    message.exponents.resize(message.patterns.size());
+}
+
 }  // namespace
 
-PruningShard::PruningShard(const Rows& rows, std::vector<int> members, PruningShape shape)
-    : rows_(&rows),
-      members_(std::move(members)),
-      shape_(shape),
-      copy_numbers_(shape.bound),
-      log_probabilities_(members_.size()) {
-    std::iota(copy_numbers_.begin(), copy_numbers_.end(), 0);
-    for (const int row : members_) families_.push_back(rows[row].families);
-}
-
-const double* PruningShard::matrices(std::span<const Branch> branches, Leg::Kind direction) {
-    if (branches.empty()) return nullptr;
-    double* values = matrices_.reserve(shape_.matrices());
-    transition_columns({branches, shape_.bound, copy_numbers_, shape_.stride()}, values);
-    if (direction == Leg::Kind::down) transpose_matrices(shape_, values);
-    return values;
-}
-
-// A leaf's own count is not bounded: its message is one column of the transition matrix.
-void PruningShard::read_leaf(Messages& leaf, std::span<const Branch> branches) const {
-    const auto counts = known_counts(leaf);
-    const std::size_t first = leaf.patterns.counts.size() - counts.size();
-    const std::ptrdiff_t size = shape_.message();
-    double* values = leaf.values.fit(shape_.room(leaf.patterns.size()));
-    values = std::fill_n(values, first * size, 1.0);
-    leaf.exponents.assign(leaf.patterns.size(), 0);
-    transition_columns({branches, shape_.bound, counts, size}, values, leaf.exponents.data() + first);
-    for (std::size_t i = 0; i < counts.size(); ++i, values += size) {
-        const bool is_large = values[std::min<std::ptrdiff_t>(counts[i], shape_.bound - 1)] > 0x1p-150;
-        if (!is_large) leaf.exponents[first + i] += rescale_message({values, values + size});
-    }
-}
-
-void PruningShard::read_root(Messages& root, std::span<const Branch> branches) {
-    root.patterns = {std::vector<PatternId>(members_.size()), {{}}, {}};
-    root.exponents.assign(1, 0);
-    double* values = root.values.fit(shape_.room(1));
-    const PruningShape swept{root_rows, shape_.classes};
-    double* columns = scratch_.reserve(swept.room(shape_.bound));
-    transition_columns({branches, root_rows, copy_numbers_, swept.message()}, columns);
-    for (std::ptrdiff_t k = 0; k < shape_.classes; ++k) {
-        for (std::ptrdiff_t m = 0; m < shape_.bound; ++m)
-            *values++ = columns[m * swept.message() + k * root_rows];
-    }
-}
-
-void PruningShard::compute(const PruningOrder& order, const Leg& leg) {
-    Messages& own = shelves_[leg.shelf];
-    const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
-    if (leg.kind == Leg::Kind::root) return read_root(own, branches);
-    const bool is_new = leg.patterns_from == no_node;
-    if (!is_new && leg.patterns_from != leg.shelf) own.patterns = shelves_[leg.patterns_from].patterns;
-    if (leg.kind == Leg::Kind::leaf) {
-        if (is_new) own.patterns = leaf_patterns(*rows_, members_, leg.slot);
-        return read_leaf(own, branches);
-    }
-    const Messages& left = messages(order, leg.left);
-    const Messages& right = messages(order, leg.right);
-    if (is_new) pair_if_worthwhile(left.patterns, right.patterns, own.patterns);
-    multiply_messages({shape_, &left, &right, own.patterns.sources, matrices(branches, leg.kind)}, scratch_,
-                      own);
-}
-
-double* PruningShard::new_adjoint(const PruningOrder& order, int leg) {
-    if (!spare_adjoints_.empty()) {
-        adjoints_[leg] = std::move(spare_adjoints_.back());
-        spare_adjoints_.pop_back();
-    }
-    const std::size_t size = shape_.room(messages(order, leg).patterns.size());
-    std::fill_n(adjoints_[leg].reserve(size), size, 0.0);
-    return adjoints_[leg].data();
-}
-
-void PruningShard::reverse_product(const PruningOrder& order, int number, BranchSlope* slopes) {
-    const Leg& leg = order.route.legs[number];
-    const Messages& own = messages(order, number);
-    const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
-    PruningProduct product{shape_, &messages(order, leg.left), &messages(order, leg.right),
-                           own.patterns.sources};
-    PruningReverse outputs{&own, adjoints_[number].data()};
-    if (order.wanted[leg.left].within) outputs.by_left = new_adjoint(order, leg.left);
-    if (order.wanted[leg.right].within) outputs.by_right = new_adjoint(order, leg.right);
-    if (outputs.by_left != nullptr || outputs.by_right != nullptr)
-        product.matrices = matrices(branches, Leg::Kind::down);
-    if (slopes != nullptr) {
-        outputs.by_matrices = by_matrices_.reserve(shape_.matrices());
-        std::fill_n(outputs.by_matrices, shape_.matrices(), 0.0);
-    }
-    reverse_messages(product, outputs, scratch_);
-    if (slopes != nullptr)
-        add_transition_slopes({branches, shape_.bound, copy_numbers_, shape_.stride()}, outputs.by_matrices,
-                              slopes);
-}
-
-void PruningShard::reverse(const PruningOrder& order, int number, CoefficientSlopes& slopes) {
-    const Leg& leg = order.route.legs[number];
-    BranchSlope* own = order.wanted[number].own ? &slopes.at(leg.slot, 0) : nullptr;
-    const auto branches = branches_of(order.plan[leg.slot], order.coefficients);
-    const double* adjoint = adjoints_[number].data();
-    if (leg.kind == Leg::Kind::leaf) {
-        const Messages& leaf = messages(order, number);
-        const auto counts = known_counts(leaf);
-        const std::size_t first = leaf.patterns.counts.size() - counts.size();
-        add_transition_slopes({branches, shape_.bound, counts, shape_.message()},
-                              adjoint + first * shape_.message(), own, leaf.exponents.data() + first);
-    } else if (leg.kind == Leg::Kind::root) {
-        const PruningShape swept{root_rows, shape_.classes};
-        double* weights = scratch_.reserve(swept.room(shape_.bound));
-        std::fill_n(weights, swept.room(shape_.bound), 0.0);
-        for (std::ptrdiff_t k = 0; k < shape_.classes; ++k) {
-            for (std::ptrdiff_t m = 0; m < shape_.bound; ++m)
-                weights[m * swept.message() + k * root_rows] = *adjoint++;
+ClassPruning::ClassPruning(const Rows& rows, std::span<const int> shard, std::vector<Member> members,
+                           int rate_class)
+    : sums(members.size()), exponents(members.size()), rows_(&rows), rate_class_(rate_class) {
+    std::ranges::stable_sort(members, std::greater(), &Member::bound);
+    for (int i = 0; i < members.size(); ++i) {
+        // A group is filled up to a multiple of four rows, which costs nothing.
+        if (i == 0 || (i % 4 == 0 && members[i].bound < groups_.back().bound)) {
+            groups_.push_back({members[i].bound, i, i});
+            by_group_.sources.emplace_back();
         }
-        add_transition_slopes({branches, root_rows, copy_numbers_, swept.message()}, weights, own);
-    } else {
-        reverse_product(order, number, own);
+        ++groups_.back().end;
+        by_group_.of_row.push_back(groups_.size() - 1);
+        places.push_back(members[i].place);
+        members_.push_back(shard[members[i].place]);
+        cost_ += groups_.back().bound * (groups_.back().bound + rows[members_.back()].largest / 8.0);
     }
 }
 
-double PruningShard::evaluate(const PruningOrder& order, CoefficientSlopes& slopes) {
-    const Route& route = order.route;
-    shelves_.resize(route.shelves);
-    for (const Leg& leg : route.legs) {
-        if (!leg.is_stored) compute(order, leg);
+Branch ClassPruning::branch(const PruningTask& task, const Operation& operation) const {
+    return task.plan[operation.slot].has_branch ? task.coefficients.at(operation.slot, rate_class_)
+                                                : Branch();
+}
+
+void ClassPruning::find_patterns(const Schedule& schedule, const Operation& operation) {
+    Patterns& own = buffers_[operation.buffer].patterns;
+    if (operation.patterns_from != no_node) {
+        own = buffers_[operation.patterns_from].patterns;
+    } else if (operation.kind == Operation::Kind::root) {
+        own = by_group_;
+    } else if (operation.kind == Operation::Kind::leaf) {
+        const Patterns cells = leaf_patterns(*rows_, members_, operation.slot);
+        pair_if_worthwhile(by_group_, cells, own);
+        for (const PatternPair pair : std::exchange(own.sources, {}))
+            own.counts.push_back(cells.counts[pair.right]);
+    } else {
+        pair_if_worthwhile(message(schedule, operation.left).patterns,
+                           message(schedule, operation.right).patterns, own);
     }
-    PruningMeeting meeting{shape_,
-                           &messages(order, route.outside),
-                           &messages(order, route.left),
-                           &messages(order, route.right),
-                           order.coefficients.weights,
-                           families_,
-                           log_probabilities_};
-    if (!order.wanted.empty()) {
-        adjoints_.resize(route.legs.size());
-        meeting.by_left = new_adjoint(order, route.left);
-        meeting.by_right = new_adjoint(order, route.right);
-        meeting.by_log_weights = slopes.weights.data();
-        if (order.wanted[route.outside].own) meeting.by_outside = new_adjoint(order, route.outside);
+    lay_out(groups_, buffers_[operation.buffer]);
+}
+
+void ClassPruning::forward(const PruningTask& task) {
+    const Schedule& schedule = task.schedule;
+    StopCheck stop(task.stop);
+    buffers_.resize(schedule.buffers);
+    for (const Operation& operation : schedule.operations) {
+        if (operation.is_cached) continue;
+        if (operation.patterns_from != operation.buffer) find_patterns(schedule, operation);
+        Message& own = buffers_[operation.buffer];
+        if (operation.kind == Operation::Kind::root) {
+            read_root(branch(task, operation), own);
+        } else if (operation.kind == Operation::Kind::leaf) {
+            read_leaf(branch(task, operation), own);
+        } else {
+            carry(branch(task, operation), operation.kind == Operation::Kind::down,
+                  message(schedule, operation.left), message(schedule, operation.right), own);
+        }
+        stop.after(cost_);
     }
-    meet_messages(meeting, scratch_);
-    for (auto leg = static_cast<int>(order.wanted.size()); leg-- > 0;) {
-        if (order.wanted[leg].within) reverse(order, leg, slopes);
-        if (!adjoints_[leg].is_empty()) spare_adjoints_.push_back(std::move(adjoints_[leg]));
+    const std::array<Adjoined, 3> sides{{{message(schedule, schedule.outside)},
+                                         {message(schedule, schedule.left)},
+                                         {message(schedule, schedule.right)}}};
+    join(groups_, sides, sums.data(), exponents.data());
+}
+
+void ClassPruning::reverse(const PruningTask& task, const double* by_sums, BranchSlope* slopes) const {
+    // Adjoints live only until their operation is reversed, so a few buffers per thread serve all.
+    thread_local std::vector<Buffer> spare;
+    const Schedule& schedule = task.schedule;
+    std::vector<Buffer> adjoints(schedule.operations.size());
+    const auto start = [&](int operation) -> Adjoined {
+        if (!spare.empty()) {
+            adjoints[operation] = std::move(spare.back());
+            spare.pop_back();
+        }
+        const Message& own = message(schedule, operation);
+        std::fill_n(adjoints[operation].reserve(own.size), own.size, 0.0);
+        return {own, adjoints[operation].data()};
+    };
+    const std::array sides{task.is_reversed[schedule.outside] != 0
+                               ? start(schedule.outside)
+                               : Adjoined{message(schedule, schedule.outside)},
+                           start(schedule.left), start(schedule.right)};
+    reverse_join(groups_, sides, by_sums);
+    StopCheck stop(task.stop);
+    for (auto number = static_cast<int>(adjoints.size()); number-- > 0;) {
+        if (adjoints[number].is_empty()) continue;
+        if (task.is_reversed[number] != 0) {
+            const Operation& operation = schedule.operations[number];
+            const Adjoined own{message(schedule, number), adjoints[number].data()};
+            const Branch along = branch(task, operation);
+            if (operation.kind == Operation::Kind::root) {
+                slopes[operation.slot] = reverse_root(along, own);
+            } else if (operation.kind == Operation::Kind::leaf) {
+                slopes[operation.slot] = reverse_leaf(along, own);
+            } else {
+                slopes[operation.slot] =
+                    reverse_carry(along, start(operation.left), start(operation.right), own);
+            }
+            stop.after(cost_);
+        }
+        spare.push_back(std::move(adjoints[number]));
     }
-    return std::inner_product(families_.begin(), families_.end(), log_probabilities_.begin(), 0.0);
+}
+
+PruningShard::PruningShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds,
+                           bool uses_threads)
+    : rows_(&rows), members_(std::move(members)), uses_threads_(uses_threads) {
+    for (const int row : members_) families_.push_back(rows[row].families);
+    for (; !bounds.empty(); bounds = bounds.subspan(rows.size())) {
+        std::vector<ClassPruning::Member> own;
+        for (int place = 0; place < members_.size(); ++place) {
+            if (bounds[members_[place]] > 0) own.push_back({place, bounds[members_[place]]});
+        }
+        classes_.emplace_back(rows, members_, std::move(own), static_cast<int>(classes_.size()));
+    }
+}
+
+void PruningShard::for_classes(const std::function<void(int)>& work) const {
+    const auto guarded = [&](int k) {
+        const FlushToZero flush;
+        if (!classes_[k].places.empty()) work(k);
+    };
+    if (uses_threads_) return cancellable_for(classes_.size(), guarded);
+    for (int k = 0; k < classes_.size(); ++k) guarded(k);
+}
+
+// Classes may differ by more than the range of a double, so a row's sum is kept at the scale of its largest
+// term. Most terms have no exponent at all, and are just added.
+double PruningShard::mix(std::span<const double> weights) {
+    std::vector<double> plain(members_.size());
+    mixed_.assign(members_.size(), 0);
+    exponents_.assign(members_.size(), 0);
+    const auto add = [&](int place, double term, int exponent) {
+        const int before = mixed_[place] == 0 ? lowest_exponent : exponents_[place];
+        const int scale = exponents_[place] = std::max(before, exponent + binary_exponent(term));
+        mixed_[place] = mixed_[place] * power_of_two(before - scale) + term * power_of_two(exponent - scale);
+    };
+    for (int k = 0; k < classes_.size(); ++k) {
+        const ClassPruning& own = classes_[k];
+        const double weight = weights[k];
+        for (std::size_t i = 0; i < own.places.size(); ++i) {
+            const double term = weight * own.sums[i];
+            if (term <= least_term) continue;
+            if (own.exponents[i] == 0) {
+                plain[own.places[i]] += term;
+            } else {
+                add(own.places[i], term, own.exponents[i]);
+            }
+        }
+    }
+    // One logarithm serves many of the rows that stand for one family.
+    double sum = 0;
+    double exponents = 0;
+    double product = 1;
+    for (int place = 0; place < members_.size(); ++place) {
+        add(place, plain[place] == 0 ? 0x1p-60 : plain[place], plain[place] == 0 ? lowest_exponent : 0);
+        exponents += families_[place] * exponents_[place];
+        if (families_[place] != 1) {
+            sum += families_[place] * std::log(mixed_[place]);
+        } else if ((product *= mixed_[place]) > 1e200 || product < 1e-200) {
+            sum += std::log(std::exchange(product, 1));
+        }
+    }
+    return sum + std::log(product) + exponents * std::numbers::ln2;
+}
+
+double PruningShard::evaluate(const PruningTask& task) {
+    for_classes([&](int k) { classes_[k].forward(task); });
+    const double sum = mix(task.coefficients.weights);
+    if (task.is_reversed.empty()) return sum;
+    const std::size_t slots = task.plan.slots();
+    slopes.resize(classes_.size() * slots);
+    weight_slopes.resize(classes_.size());
+    for (int place = 0; place < members_.size(); ++place) mixed_[place] = families_[place] / mixed_[place];
+    for_classes([&](int k) {
+        const ClassPruning& own = classes_[k];
+        const double weight = task.coefficients.weights[k];
+        std::vector<double> by_sums(own.places.size());
+        double by_weight = 0;
+        for (std::size_t i = 0; i < by_sums.size(); ++i) {
+            const int place = own.places[i];
+            if (!(weight * own.sums[i] > least_term)) continue;
+            by_sums[i] = weight * power_of_two(own.exponents[i] - exponents_[place]) * mixed_[place];
+            by_weight += by_sums[i] * own.sums[i];
+        }
+        weight_slopes[k] = by_weight;
+        own.reverse(task, by_sums.data(), &slopes[k * slots]);
+    });
+    return sum;
+}
+
+void PruningShard::copy_log_probabilities(std::span<double> all) const {
+    for (const ClassPruning& own : classes_) {
+        for (std::size_t i = 0; i < own.places.size(); ++i)
+            all[members_[own.places[i]]] = std::log(own.sums[i]) + own.exponents[i] * std::numbers::ln2;
+        all = all.subspan(rows_->size());
+    }
 }
 
 }  // namespace genetide

@@ -1,62 +1,86 @@
-// The pruning kernel on a fixed set of rows with the same bound.
+// The pruning kernel on a fixed set of rows.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "likelihood/pruning_route.hpp"
+#include "core/cancelled.hpp"
+#include "likelihood/message_cache.hpp"
 #include "likelihood/pruning_step.hpp"
-#include "model/slopes.hpp"
 
 namespace genetide {
 
-/// What a reverse pass has to do at a leg.
-struct Wanted {
-    bool own = false;     ///< The slopes of its branch.
-    bool within = false;  ///< Those, or the slopes of a branch below it.
-};
-
 /// What all shards are to evaluate.
-struct PruningOrder {
+struct PruningTask {
     const Plan& plan;
     const Coefficients& coefficients;
-    Route route;
-    std::vector<Wanted> wanted;  ///< Per leg, and none that goes down. Empty for the value alone.
+    const StopSignal& stop;
+    Schedule schedule;
+    /// Per operation, whether the reverse pass goes through it. Empty for the value alone.
+    std::vector<char> is_reversed{};
+};
+
+/// One class of families, on the rows that have a bound in it.
+class ClassPruning {
+public:
+    struct Member {
+        int place = 0;  ///< In the shard.
+        int bound = 0;
+    };
+
+    ClassPruning(const Rows& rows, std::span<const int> shard, std::vector<Member> members, int rate_class);
+
+    void forward(const PruningTask& task);
+    /// `by_sums` has the derivatives by the members' sums. Sets the slopes of the reversed operations' nodes.
+    void reverse(const PruningTask& task, const double* by_sums, BranchSlope* slopes) const;
+
+    /// Per member. P(row | class) is its sum times 2 to its exponent.
+    std::vector<int> places;
+    std::vector<double> sums;
+    std::vector<int> exponents;
+
+private:
+    void find_patterns(const Schedule& schedule, const Operation& operation);
+    [[nodiscard]] const Message& message(const Schedule& schedule, int operation) const {
+        return buffers_[schedule.operations[operation].buffer];
+    }
+    [[nodiscard]] Branch branch(const PruningTask& task, const Operation& operation) const;
+
+    const Rows* rows_;
+    int rate_class_;
+    std::vector<int> members_;  ///< Their rows.
+    std::vector<BoundGroup> groups_;
+    Patterns by_group_;  ///< Tells only the groups apart.
+    double cost_ = 0;    ///< Multiplications per operation, at most.
+    std::vector<Message> buffers_;
 };
 
 class PruningShard {
 public:
-    PruningShard(const Rows& rows, std::vector<int> members, PruningShape shape);
+    /// `bounds` is class by class, row by row. Each member needs a bound in some class.
+    PruningShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds, bool uses_threads);
 
-    [[nodiscard]] const std::vector<int>& members() const { return members_; }
-    /// Per member, from the last evaluation.
-    [[nodiscard]] const std::vector<double>& log_probabilities() const { return log_probabilities_; }
+    /// The sum of the rows' log-probabilities. If the task has a reverse pass, also the slopes, class by
+    /// class and slot by slot, and those of the logarithms of the weights.
+    double evaluate(const PruningTask& task);
+    std::vector<BranchSlope> slopes;
+    std::vector<double> weight_slopes;
 
-    /// The sum of the rows' log-probabilities. Adds the wanted derivatives to `slopes`.
-    double evaluate(const PruningOrder& order, CoefficientSlopes& slopes);
+    /// Of the last evaluation: sets ln P(row | class), in the order of the bounds, where there is a bound.
+    void copy_log_probabilities(std::span<double> all) const;
 
 private:
-    Messages& messages(const PruningOrder& order, int leg) { return shelves_[order.route.legs[leg].shelf]; }
-    const double* matrices(std::span<const Branch> branches, Leg::Kind direction);
-    void read_leaf(Messages& leaf, std::span<const Branch> branches) const;
-    void read_root(Messages& root, std::span<const Branch> branches);
-    void compute(const PruningOrder& order, const Leg& leg);
-    void reverse(const PruningOrder& order, int number, CoefficientSlopes& slopes);
-    void reverse_product(const PruningOrder& order, int number, BranchSlope* slopes);
-    double* new_adjoint(const PruningOrder& order, int leg);
+    void for_classes(const std::function<void(int)>& work) const;
+    double mix(std::span<const double> weights);
 
     const Rows* rows_;
     std::vector<int> members_;
-    PruningShape shape_;
-    std::vector<int> copy_numbers_;  ///< 0 .. bound - 1.
     std::vector<double> families_;
-    std::vector<double> log_probabilities_;
-    std::vector<Messages> shelves_;
-    std::vector<Buffer> adjoints_;  ///< Per leg, while the reverse pass needs it.
-    std::vector<Buffer> spare_adjoints_;
-    Buffer matrices_;
-    Buffer by_matrices_;
-    Buffer scratch_;
+    bool uses_threads_;
+    std::vector<ClassPruning> classes_;
+    /// Per member: P(row) is `mixed_` times 2 to its exponent.
+    std::vector<double> mixed_;
+    std::vector<int> exponents_;
 };
 
 }  // namespace genetide

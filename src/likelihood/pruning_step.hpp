@@ -1,5 +1,7 @@
-// The inner loops of the pruning kernel. A message is one vector over copy numbers for each class of
-// families.
+// The inner loops of the pruning kernel, for one branch and one class of families.
+//
+// The reverse pass carries adjoints: the derivatives of the log-likelihood by a message's values. They are
+// stored like those values.
 #pragma once
 
 #include <cstddef>
@@ -8,74 +10,53 @@
 
 #include "likelihood/buffer.hpp"
 #include "likelihood/patterns.hpp"
+#include "model/slopes.hpp"
 
 namespace genetide {
 
 constexpr int largest_pruning_bound = 1024;
 
-struct PruningShape {
-    std::ptrdiff_t bound = 0;  ///< Inner nodes hold fewer genes than this multiple of 4.
-    std::ptrdiff_t classes = 0;
-
-    [[nodiscard]] std::ptrdiff_t message() const { return bound * classes; }
-    /// Messages are computed four at a time, and a sweep may overshoot.
-    [[nodiscard]] std::size_t room(std::size_t messages) const {
-        return (messages + 3) / 4 * 4 * message() + 4;
-    }
-    /// The classes' matrices lie side by side, with so much from row to row. It is no large power of 2, or a
-    /// column would crowd into a few sets of the cache.
-    [[nodiscard]] std::ptrdiff_t stride() const {
-        return (message() + 7) / 8 * 8 + (message() < 128 ? 0 : 8);
-    }
-    [[nodiscard]] std::ptrdiff_t matrices() const { return bound * stride(); }
+/// Consecutive rows or patterns with the same bound. A list of these starts with the largest bound.
+struct BoundGroup {
+    int bound = 0;  ///< Inner nodes hold fewer genes than this multiple of 4.
+    int begin = 0;
+    int end = 0;
+    std::ptrdiff_t origin = 0;  ///< The values of pattern i start at origin + i * bound.
 };
 
-struct Messages {
-    Patterns patterns;
+/// For each pattern of the counts behind a branch, their probability as a function of the genes at its near
+/// end.
+struct Message {
+    Patterns patterns;  ///< In the order of their first rows. Rows with different bounds share none.
+    std::vector<BoundGroup> groups;
+    std::size_t size = 0;  ///< Of the values, with their margins.
     Buffer values;
-    std::vector<int> exponents;  ///< Each message is to be multiplied by 2 to this power.
+    std::vector<int> exponents;  ///< A pattern's values are to be multiplied by 2 to this power.
+    bool is_rescaled = false;    ///< Whether any exponent is not just the sum of those of its sources.
 };
 
-/// Multiplies the messages of two sides, pair by pair, and then by a matrix for each class.
-struct PruningProduct {
-    PruningShape shape;
-    const Messages* left = nullptr;
-    const Messages* right = nullptr;
-    std::span<const PatternPair> pairs;
-    const double* matrices = nullptr;  ///< A row for each entry of the product. None: the identity.
+/// A message and its adjoints.
+struct Adjoined {
+    const Message& message;
+    double* adjoints = nullptr;
 };
 
-/// The reverse of a PruningProduct, whose `matrices` are transposed here. Outputs are added to, and optional.
-struct PruningReverse {
-    const Messages* result = nullptr;
-    double* by_result = nullptr;  ///< Is overwritten.
-    double* by_left = nullptr;
-    double* by_right = nullptr;
-    double* by_matrices = nullptr;
-};
+/// These fill in the values of a message that has its patterns and groups.
+void read_leaf(const Branch& branch, Message& leaf);
+void read_root(const Branch& branch, Message& root);
+void carry(const Branch& branch, bool downwards, const Message& left, const Message& right, Message& result);
 
-/// The node where the messages from above and from its two parts meet, row by row.
-struct PruningMeeting {
-    PruningShape shape;
-    const Messages* outside = nullptr;
-    const Messages* left = nullptr;
-    const Messages* right = nullptr;
-    std::span<const double> class_weights;
-    std::span<const double> families;  ///< Per row.
-    std::span<double> log_probabilities;
-    // Added to, and optional. The first three go together.
-    double* by_left = nullptr;
-    double* by_right = nullptr;
-    double* by_log_weights = nullptr;
-    double* by_outside = nullptr;
-};
+/// Their reverses return the branch's slopes. The last is for a message that went up, and adds to the
+/// adjoints of its sources.
+BranchSlope reverse_leaf(const Branch& branch, Adjoined leaf);
+BranchSlope reverse_root(const Branch& branch, Adjoined root);
+BranchSlope reverse_carry(const Branch& branch, Adjoined left, Adjoined right, Adjoined result);
 
-void multiply_messages(const PruningProduct& product, Buffer& scratch, Messages& result);
-void reverse_messages(const PruningProduct& product, const PruningReverse& outputs, Buffer& scratch);
-void meet_messages(const PruningMeeting& meeting, Buffer& scratch);
-void transpose_matrices(PruningShape shape, double* matrices);
-
-/// Scales a message that nears underflow, and returns the change of its exponent.
-int rescale_message(std::span<double> message);
+/// Row by row, the sum over copy numbers of the product of the three messages at the virtual root, and the
+/// sum of their exponents.
+void join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums, int* exponents);
+/// Adds to the adjoints, given the derivatives by those sums. The first side need not have any.
+void reverse_join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides,
+                  const double* by_sums);
 
 }  // namespace genetide

@@ -1,19 +1,23 @@
+// A branch turns L(m), the product of two messages at its foot, into K(n) = sum over m of P(n, m) L(m). In
+// reverse it turns the adjoints K'(n) into L'(m) = sum over n of K'(n) P(n, m).
+//
+// The slopes need no derivative of P. If F_n(z) generates row n of P, then
+//   dF_n / d ln(1 - p) = n (F_n - F_{n-1}),
+//   dF_n / d logit q   = (z - 1)(q z d/dz + gain) F_n,
+//   dF_n / d ln gain   = (ln P(no gain) + gain * sum over j > 0 of q^(j-1) z^j / j) F_n.
+// So the first slope is the sum of n K'(n) (K(n) - K(n - 1)), and the others are sums over L'(m) L(m + j).
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
-#include <numeric>
-#include <type_traits>
 
 #include "likelihood/pruning_step.hpp"
 #include "likelihood/targets.hpp"
+#include "likelihood/transitions.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "likelihood/pruning_step_simd.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
-// Only after those:
-#include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace genetide::HWY_NAMESPACE {
@@ -21,142 +25,164 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using Index = std::ptrdiff_t;
-using Tag = hn::CappedTag<double, 4>;
-using WideTag = hn::CappedTag<double, 8>;
-constexpr Index lanes = hn::MaxLanes(Tag());
-constexpr Index wide = hn::MaxLanes(WideTag());
 
-/// So many messages at a time, whose products stay in the first-level cache.
-Index chunk_of(PruningShape shape) { return shape.message() <= 48 ? 32 : 16; }
+/// So many patterns at a time, whose products stay in the first-level cache.
+constexpr int chunk = 32;
+/// A pattern whose values are all below this is scaled up. The product of three is then far from underflow.
+constexpr double tiny = 0x1p-150;
 
-/// Calls work(tag, place) for the vectors that cover a multiple of 4 numbers.
+/// Holds nothing between calls.
+struct Scratch {
+    Transitions table;
+    Buffer chunks;
+    Buffer products;
+};
+
+Scratch& scratch() {
+    thread_local Scratch own;
+    return own;
+}
+
+/// A bound, and the vectors that cover it. The commonest are known to the compiler, which unrolls their
+/// loops.
+template <int Fixed, int MostLanes>
+struct Width {
+    using Tag = hn::CappedTag<double, MostLanes>;
+    static constexpr Index lanes = hn::MaxLanes(Tag());
+    Index bound = Fixed;
+
+    [[nodiscard]] HWY_INLINE Index size() const { return Fixed > 0 ? Fixed : bound; }
+
+    template <class Work>
+    HWY_INLINE void for_vectors(const Work& work) const {
+        if constexpr (Fixed == 2 * lanes) {
+            work(0);
+            work(lanes);
+        } else {
+            for (Index i = 0; i < size(); i += lanes) work(i);
+        }
+    }
+};
+
 template <class Work>
-HWY_INLINE void for_vectors(Index size, const Work& work) {
-    Index i = 0;
-    for (; i + wide <= size; i += wide) work(WideTag(), i);
-    if constexpr (wide > lanes) {
-        if (i < size) work(Tag(), i);
+HWY_INLINE void for_groups(std::span<const BoundGroup> groups, const Work& work) {
+    constexpr int widest = hn::MaxLanes(hn::CappedTag<double, 8>());
+    for (std::size_t g = 0; g < groups.size(); ++g) {
+        const int bound = groups[g].bound;
+        if constexpr (widest < 4) {
+            work(Width<0, widest>{bound}, g);
+        } else if (bound == 4) {
+            work(Width<4, 4>(), g);
+        } else if (bound == 8) {
+            work(Width<8, 8>(), g);
+        } else if (bound % widest == 0) {
+            work(Width<0, widest>{bound}, g);
+        } else {
+            work(Width<0, 4>{bound}, g);
+        }
     }
 }
 
-/// For each class, c(i, .) = the sum over k of a(i, k) b(k, .), or with `Adds`, c(i, .) += the sum over k of
-/// a(k, i) b(k, .). Rows and terms come in fours.
+/// c(i, .) = the sum over k of a(i, k) b(k, .), for four rows i. Each has a step from one index to the next.
 struct Gemm {
-    PruningShape shape;
     const double* a;
+    Index a_by_row;
+    Index a_by_term;
     const double* b;
-    Index b_stride;
+    Index b_by_term;
     double* c;
-    Index c_stride;
-    Index rows;
+    Index c_by_row;
     Index terms;
 };
 
-/// The sums of four rows by some vectors, in registers.
-template <class D, int Vectors>
-struct Tile {
-    static constexpr Index step = hn::MaxLanes(D());
-    std::array<hn::Vec<D>, 4 * Vectors + 1> sums;
-
-    template <bool Adds>
-    HWY_INLINE void start(const double* c, Index stride) {
+/// So many vectors of columns, with the sums in registers.
+template <bool Adds, int Vectors, class D>
+HWY_INLINE void gemm_tile(D d, const Gemm& g, Index column) {
+    constexpr Index lanes = hn::MaxLanes(D());
+    const auto place = [&](int i) { return g.c + i % 4 * g.c_by_row + column + i / 4 * lanes; };
+    std::array<hn::Vec<D>, std::size_t{4} * Vectors> sums;  // NOLINT(*-member-init)
 #pragma GCC unroll 12
-        for (int i = 0; i < 4 * Vectors; ++i)
-            sums[i] = Adds ? hn::LoadU(D(), c + i % 4 * stride + i / 4 * step) : hn::Zero(D());
-    }
-
-    HWY_INLINE void add(const double* a, Index a_by_row, const double* b) {
+    for (int i = 0; i < 4 * Vectors; ++i) sums[i] = Adds ? hn::LoadU(d, place(i)) : hn::Zero(d);
+    const double* a = g.a;
+    const double* b = g.b + column;
+#pragma GCC unroll 2
+    for (Index term = g.terms; term > 0; --term, a += g.a_by_term, b += g.b_by_term) {
 #pragma GCC unroll 4
         for (int row = 0; row < 4; ++row) {
-            const auto factor = hn::Set(D(), a[row * a_by_row]);
+            const auto factor = hn::Set(d, a[row * g.a_by_row]);
 #pragma GCC unroll 3
             for (int v = 0; v < Vectors; ++v)
-                sums[4 * v + row] = hn::MulAdd(factor, hn::LoadU(D(), b + v * step), sums[4 * v + row]);
+                sums[4 * v + row] = hn::MulAdd(factor, hn::LoadU(d, b + v * lanes), sums[4 * v + row]);
+        }
+    }
+#pragma GCC unroll 12
+    for (int i = 0; i < 4 * Vectors; ++i) hn::StoreU(sums[i], d, place(i));
+}
+
+/// The columns from `column` on. Three vectors fill the registers, but one left over would wait on its own
+/// sums.
+template <bool Adds, class W>
+HWY_INLINE void gemm(W width, const Gemm& g, Index column = 0) {
+    const typename W::Tag d;
+    const auto left = [&] { return (width.size() - column) / W::lanes; };
+    for (; left() == 3 || left() > 4; column += 3 * W::lanes) gemm_tile<Adds, 3>(d, g, column);
+    for (; left() > 1; column += 2 * W::lanes) gemm_tile<Adds, 2>(d, g, column);
+    if (left() == 1) gemm_tile<Adds, 1>(d, g, column);
+}
+
+/// For each pattern, the sum of the table's lines weighted by its values. Up to three more are read and
+/// written.
+template <class W>
+HWY_NOINLINE void apply(W width, const Transitions& table, const double* in, Index count, double* out) {
+    const Index size = width.size();
+    const double* const lines = table.line(0);
+    const Index stride = table.stride();
+    for (Index i = 0; i < count; i += 4)
+        gemm<false>(width, {in + i * size, size, 1, lines, stride, out + i * size, size, size});
+}
+
+/// The sums over patterns of L'(m) L(m + j), for j >= 0.
+class FootProducts {
+public:
+    explicit FootProducts(Index bound)
+        : bound_(bound), stride_(bound + 4), sums_(scratch().products.reserve((bound + 1) * stride_)) {
+        std::fill_n(sums_, (bound + 1) * stride_, 0.0);
+    }
+
+    template <class W>
+    HWY_NOINLINE void add(W width, const double* adjoints, const double* values, Index count) {
+        const Index size = width.size();
+        for (Index m = 0; m < size; m += 4) {
+            gemm<true>(width, {adjoints + m, 1, size, values, size, sums_ + m * stride_, stride_, count},
+                       m / W::lanes * W::lanes);
         }
     }
 
-    HWY_INLINE void finish(double* c, Index stride) const {
-#pragma GCC unroll 12
-        for (int i = 0; i < 4 * Vectors; ++i) hn::StoreU(sums[i], D(), c + i % 4 * stride + i / 4 * step);
+    [[nodiscard]] BranchSlope slope(const Branch& branch, double log_none_gained) {
+        const hn::CappedTag<double, 4> d;
+        double* const by_offset = sums_ + bound_ * stride_;
+        BranchSlope result;
+        for (Index m = 0; m < bound_; ++m) {
+            const double* from = sums_ + m * stride_ + m;
+            result.growth += (branch.gain + branch.q * static_cast<double>(m)) * (from[1] - from[0]);
+            for (Index j = 0; m + j < bound_; j += static_cast<Index>(hn::MaxLanes(d)))
+                hn::Store(hn::Add(hn::Load(d, by_offset + j), hn::LoadU(d, from + j)), d, by_offset + j);
+        }
+        result.gain = log_none_gained * by_offset[0];
+        double weight = branch.gain;
+        for (int j = 1; j < bound_; ++j, weight *= branch.q) result.gain += weight / j * by_offset[j];
+        return result;
     }
+
+private:
+    Index bound_;
+    Index stride_;
+    double* sums_;
 };
 
-/// The columns from `column` on that so many wide vectors and narrow ones cover.
-template <bool Adds, int Wides, int Narrows>
-HWY_NOINLINE void gemm_columns(const Gemm& operands, Index column) {
-    const Gemm g = operands;
-    const Index a_by_row = Adds ? 1 : g.shape.message();
-    const Index a_by_term = Adds ? g.shape.message() : 1;
-    for (Index first = 0; first < g.shape.message(); first += g.shape.bound) {
-        for (Index row = 0; row < g.rows; row += 4) {
-            double* c = g.c + first + row * g.c_stride + column;
-            Tile<WideTag, Wides> front;  // NOLINT(*-member-init)
-            Tile<Tag, Narrows> back;     // NOLINT(*-member-init)
-            front.template start<Adds>(c, g.c_stride);
-            back.template start<Adds>(c + Wides * wide, g.c_stride);
-            const double* a = g.a + first + row * a_by_row;
-            const double* b = g.b + first + column;
-            for (Index term = 0; term < g.terms; term += 4) {
-#pragma GCC unroll 4
-                for (int i = 0; i < 4; ++i, a += a_by_term, b += g.b_stride) {
-                    front.add(a, a_by_row, b);
-                    back.add(a, a_by_row, b + Wides * wide);
-                }
-            }
-            front.finish(c, g.c_stride);
-            back.finish(c + Wides * wide, g.c_stride);
-        }
-    }
-}
-
-template <bool Adds>
-void gemm(const Gemm& operands) {
-    const Index columns = operands.shape.bound;
-    Index column = 0;
-    // Three vectors fill the registers, but one left over would wait on its own sums.
-    for (; columns - column == 3 * wide || columns - column > 4 * wide; column += 3 * wide)
-        gemm_columns<Adds, 3, 0>(operands, column);
-    for (; columns - column == 2 * wide || columns - column > 3 * wide; column += 2 * wide)
-        gemm_columns<Adds, 2, 0>(operands, column);
-    if (columns - column == wide) return gemm_columns<Adds, 1, 0>(operands, column);
-    if constexpr (wide > lanes) {
-        if (columns - column == lanes) return gemm_columns<Adds, 0, 1>(operands, column);
-        if (columns - column == wide + lanes) return gemm_columns<Adds, 1, 1>(operands, column);
-        if (columns - column == 2 * wide + lanes) return gemm_columns<Adds, 2, 1>(operands, column);
-    }
-}
-
-/// The elementwise products of a chunk, padded with zeros to a multiple of four messages.
-Index multiply_pairs(const PruningProduct& product, std::span<const PatternPair> pairs,
-                     double* HWY_RESTRICT out) {
-    const Index size = product.shape.message();
-    const double* lefts = product.left->values.data();
-    const double* rights = product.right->values.data();
-    for (const PatternPair pair : pairs) {
-        const double* left = lefts + pair.left * size;
-        const double* right = rights + pair.right * size;
-        for_vectors(size, [&](auto d, Index i) HWY_ATTR {
-            hn::StoreU(hn::Mul(hn::LoadU(d, left + i), hn::LoadU(d, right + i)), d, out + i);
-        });
-        out += size;
-    }
-    const auto padding = static_cast<Index>(-pairs.size() % 4);
-    std::fill_n(out, padding * size, 0.0);
-    return static_cast<Index>(pairs.size()) + padding;
-}
-
-void apply_matrices(const PruningProduct& product, const double* in, Index count, double* out) {
-    const PruningShape shape = product.shape;
-    gemm<false>({shape, in, product.matrices, shape.stride(), out, shape.message(), count, shape.bound});
-}
-
-/// Looks at the smallest copy numbers first, where the peak usually is.
-HWY_INLINE bool nears_underflow(const double* message, Index size) {
-    const Tag d;
-    for (Index i = 0; i < size; i += lanes) {
-        if (!hn::AllFalse(d, hn::Gt(hn::Load(d, message + i), hn::Set(d, 0x1p-150)))) return false;
-    }
-    return true;
+template <class D>
+HWY_INLINE double sum_of_lanes(D d, hn::Vec<D> vector) {
+    return hn::GetLane(hn::SumOfLanes(d, vector));
 }
 
 /// target += first * second.
@@ -165,185 +191,270 @@ HWY_INLINE void add_product(D d, double* target, hn::Vec<D> first, hn::Vec<D> se
     hn::StoreU(hn::MulAdd(first, second, hn::LoadU(d, target)), d, target);
 }
 
-/// Exchanges two squares of a matrix that are one vector wide, and transposes both. They may be the same.
-HWY_INLINE void exchange_squares(double* first, double* second, Index stride) {
-#if HWY_CAP_GE256
-    const Tag d;
-    const auto transposed = [&](const double* square) HWY_ATTR {
-        const std::array rows{hn::Load(d, square), hn::Load(d, square + stride),
-                              hn::Load(d, square + 2 * stride), hn::Load(d, square + 3 * stride)};
-        const std::array mixed{
-            hn::InterleaveLower(d, rows[0], rows[1]), hn::InterleaveUpper(d, rows[0], rows[1]),
-            hn::InterleaveLower(d, rows[2], rows[3]), hn::InterleaveUpper(d, rows[2], rows[3])};
-        return std::array{
-            hn::ConcatLowerLower(d, mixed[2], mixed[0]), hn::ConcatLowerLower(d, mixed[3], mixed[1]),
-            hn::ConcatUpperUpper(d, mixed[2], mixed[0]), hn::ConcatUpperUpper(d, mixed[3], mixed[1])};
-    };
-    const auto of_first = transposed(first);
-    const auto of_second = transposed(second);
-#pragma GCC unroll 4
-    for (Index row = 0; row < 4; ++row) {
-        hn::Store(of_second[row], d, first + row * stride);
-        hn::Store(of_first[row], d, second + row * stride);
-    }
-#else
-    for (Index i = 0; i < lanes; ++i) {
-        for (Index j = 0; j < (first == second ? i : lanes); ++j)
-            std::swap(first[i * stride + j], second[j * stride + i]);
-    }
-#endif
+/// One pattern's terms of the slope by ln(1 - p). The number before its values is read, and meets n = 0.
+template <class W>
+HWY_INLINE auto survival_terms(W width, const double* adjoints, const double* values) {
+    const typename W::Tag d;
+    auto sum = hn::Zero(d);
+    auto n = hn::Iota(d, 0);
+    width.for_vectors([&](Index i) HWY_ATTR {
+        const auto step = hn::Sub(hn::LoadU(d, values + i), hn::LoadU(d, values + i - 1));
+        sum = hn::MulAdd(hn::Mul(n, hn::LoadU(d, adjoints + i)), step, sum);
+        n = hn::Add(n, hn::Set(d, W::lanes));
+    });
+    return sum;
 }
+
+/// Returns the change of the exponent.
+HWY_NOINLINE int rescale(double* values, Index size) {
+    const double peak = *std::max_element(values, values + size);
+    if (!(peak > 0x1p-1000 && peak <= tiny)) return 0;
+    const double factor = std::ldexp(1, -std::ilogb(peak));
+    for (Index i = 0; i < size; ++i) values[i] *= factor;
+    return std::ilogb(peak);
+}
+
+/// Looks at the smallest copy numbers first, where the peak usually is.
+template <class W>
+HWY_INLINE bool is_tiny(W width, const double* values) {
+    const typename W::Tag d;
+    for (Index i = 0; i < width.size(); i += W::lanes) {
+        if (!hn::AllFalse(d, hn::Gt(hn::LoadU(d, values + i), hn::Set(d, tiny)))) return false;
+    }
+    return true;
+}
+
+/// A leaf's own count is not bounded: its message is that count's line of the table. Groups share a table,
+/// unless its scale suits only a larger bound. Calls work(width, table, pattern, where its values start).
+template <class Work>
+HWY_INLINE void for_leaf_patterns(const Branch& branch, const Message& leaf, const Work& work) {
+    Transitions& table = scratch().table;
+    table.feet = 0;
+    const auto counts = leaf.patterns.counts.begin();
+    for_groups(leaf.groups, [&](auto width, std::size_t g) HWY_ATTR {
+        const BoundGroup group = leaf.groups[g];
+        const int most = std::max(*std::max_element(counts + group.begin, counts + group.end), 0);
+        if (most >= table.feet || table.line(most)[std::min(most, group.bound - 1)] < 0x1p-400)
+            table.fill(branch, group.bound, most + 1, true);
+        for (int i = group.begin; i < group.end; ++i) work(width, table, i, group.origin + i * width.size());
+    });
+}
+
+/// One group of a message, by pattern.
+struct View {
+    HWY_INLINE View(Adjoined side, std::size_t group)
+        : values(side.message.values.data()),
+          adjoints(side.adjoints),
+          exponents(side.message.exponents.data()),
+          of_row(side.message.patterns.of_row.data()),
+          origin(side.message.groups[group].origin) {}
+
+    const double* values;
+    double* adjoints;
+    const int* exponents;
+    const PatternId* of_row;
+    Index origin;
+};
 
 }  // namespace
 
-void transpose(PruningShape shape, double* matrices) {
-    const Index stride = shape.stride();
-    for (Index k = 0; k < shape.classes; ++k, matrices += shape.bound) {
-        for (Index i = 0; i < shape.bound; i += lanes) {
-            for (Index j = 0; j <= i; j += lanes)
-                exchange_squares(matrices + i * stride + j, matrices + j * stride + i, stride);
-        }
-    }
+void leaf_values(const Branch& branch, Message& leaf) {
+    for_leaf_patterns(branch, leaf, [&](auto width, const Transitions& table, int i, Index at) HWY_ATTR {
+        const typename decltype(width)::Tag d;
+        const int count = leaf.patterns.counts[i];
+        double* values = leaf.values.data() + at;
+        width.for_vectors([&](Index n) HWY_ATTR {
+            hn::StoreU(count < 0 ? hn::Set(d, 1) : hn::LoadU(d, table.line(count) + n), d, values + n);
+        });
+        leaf.exponents[i] = count < 0 ? 0 : table.exponents[count];
+        if (is_tiny(width, values)) leaf.exponents[i] += rescale(values, width.size());
+    });
 }
 
-void multiply(const PruningProduct& product, Buffer& scratch, Messages& result) {
-    const Index size = product.shape.message();
-    const Index chunk = chunk_of(product.shape);
-    const auto count = static_cast<Index>(product.pairs.size());
-    double* merged = scratch.reserve(chunk * size);
-    // A shelf holds messages of many patterns at one time, and of few at another.
-    double* values = result.values.fit(product.shape.room(count));
-    result.exponents.resize(count);
-    const int* left_exponents = product.left->exponents.data();
-    const int* right_exponents = product.right->exponents.data();
-    int* exponent = result.exponents.data();
-    for (Index begin = 0; begin < count; begin += chunk) {
-        const auto pairs = product.pairs.subspan(begin, std::min(chunk, count - begin));
-        double* message = values + begin * size;
-        if (product.matrices == nullptr) {
-            multiply_pairs(product, pairs, message);
-        } else {
-            apply_matrices(product, merged, multiply_pairs(product, pairs, merged), message);
-        }
-        for (const PatternPair pair : pairs) {
-            *exponent = left_exponents[pair.left] + right_exponents[pair.right];
-            if (nears_underflow(message, size)) *exponent += rescale_message({message, message + size});
-            ++exponent;
-            message += size;
-        }
-    }
-}
-
-void reverse(const PruningProduct& product, const PruningReverse& reverse, Buffer& scratch) {
-    const PruningShape shape = product.shape;
-    const Index size = shape.message();
-    const Index chunk = chunk_of(shape);
-    const auto count = static_cast<Index>(product.pairs.size());
-    double* merged = scratch.reserve(chunk * size);
-    for (Index begin = 0; begin < count; begin += chunk) {
-        const auto pairs = product.pairs.subspan(begin, std::min(chunk, count - begin));
-        double* by_result = reverse.by_result + begin * size;
-        for (Index i = 0; i < pairs.size(); ++i) {
-            const int shift = product.left->exponents[pairs[i].left] +
-                              product.right->exponents[pairs[i].right] - reverse.result->exponents[begin + i];
-            if (shift == 0) continue;
-            const double factor = std::ldexp(1, shift);
-            for (Index j = 0; j < size; ++j) by_result[i * size + j] *= factor;
-        }
-        const Index padded = (static_cast<Index>(pairs.size()) + 3) / 4 * 4;
-        if (reverse.by_matrices != nullptr) {
-            multiply_pairs(product, pairs, merged);
-            gemm<true>(
-                {shape, merged, by_result, size, reverse.by_matrices, shape.stride(), shape.bound, padded});
-        }
-        if (reverse.by_left == nullptr && reverse.by_right == nullptr) continue;
-        if (product.matrices != nullptr) apply_matrices(product, by_result, padded, merged);
-        const auto pass_on = [&](double* by_own, PatternId PatternPair::*own, const double* others,
-                                 PatternId PatternPair::*other) HWY_ATTR {
-            const double* by_merged = product.matrices == nullptr ? by_result : merged;
-            for (const PatternPair pair : pairs) {
-                double* target = by_own + pair.*own * size;
-                const double* factor = others + pair.*other * size;
-                for_vectors(size, [&](auto d, Index i) HWY_ATTR {
-                    add_product(d, target + i, hn::LoadU(d, by_merged + i), hn::LoadU(d, factor + i));
+// L is 1 at the count and 0 elsewhere, so only L'(count - j) is needed.
+BranchSlope leaf_slope(const Branch& branch, Adjoined leaf) {
+    BranchSlope slope;
+    for_leaf_patterns(
+        branch, leaf.message, [&](auto width, const Transitions& table, int i, Index at) HWY_ATTR {
+            const typename decltype(width)::Tag d;
+            const int count = leaf.message.patterns.counts[i];
+            if (count < 0) return;
+            int exponent = leaf.message.exponents[i];
+            double weight = 1;
+            const auto at_foot = [&](int m) HWY_ATTR {
+                if (table.exponents[m] != exponent)
+                    weight = std::ldexp(weight, table.exponents[m] - exponent);
+                exponent = table.exponents[m];
+                auto sum = hn::Zero(d);
+                width.for_vectors([&](Index n) HWY_ATTR {
+                    sum = hn::MulAdd(hn::LoadU(d, leaf.adjoints + at + n), hn::LoadU(d, table.line(m) + n),
+                                     sum);
                 });
-                by_merged += size;
+                return hn::Mul(hn::Set(d, weight), sum);
+            };
+            const auto same = at_foot(count);
+            auto growth = hn::Mul(hn::Set(d, -branch.gain - branch.q * count), same);
+            auto gain = hn::Mul(hn::Set(d, table.log_none_gained), same);
+            for (int j = 1; j <= count; ++j, weight *= branch.q) {
+                const auto fewer = at_foot(count - j);
+                if (j == 1)
+                    growth = hn::MulAdd(hn::Set(d, branch.gain + branch.q * (count - 1)), fewer, growth);
+                gain = hn::MulAdd(hn::Set(d, branch.gain / j), fewer, gain);
             }
-        };
-        if (reverse.by_left != nullptr)
-            pass_on(reverse.by_left, &PatternPair::left, product.right->values.data(), &PatternPair::right);
-        if (reverse.by_right != nullptr)
-            pass_on(reverse.by_right, &PatternPair::right, product.left->values.data(), &PatternPair::left);
-    }
+            const auto survival = survival_terms(width, leaf.adjoints + at, leaf.message.values.data() + at);
+            slope.add({sum_of_lanes(d, survival), sum_of_lanes(d, growth), sum_of_lanes(d, gain)});
+        });
+    return slope;
 }
 
-void meet(const PruningMeeting& places, Buffer& scratch) {
-    const PruningMeeting meeting = places;
-    const WideTag w;
-    const Index size = meeting.shape.message();
-    const auto rows = static_cast<Index>(meeting.families.size());
-    // The first two are spread out like a message.
-    double* const weights = scratch.reserve(2 * size + rows + wide);
-    double* const by_log_weights = weights + size;
-    double* const probabilities = by_log_weights + size;
-    for (Index k = 0; k < meeting.shape.classes; ++k)
-        std::fill_n(weights + k * meeting.shape.bound, meeting.shape.bound, meeting.class_weights[k]);
-    std::fill_n(by_log_weights, size, 0.0);
-    std::fill_n(probabilities + rows, wide, 1.0);
+// The root hangs from a parent without genes, so its message is L' and its adjoints are L.
+BranchSlope root_slope(const Branch& branch, Adjoined root) {
+    const auto& groups = root.message.groups;
+    FootProducts products(groups.front().bound);
+    for_groups(groups, [&](auto width, std::size_t g) HWY_ATTR {
+        const Index at = groups[g].origin + groups[g].begin * width.size();
+        products.add(width, root.message.values.data() + at, root.adjoints + at,
+                     groups[g].end - groups[g].begin);
+    });
+    return products.slope(branch, log_no_gain(branch));
+}
 
-    struct Side {
-        const PatternId* of_row;
-        const int* exponents;
-        const double* values;
-    };
-    const auto side = [](const Messages* messages) {
-        return Side{messages->patterns.of_row.data(), messages->exponents.data(), messages->values.data()};
-    };
-    const std::array sides{side(meeting.outside), side(meeting.left), side(meeting.right)};
-    for (Index row = 0; row < rows; ++row) {
-        const std::array<Index, 3> at{sides[0].of_row[row], sides[1].of_row[row], sides[2].of_row[row]};
-        const double* outside = sides[0].values + at[0] * size;
-        const double* left = sides[1].values + at[1] * size;
-        const double* right = sides[2].values + at[2] * size;
-        auto sum = hn::Zero(w);
-        // The floor keeps the surrogate finite where its bound or its exponent fails.
-        double probability = 1e-290;
-        for_vectors(size, [&](auto d, Index i) HWY_ATTR {
-            const auto below = hn::Mul(hn::LoadU(d, left + i), hn::LoadU(d, right + i));
-            const auto above = hn::Mul(hn::LoadU(d, outside + i), hn::LoadU(d, weights + i));
-            if constexpr (std::is_same_v<decltype(d), WideTag>) {
-                sum = hn::MulAdd(below, above, sum);
-            } else {
-                probability += hn::GetLane(hn::SumOfLanes(d, hn::Mul(below, above)));
+void carry_values(const Branch& branch, bool downwards, const Message& first, const Message& second,
+                  Message& result) {
+    const int largest = result.groups.front().bound;
+    Transitions& table = scratch().table;
+    table.fill(branch, largest, largest);
+    if (downwards) table.transpose();
+    double* const merged = scratch().chunks.reserve(Index{chunk} * largest);
+    result.is_rescaled = false;
+    for_groups(result.groups, [&](auto width, std::size_t g) HWY_ATTR {
+        const typename decltype(width)::Tag d;
+        const Index size = width.size();
+        const BoundGroup group = result.groups[g];
+        const View left({first}, g);
+        const View right({second}, g);
+        for (int begin = group.begin; begin < group.end; begin += chunk) {
+            const int count = std::min(chunk, group.end - begin);
+            const PatternPair* const pairs = &result.patterns.sources[begin];
+            int* const exponents = &result.exponents[begin];
+            for (int i = 0; i < count; ++i) {
+                const PatternPair pair = pairs[i];
+                const double* a = left.values + (left.origin + pair.left * size);
+                const double* b = right.values + (right.origin + pair.right * size);
+                width.for_vectors([&](Index m) HWY_ATTR {
+                    hn::StoreU(hn::Mul(hn::LoadU(d, a + m), hn::LoadU(d, b + m)), d, merged + i * size + m);
+                });
+                exponents[i] = left.exponents[pair.left] + right.exponents[pair.right];
             }
-        });
-        probabilities[row] = probability += hn::GetLane(hn::SumOfLanes(w, sum));
-        const int exponent =
-            sides[0].exponents[at[0]] + sides[1].exponents[at[1]] + sides[2].exponents[at[2]];
-        // Highway's logarithm would make a number of a NaN.
-        meeting.log_probabilities[row] = exponent * std::numbers::ln2 + 0 * probability;
-        if (meeting.by_left == nullptr) continue;
-        const double scale = meeting.families[row] / probability;
-        for_vectors(size, [&](auto d, Index i) HWY_ATTR {
-            const auto weight = hn::Mul(hn::Set(d, scale), hn::LoadU(d, weights + i));
-            const auto first = hn::LoadU(d, left + i);
-            const auto second = hn::LoadU(d, right + i);
-            const auto above = hn::LoadU(d, outside + i);
-            const auto below = hn::Mul(first, second);
-            add_product(d, by_log_weights + i, weight, hn::Mul(above, below));
-            add_product(d, meeting.by_left + at[1] * size + i, weight, hn::Mul(above, second));
-            add_product(d, meeting.by_right + at[2] * size + i, weight, hn::Mul(above, first));
-            if (meeting.by_outside != nullptr)
-                add_product(d, meeting.by_outside + at[0] * size + i, weight, below);
-        });
-    }
-    for (Index row = 0; row < rows; row += wide)
-        hn::StoreU(hn::Log(w, hn::LoadU(w, probabilities + row)), w, probabilities + row);
-    for (Index row = 0; row < rows; ++row) meeting.log_probabilities[row] += probabilities[row];
-    for (Index k = 0; k < meeting.shape.classes && meeting.by_left != nullptr; ++k) {
-        const double* own = by_log_weights + k * meeting.shape.bound;
-        meeting.by_log_weights[k] += std::accumulate(own, own + meeting.shape.bound, 0.0);
-    }
+            std::fill_n(merged + count * size, (-count & 3) * size, 0.0);
+            double* values = result.values.data() + (group.origin + begin * size);
+            apply(width, table, merged, count, values);
+            for (int i = 0; i < count; ++i, values += size) {
+                if (!is_tiny(width, values)) continue;
+                exponents[i] += rescale(values, size);
+                result.is_rescaled = true;
+            }
+        }
+    });
+}
+
+BranchSlope carry_slope(const Branch& branch, Adjoined first, Adjoined second, Adjoined result) {
+    const Message& message = result.message;
+    const int largest = message.groups.front().bound;
+    Transitions& table = scratch().table;
+    table.fill(branch, largest, largest);
+    table.transpose();
+    double* const merged = scratch().chunks.reserve(Index{2} * chunk * largest);
+    double* const by_merged = merged + Index{chunk} * largest;
+    FootProducts products(largest);
+    double survival = 0;
+    for_groups(message.groups, [&](auto width, std::size_t g) HWY_ATTR {
+        const typename decltype(width)::Tag d;
+        const Index size = width.size();
+        const BoundGroup group = message.groups[g];
+        const View left(first, g);
+        const View right(second, g);
+        auto survivals = hn::Zero(d);
+        for (int begin = group.begin; begin < group.end; begin += chunk) {
+            const int count = std::min(chunk, group.end - begin);
+            const PatternPair* const pairs = &message.patterns.sources[begin];
+            const double* const values = message.values.data() + (group.origin + begin * size);
+            const double* const adjoints = result.adjoints + (group.origin + begin * size);
+            apply(width, table, adjoints, count, by_merged);
+            for (int i = 0; message.is_rescaled && i < count; ++i) {
+                const int shift = left.exponents[pairs[i].left] + right.exponents[pairs[i].right] -
+                                  message.exponents[begin + i];
+                const double factor = shift == 0 ? 1 : std::ldexp(1, shift);
+                for (Index m = 0; shift != 0 && m < size; ++m) by_merged[i * size + m] *= factor;
+            }
+            for (int i = 0; i < count; ++i) {
+                const Index in_left = left.origin + pairs[i].left * size;
+                const Index in_right = right.origin + pairs[i].right * size;
+                width.for_vectors([&](Index m) HWY_ATTR {
+                    const auto a = hn::LoadU(d, left.values + in_left + m);
+                    const auto b = hn::LoadU(d, right.values + in_right + m);
+                    const auto adjoint = hn::LoadU(d, by_merged + i * size + m);
+                    hn::StoreU(hn::Mul(a, b), d, merged + i * size + m);
+                    add_product(d, left.adjoints + in_left + m, adjoint, b);
+                    add_product(d, right.adjoints + in_right + m, adjoint, a);
+                });
+                survivals = hn::Add(survivals, survival_terms(width, adjoints + i * size, values + i * size));
+            }
+            products.add(width, by_merged, merged, count);
+        }
+        survival += sum_of_lanes(d, survivals);
+    });
+    BranchSlope slope = products.slope(branch, table.log_none_gained);
+    slope.survival = survival;
+    return slope;
+}
+
+void join_rows(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,
+               int* exponents) {
+    for_groups(rows, [&](auto width, std::size_t g) HWY_ATTR {
+        const typename decltype(width)::Tag d;
+        const std::array views{View(sides[0], g), View(sides[1], g), View(sides[2], g)};
+        for (int row = rows[g].begin, end = rows[g].end; row < end; ++row) {
+            int exponent = 0;
+            const auto values = [&](const View& view) {
+                exponent += view.exponents[view.of_row[row]];
+                return view.values + (view.origin + view.of_row[row] * width.size());
+            };
+            const std::array<const double*, 3> of{values(views[0]), values(views[1]), values(views[2])};
+            auto sum = hn::Zero(d);
+            width.for_vectors([&](Index m) HWY_ATTR {
+                sum = hn::MulAdd(hn::LoadU(d, of[0] + m),
+                                 hn::Mul(hn::LoadU(d, of[1] + m), hn::LoadU(d, of[2] + m)), sum);
+            });
+            sums[row] = sum_of_lanes(d, sum);
+            exponents[row] = exponent;
+        }
+    });
+}
+
+void reverse_rows(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides,
+                  const double* by_sums) {
+    for_groups(rows, [&](auto width, std::size_t g) HWY_ATTR {
+        const typename decltype(width)::Tag d;
+        const View outside(sides[0], g);
+        const View left(sides[1], g);
+        const View right(sides[2], g);
+        for (int row = rows[g].begin, end = rows[g].end; row < end; ++row) {
+            const Index in_outside = outside.origin + outside.of_row[row] * width.size();
+            const Index in_left = left.origin + left.of_row[row] * width.size();
+            const Index in_right = right.origin + right.of_row[row] * width.size();
+            const auto weight = hn::Set(d, by_sums[row]);
+            width.for_vectors([&](Index m) HWY_ATTR {
+                const auto above = hn::LoadU(d, outside.values + in_outside + m);
+                const auto a = hn::LoadU(d, left.values + in_left + m);
+                const auto b = hn::LoadU(d, right.values + in_right + m);
+                add_product(d, left.adjoints + in_left + m, hn::Mul(weight, above), b);
+                add_product(d, right.adjoints + in_right + m, hn::Mul(weight, above), a);
+                if (outside.adjoints != nullptr)
+                    add_product(d, outside.adjoints + in_outside + m, hn::Mul(weight, a), b);
+            });
+        }
+    });
 }
 
 }  // namespace genetide::HWY_NAMESPACE
@@ -352,34 +463,52 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace genetide {
 
-HWY_EXPORT(multiply);
-HWY_EXPORT(reverse);
-HWY_EXPORT(meet);
-HWY_EXPORT(transpose);
+HWY_EXPORT(leaf_values);
+HWY_EXPORT(leaf_slope);
+HWY_EXPORT(root_slope);
+HWY_EXPORT(carry_values);
+HWY_EXPORT(carry_slope);
+HWY_EXPORT(join_rows);
+HWY_EXPORT(reverse_rows);
 
-void multiply_messages(const PruningProduct& product, Buffer& scratch, Messages& result) {
-    HWY_DYNAMIC_DISPATCH(multiply)(product, scratch, result);
+void read_leaf(const Branch& branch, Message& leaf) { HWY_DYNAMIC_DISPATCH(leaf_values)(branch, leaf); }
+
+void read_root(const Branch& branch, Message& root) {
+    Transitions table;
+    table.fill(branch, 4, root.groups.front().bound);
+    for (const BoundGroup& group : root.groups) {
+        for (std::ptrdiff_t i = group.begin; i < group.end; ++i) {
+            root.exponents[i] = 0;
+            for (int m = 0; m < group.bound; ++m)
+                root.values.data()[group.origin + i * group.bound + m] = *table.line(m);
+        }
+    }
 }
 
-void reverse_messages(const PruningProduct& product, const PruningReverse& outputs, Buffer& scratch) {
-    HWY_DYNAMIC_DISPATCH(reverse)(product, outputs, scratch);
+void carry(const Branch& branch, bool downwards, const Message& left, const Message& right, Message& result) {
+    HWY_DYNAMIC_DISPATCH(carry_values)(branch, downwards, left, right, result);
 }
 
-void meet_messages(const PruningMeeting& meeting, Buffer& scratch) {
-    HWY_DYNAMIC_DISPATCH(meet)(meeting, scratch);
+BranchSlope reverse_leaf(const Branch& branch, Adjoined leaf) {
+    return HWY_DYNAMIC_DISPATCH(leaf_slope)(branch, leaf);
 }
 
-void transpose_matrices(PruningShape shape, double* matrices) {
-    HWY_DYNAMIC_DISPATCH(transpose)(shape, matrices);
+BranchSlope reverse_root(const Branch& branch, Adjoined root) {
+    return HWY_DYNAMIC_DISPATCH(root_slope)(branch, root);
 }
 
-int rescale_message(std::span<double> message) {
-    const double peak = *std::max_element(message.begin(), message.end());
-    if (!(peak > 0x1p-1000 && peak <= 0x1p-150)) return 0;
-    const int shift = std::ilogb(peak);
-    const double factor = std::ldexp(1, -shift);
-    for (double& value : message) value *= factor;
-    return shift;
+BranchSlope reverse_carry(const Branch& branch, Adjoined left, Adjoined right, Adjoined result) {
+    return HWY_DYNAMIC_DISPATCH(carry_slope)(branch, left, right, result);
+}
+
+void join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,
+          int* exponents) {
+    HWY_DYNAMIC_DISPATCH(join_rows)(rows, sides, sums, exponents);
+}
+
+void reverse_join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides,
+                  const double* by_sums) {
+    HWY_DYNAMIC_DISPATCH(reverse_rows)(rows, sides, by_sums);
 }
 
 }  // namespace genetide

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "data/table.hpp"
+#include "likelihood/stopping.hpp"
 #include "likelihood/survival.hpp"
 #include "likelihood/wide.hpp"
 
@@ -17,7 +18,7 @@ struct Partial {
 
 // With the branch thinned to surviving genes, s of them at the top become m at the foot with probability
 // W(s, m), where W(s, s) = (1 - q)^s P(no gain) and W(s, m + 1) = W(s, m) (gain + m q) / (m - s + 1).
-Partial lift_partial(const Partial& foot, const Branch& whole, std::size_t most_genes) {
+Partial lift_partial(const Partial& foot, const Branch& whole, std::size_t most_genes, StopCheck& check) {
     const Branch branch = thinned(whole, foot.gene.survives, foot.gene.dies);
     const std::size_t size = foot.given.size();
     Partial top{survival_above(branch), std::vector<Wide>(std::min(size, most_genes + 1))};
@@ -28,6 +29,7 @@ Partial lift_partial(const Partial& foot, const Branch& whole, std::size_t most_
             top.given[s] = top.given[s] + weight * foot.given[m];
             weight = weight * Wide((branch.gain + m * branch.q) / (m - s + 1));
         }
+        check.after(static_cast<double>(size - s));
         unchanged = unchanged * Wide(branch.not_q);
     }
     return top;
@@ -35,7 +37,7 @@ Partial lift_partial(const Partial& foot, const Branch& whole, std::size_t most_
 
 // Of s + j surviving genes, s survive in the first lineage and j only in the second. Each of the s may
 // survive in the second as well, which is averaged out one gene at a time.
-Partial merge_partials(const Partial& first, Partial second) {
+Partial merge_partials(const Partial& first, Partial second, StopCheck& check) {
     const Junction junction(first.gene, second.gene);
     Partial merged{junction.both, std::vector<Wide>(first.given.size() + second.given.size() - 1)};
     const Wide dies(second.gene.dies);
@@ -50,6 +52,7 @@ Partial merge_partials(const Partial& first, Partial second) {
             weight = weight * Wide(junction.only_in_second * (s + j + 1) / (j + 1));
             other[j] = dies * other[j] + survives * other[j + 1];
         }
+        check.after(static_cast<double>(other.size()));
         all_in_first = all_in_first * Wide(junction.in_first);
     }
     return merged;
@@ -58,7 +61,8 @@ Partial merge_partials(const Partial& first, Partial second) {
 }  // namespace
 
 double twin_log_probability(const Tree& tree, const Coefficients& coefficients, int rate_class,
-                            std::span<const int> counts) {
+                            std::span<const int> counts, const StopSignal& stop) {
+    StopCheck check(stop);
     std::vector<Partial> lifted(tree.size());
     for (const int node : tree.postorder()) {
         Partial foot;
@@ -69,10 +73,10 @@ double twin_log_probability(const Tree& tree, const Coefficients& coefficients, 
         }
         for (const int child : tree[node].children) {
             foot = foot.given.empty() ? std::move(lifted[child])
-                                      : merge_partials(foot, std::move(lifted[child]));
+                                      : merge_partials(foot, std::move(lifted[child]), check);
         }
-        lifted[node] =
-            lift_partial(foot, coefficients.at(node, rate_class), node == tree.root ? 0 : foot.given.size());
+        lifted[node] = lift_partial(foot, coefficients.at(node, rate_class),
+                                    node == tree.root ? 0 : foot.given.size(), check);
     }
     return lifted[tree.root].given[0].log();
 }

@@ -3,12 +3,13 @@
 
 #include <span>
 
+#include "core/cancelled.hpp"
 #include "model/coefficients.hpp"
 
 namespace genetide {
 
 /// ln P(counts | class), without the correction for families that cannot be observed.
 double twin_log_probability(const Tree& tree, const Coefficients& coefficients, int rate_class,
-                            std::span<const int> counts);
+                            std::span<const int> counts, const StopSignal& stop = {});
 
 }  // namespace genetide

@@ -11,9 +11,9 @@ double Observable::probability(int rate_class, std::span<const int> missing) {
     return evaluate(rate_class, missing, 0, nullptr);
 }
 
-void Observable::add_slopes(int rate_class, double weight, CoefficientSlopes& slopes,
-                            std::span<const int> missing) {
-    evaluate(rate_class, missing, weight, &slopes);
+double Observable::add_slopes(int rate_class, double weight, CoefficientSlopes& slopes,
+                              std::span<const int> missing) {
+    return evaluate(rate_class, missing, weight, &slopes);
 }
 
 double Observable::evaluate(int rate_class, std::span<const int> missing, double weight,

@@ -18,9 +18,9 @@ public:
     /// For a family of this class whose cells of the genomes in `missing` are unknown.
     double probability(int rate_class, std::span<const int> missing = {});
 
-    /// Adds `weight` times the derivatives of the same probability.
-    void add_slopes(int rate_class, double weight, CoefficientSlopes& slopes,
-                    std::span<const int> missing = {});
+    /// Adds `weight` times the derivatives of the same probability, and returns it.
+    double add_slopes(int rate_class, double weight, CoefficientSlopes& slopes,
+                      std::span<const int> missing = {});
 
 private:
     double evaluate(int rate_class, std::span<const int> missing, double weight, CoefficientSlopes* slopes);

@@ -83,10 +83,10 @@ TEST_CASE(
 TEST_CASE("a subtree that slides through a deep tree needs few new messages per place") {
     PruningCase test(120);
     Tree& tree = test.state.tree;
-    Router router;
+    MessageCache cache;
     const auto new_messages = [&] {
-        const Route route = router.route(Plan(tree), test.coefficients(), tree[0].parent);
-        return std::ranges::count(route.legs, false, &Leg::is_stored);
+        const Schedule schedule = cache.schedule(Plan(tree), test.coefficients(), tree[0].parent);
+        return std::ranges::count(schedule.operations, false, &Operation::is_cached);
     };
     CHECK(new_messages() > tree.size() / 2);
     CHECK(new_messages() == 0);
