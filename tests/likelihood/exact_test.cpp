@@ -1,5 +1,7 @@
 #include "likelihood/exact.hpp"
 
+#include "likelihood/targets.hpp"
+// Only after that:
 #include <hwy/targets.h>
 
 #include <cmath>
