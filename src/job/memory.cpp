@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <limits>
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
@@ -45,22 +46,29 @@ MemoryParts memory_parts(const Parameters& parameters, const Rows& rows) {
 
 }  // namespace
 
+double control_group_memory(const std::filesystem::path& root) {
+    double bytes = std::numeric_limits<double>::infinity();
+    std::ifstream groups(root / "proc/self/cgroup");
+    // Each line is NUMBER:CONTROLLERS:PATH, and version 2 names no controllers.
+    for (std::string number, controllers, path; std::getline(groups, number, ':') &&
+                                                std::getline(groups, controllers, ':') &&
+                                                std::getline(groups, path);) {
+        const bool is_version_2 = controllers.empty();
+        if (!is_version_2 && (',' + controllers + ',').find(",memory,") == std::string::npos) continue;
+        // A scheduler sets its limit above the process's own group. In a container, the top is its own group.
+        for (auto group = std::filesystem::path(path).relative_path();; group = group.parent_path()) {
+            std::ifstream file(root / "sys/fs/cgroup" / controllers / group /
+                               (is_version_2 ? "memory.max" : "memory.limit_in_bytes"));
+            if (double limit = 0; file >> limit) bytes = std::min(bytes, limit);
+            if (group.empty()) break;
+        }
+    }
+    return bytes;
+}
+
 double available_memory(int processes) {
-    double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-    std::string group;
-    std::ifstream groups("/proc/self/cgroup");
-    for (std::string line; std::getline(groups, line);) {
-        if (line.starts_with("0::")) group = line.substr(3);
-    }
-    const auto obey = [&](const std::string& path) {
-        if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-    };
-    obey("/sys/fs/cgroup/memory/memory.limit_in_bytes");
-    // A scheduler sets its limit on a group above the process's own.
-    for (std::size_t end = group.size(); end != std::string::npos;
-         end = end == 0 ? std::string::npos : group.rfind('/', end - 1)) {
-        obey("/sys/fs/cgroup" + group.substr(0, end) + "/memory.max");
-    }
+    double bytes = std::min(control_group_memory(), static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                                        static_cast<double>(sysconf(_SC_PAGE_SIZE)));
     bytes /= processes;
     for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
         rlimit limit{};

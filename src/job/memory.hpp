@@ -1,9 +1,15 @@
 #pragma once
 
+#include <filesystem>
+
 #include "likelihood/rows.hpp"
 #include "posterior/parameters.hpp"
 
 namespace genetide {
+
+/// The least memory limit of the process's control group and of those above it, in version 1 or 2; infinite
+/// if there is none. `root` stands for the file system's root.
+double control_group_memory(const std::filesystem::path& root = "/");
 
 /// The least of the machine's memory and the limits of the process and of its control group. So many
 /// processes share the machine and the group.

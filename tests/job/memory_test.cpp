@@ -1,10 +1,12 @@
 #include "job/memory.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "genetide/error.hpp"
 #include "sampler/problems.hpp"
 #include "support/catch.hpp"
+#include "support/files.hpp"
 
 namespace genetide::test {
 namespace {
@@ -53,6 +55,24 @@ TEST_CASE("a job that is too large for its memory is told what would fit, and th
     CHECK(memory_refusal(select_families(table, families), "gamma:4", 4, bytes).empty());
     const auto genomes = first_numbers(number_before(refusal, " of the genomes"));
     CHECK(memory_refusal(select_genomes(table, genomes), "gamma:4", 4, bytes).empty());
+}
+
+TEST_CASE("a memory limit on a control group above the process's own is found") {
+    const bool is_version_2 = GENERATE(false, true);
+    const Scratch root;
+    const std::string top = is_version_2 ? "sys/fs/cgroup" : "sys/fs/cgroup/memory";
+    const std::string limit = is_version_2 ? "/memory.max" : "/memory.limit_in_bytes";
+    std::filesystem::create_directories(root.path() / "proc/self");
+    std::filesystem::create_directories(root.path() / top / "slurm/job_7/step_0");
+    CHECK(std::isinf(control_group_memory(root.path())));
+    root.write("proc/self/cgroup", is_version_2 ? "0::/slurm/job_7/step_0\n"
+                                                : "5:cpu,cpuacct:/\n4:memory:/slurm/job_7/step_0\n0::/\n");
+    root.write(top + "/slurm/job_7/step_0" + limit, is_version_2 ? "max\n" : "9223372036854771712\n");
+    root.write(top + "/slurm/job_7" + limit, "2000000\n");
+    root.write(top + "/slurm" + limit, "3000000\n");
+    CHECK(control_group_memory(root.path()) == 2e6);
+    root.write(top + limit, "1000000\n");
+    CHECK(control_group_memory(root.path()) == 1e6);
 }
 
 }  // namespace
