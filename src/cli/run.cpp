@@ -71,7 +71,7 @@ void run_main(CommandLine& line) {
     Crew* const crew = controls.crew = line.crew();
     if (crew != nullptr) {
         crew->set_threads(threads);
-        if (threads == 0) threads = crew->default_threads();
+        threads = crew->threads();
         announce({crew->describe_teams(job.spec.runs)});
     }
 

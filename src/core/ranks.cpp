@@ -70,6 +70,12 @@ public:
     [[nodiscard]] int size() const override { return size_; }
     [[nodiscard]] int rank() const override { return rank_; }
 
+    [[nodiscard]] bool allows_threads() const override {
+        int provided = MPI_THREAD_SINGLE;
+        MPI_Query_thread(&provided);
+        return provided >= MPI_THREAD_SERIALIZED;
+    }
+
     // With zeros in all members but one, "or" is the sum, and keeps even the sign of a zero.
     void add_up(std::span<double> values) const override {
         constexpr std::size_t longest_short = 512;
@@ -149,8 +155,9 @@ Launch launch_of_this_process() {
 
 std::unique_ptr<Ranks> Ranks::start() {
 #ifdef GENETIDE_HAVE_MPI
+    // All calls come from this thread in practice, but TBB is free to hand the work of an arena to another.
     int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
     return std::make_unique<MpiRanks>(MPI_COMM_WORLD);
 #else
     return nullptr;

@@ -17,12 +17,15 @@ struct Launch {
 };
 Launch launch_of_this_process();
 
-/// All calls must come from the thread that called `start`. Those not marked otherwise are made by every
+/// Only one thread at a time may make calls. Those not marked otherwise are made by every
 /// member. A member that waits long sleeps, and leaves its core to the others.
 class Ranks : public Team {
 public:
     /// Starts MPI, which ends with the result. Null if the library was built without MPI.
     static std::unique_ptr<Ranks> start();
+
+    /// Whether MPI lets this process have several threads that call it in turn. By any one member.
+    [[nodiscard]] virtual bool allows_threads() const = 0;
 
     /// The members that give the same number, in their order.
     [[nodiscard]] virtual std::unique_ptr<Ranks> split(int part) const = 0;

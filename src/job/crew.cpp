@@ -8,6 +8,7 @@
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "job/memory.hpp"
+#include "job/processors.hpp"
 
 namespace genetide {
 
@@ -26,11 +27,27 @@ struct Crew::Slice {
     }
 };
 
-Crew::Crew(const Ranks& world) : world_(world) {
+Crew::Crew(const Ranks& world) : world_(world), arithmetic_(agree_on_arithmetic(world)) {
     const auto machine = world.on_this_machine();
     default_threads_ = available_threads(*machine);
     const double own = available_memory(machine->size());
     memory_ = std::ranges::min(world.gather({&own, 1}));
+}
+
+int Crew::threads() const {
+    if (!world_.allows_threads()) return 1;
+    return threads_ > 0 ? threads_ : default_threads_;
+}
+
+void Crew::require_like_processors(int runs) const {
+    for (int rank = 1; rank < size(); ++rank) {
+        const bool share_a_run = rank * runs / size() == (rank - 1) * runs / size();
+        if (!share_a_run || arithmetic_[rank] == arithmetic_[rank - 1]) continue;
+        throw InputError(fmt::format(
+            "ranks {} and {} would share a run, but round differently: their processors, system libraries or "
+            "versions of genetide differ. Ask for machines of one kind, or for no more ranks than --runs",
+            rank - 1, rank));
+    }
 }
 
 // A team's ranks are neighbours, and so on as few machines as can be.
@@ -55,7 +72,7 @@ void Crew::serve(const std::function<bool()>& is_interrupted) {
         const StoredJob job = unpack_job(std::exchange(packed, {}));
         from_bytes(world_.broadcast({}), threads_);
         form_teams(job.spec.runs);
-        with_threads(threads_ > 0 ? threads_ : default_threads_, [&] { serve_slices(job, is_interrupted); });
+        with_threads(threads(), [&] { serve_slices(job, is_interrupted); });
     }
     is_entangled_ = false;
 }
@@ -83,6 +100,7 @@ void Crew::serve_slices(const StoredJob& job, const std::function<bool()>& is_in
 }
 
 Ensemble Crew::enlist(const StoredJob& job, const Brake& brake) {
+    require_like_processors(job.spec.runs);
     is_entangled_ = true;
     job_bytes_ = world_.broadcast(pack_job(job)).size();
     from_bytes(world_.broadcast(to_bytes(threads_)), threads_);
@@ -134,10 +152,11 @@ std::string Crew::describe_teams(int runs) const {
         return many % few == 0 ? std::to_string(many / few)
                                : fmt::format("{} or {}", many / few, many / few + 1);
     };
-    return fmt::format("Using {} ranks: {}; {} on rank 0.", size(),
+    return fmt::format("Using {} ranks: {}; {} on rank 0{}.", size(),
                        size() > runs ? "each run's families are shared among " + between(size(), runs)
                                      : "each makes " + between(runs, size()) + " of the runs",
-                       counted(threads_ > 0 ? threads_ : default_threads_, "thread"));
+                       counted(threads(), "thread"),
+                       world_.allows_threads() ? "" : ", as this MPI allows no more");
 }
 
 std::string Crew::describe_traffic() const {

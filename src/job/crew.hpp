@@ -21,8 +21,8 @@ public:
     explicit Crew(const Ranks& world);
 
     [[nodiscard]] int size() const { return world_.size(); }
-    /// This rank's part of the CPUs that it may use.
-    [[nodiscard]] int default_threads() const { return default_threads_; }
+    /// As set, or this rank's part of the CPUs that it may use. 1 if MPI allows no more.
+    [[nodiscard]] int threads() const;
     /// The bytes that the poorest rank has.
     [[nodiscard]] double memory() const { return memory_; }
     /// Whether ranks wait for each other. After a failure in this state, only Ranks::abort ends them.
@@ -52,6 +52,7 @@ private:
 
     [[nodiscard]] int team_of(int rank) const { return rank * teams_ / size(); }
     [[nodiscard]] int first_rank_of(int team) const { return (team * size() + teams_ - 1) / teams_; }
+    void require_like_processors(int runs) const;
     void form_teams(int runs);
     [[nodiscard]] RunShare own_share() const { return {team_of(world_.rank()), teams_, &*team_}; }
     void work_on(Ensemble& ensemble, Slice& slice) const;
@@ -61,7 +62,8 @@ private:
     int default_threads_ = 1;
     int threads_ = 0;
     double memory_ = 0;
-    int teams_ = 0;  ///< Run r belongs to team r modulo this.
+    std::vector<double> arithmetic_;  ///< Per rank; equal where they compute the same bits.
+    int teams_ = 0;                   ///< Run r belongs to team r modulo this.
     std::optional<VotingTeam> team_;
     const Brake* brake_ = nullptr;
     bool is_entangled_ = false;
