@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "job/memory.hpp"
+#include "trace/trace_check.hpp"
 
 namespace genetide {
 namespace {
@@ -159,6 +160,7 @@ void Job::save() {
 }
 
 Ending Job::run() {
+    prepare_traces_to_resume(claim_.folder(), record_.positions, record_.samples, job_.table.genome_count());
     const TraceLayout layout = trace_layout(status_, ensemble_.columns());
     for (int run = 0; run < job_.spec.runs; ++run) {
         writers_.push_back(record_.positions.empty()
