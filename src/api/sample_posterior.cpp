@@ -25,15 +25,14 @@ RunSummary public_summary(const Summary& summary) {
     return result;
 }
 
-StoredJob job_of(const Dataset::Content& data, const RunSettings& settings) {
+ProblemOptions problem_of(const Dataset::Content& data, const RunSettings& settings) {
     ProblemOptions problem;
     problem.input = data.options;
     problem.model = settings.model;
     problem.priors = settings.priors;
     (settings.free_topology ? problem.start_tree : problem.tree) = data.tree_file;
-    StoredJob job = load_problem(problem, data.inputs);
-    job.spec.prior_only = settings.prior_only;
-    return job;
+    problem.prior_only = settings.prior_only;
+    return problem;
 }
 
 WholeJobOptions job_options(const RunSettings& settings) {
@@ -57,8 +56,11 @@ RunSummary sample_posterior(const Dataset& data, const std::filesystem::path& fo
     require_in_range("--max-time", settings.max_seconds, 0, 1e9);
     require_in_range("--threads", settings.threads, 0, 4096);
     const WholeJobOptions options = job_options(settings);
-    StoredJob job = job_of(data.content(), settings);
-    const FolderClaim claim(RunFolder(folder), if_used(settings.resume, settings.force));
+    ProblemOptions problem = problem_of(data.content(), settings);
+    if (settings.resume) problem.resumed_folder = folder.string();
+    StoredJob job = load_problem(problem, data.content().inputs);
+    const FolderClaim claim(RunFolder(folder), if_used(settings.resume, settings.force),
+                            problem.input_files());
     complete_spec(job.spec, {settings.seed, settings.runs, {}}, claim);
     WholeJobResult whole;
     with_threads(settings.threads, [&] { whole = run_whole_job(job, claim, options); });

@@ -9,6 +9,8 @@
 #include "core/parallel.hpp"
 #include "genetide/error.hpp"
 #include "job/ancestors_of_run.hpp"
+#include "job/output_files.hpp"
+#include "setup/input_checks.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -33,12 +35,13 @@ void add_ancestors_options(CommandLine& line, AncestorsOptions& options) {
 }
 
 /// Returns the folder to write to.
-fs::path claim_output(const AncestorsOptions& options) {
+fs::path claim_output(const AncestorsOptions& options, const std::vector<std::string>& inputs = {}) {
     fs::path out = options.out;
     if (fs::exists(RunFolder(out).status())) {
         throw InputError(options.out +
                          " holds a run, whose ancestors would be replaced; choose another --out");
     }
+    prepare_output(out, {Output::ancestors, Output::family_rates}, inputs);
     std::error_code error;
     fs::create_directories(out, error);
     if (error) throw InputError(fmt::format("--out {}: {}", options.out, error.message()));
@@ -67,6 +70,7 @@ AncestryResults over_a_run(CommandLine line) {
     const StoredJob job = read_stored_job(run);
     check_ancestry_options(options.ancestry, job);
     if (!line.given("--seed")) options.ancestry.seed = job.spec.seed;
+    if (in_place) prepare_output(run.path(), {Output::ancestors, Output::family_rates});
     const fs::path out = in_place ? run.path() : claim_output(options);
     AncestryResults results = ancestors_of_run(run, job, compute_summary(run), options.ancestry, out);
     if (in_place && fs::exists(run.report())) {
@@ -86,11 +90,14 @@ AncestryResults at_given_rates(const InputOptions& input, const std::string& tre
     const Inputs inputs = load_inputs(input, tree_file);
     const NamedTree& tree = only_tree(inputs.trees, tree_file);
     require_lengths(tree, tree_file);
+    require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, tree_file);
+    if (given.model.dated) announce(dated_tree_warnings(tree, tree_file));
     const Model model = given_model(given, inputs.table.genomes, inputs.observation);
     const AncestrySource source{
         {given_state(given, model, tree, tree_file)}, tree.tree, TreeOrigin::given, tree};
     check_ancestry_options(options.ancestry, inputs.table);
-    return reconstruct_ancestors(model, inputs.table, source, options.ancestry, claim_output(options));
+    return reconstruct_ancestors(model, inputs.table, source, options.ancestry,
+                                 claim_output(options, {input.counts, tree_file, input.completeness}));
 }
 
 void ancestors(CommandLine& line) {

@@ -11,6 +11,7 @@
 #include "core/text.hpp"
 #include "evidence/evidence_file.hpp"
 #include "genetide/error.hpp"
+#include "job/output_files.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -29,6 +30,7 @@ void estimate_into_folder(const EvidenceOptions& options) {
     if (!options.results.empty())
         throw InputError(
             "--out is for one table; results are compared without it, as `genetide evidence DIR DIR`");
+    prepare_output(options.out, {Output::evidence}, options.problem.input_files());
     if (!options.force && std::filesystem::exists(evidence_file(options.out)))
         throw InputError(options.out + " already has a result; --force replaces it, or choose another --out");
     StoredJob job = load_problem(options.problem);

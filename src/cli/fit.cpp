@@ -10,6 +10,8 @@
 #include "fit/ml_clusters.hpp"
 #include "genetide/error.hpp"
 #include "job/fit_files.hpp"
+#include "job/output_files.hpp"
+#include "setup/input_checks.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -53,20 +55,13 @@ std::vector<NamedTree> load_candidates(const ProblemOptions& options, StoredJob&
     Inputs inputs = load_inputs(options.input, options.tree);
     std::vector<NamedTree> trees = inputs.trees;
     for (const NamedTree& tree : trees) {
-        if (options.model.dated) require_lengths(tree, options.tree);
+        if (!options.model.dated) continue;
+        require_lengths(tree, options.tree);
+        require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, options.tree);
     }
     inputs.trees.resize(1);
     job = load_problem(options, std::move(inputs));
     return trees;
-}
-
-void refuse_used_folder(const RunFolder& folder) {
-    std::error_code error;
-    for (const auto& entry : std::filesystem::directory_iterator(folder.path(), error)) {
-        if (entry.path().filename() == folder.lock().filename()) continue;
-        throw InputError(folder.path().string() +
-                         " is already in use; --force replaces the fit in it, or choose another --out");
-    }
 }
 
 void fit_candidates(const FitArguments& arguments, const std::vector<NamedTree>& trees,
@@ -111,8 +106,11 @@ void fit_main(CommandLine& line) {
     const auto trees = load_candidates(arguments.problem, results.job);
     const auto categories = categories_of(results.job.table, arguments.by);
     const RunFolder folder(arguments.out);
-    if (!arguments.force) refuse_used_folder(folder);
-    const FolderClaim claim(folder, IfUsed::replace);
+    prepare_output(folder.path(), {Output::fit, Output::family_rates}, arguments.problem.input_files());
+    if (!arguments.force && is_used(folder))
+        throw InputError(arguments.out +
+                         " is already in use; --force replaces the fit in it, or choose another --out");
+    const FolderLock lock(folder);
 
     const JobSpec& spec = results.job.spec;
     options.start_tree = spec.start_tree;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
+#include "job/output_files.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -12,6 +13,7 @@ void report_main(CommandLine& line) {
     line.add("DIR", path, "The folder of a job, which may still be running.");
     line.parse();
     const RunFolder folder(path);
+    prepare_output(folder.path(), {Output::report});
     write_report(folder);
     fmt::print(stderr, "Wrote {}, and its figures in {}.\n", folder.report().string(),
                folder.figures().string());

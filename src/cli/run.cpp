@@ -24,7 +24,6 @@ struct RunOptions {
     std::string out;
     std::optional<int> runs;
     std::optional<std::string> max_time;
-    bool prior_only = false;
     bool resume = false;
     bool force = false;
 };
@@ -42,7 +41,7 @@ void add_run_options(CommandLine& line, RunOptions& options) {
     line.add("--runs", options.runs, "Independent runs (default 2)").range(1, 1000);
     line.add("--resume", options.resume, "Continue the job in DIR, or start it if there is none");
     line.add("--force", options.force, "Replace the job in DIR");
-    line.add("--prior-only", options.prior_only, "Switch the likelihood off");
+    line.add("--prior-only", options.problem.prior_only, "Switch the likelihood off");
     line.add("--no-ancestors", options.job.skips_ancestors,
              "Leave the ancestors to the command of that name");
     add_problem_options(line, options.problem);
@@ -58,9 +57,9 @@ void run_main(CommandLine& line) {
     JobControls& controls = options.job.controls;
     if (options.max_time) controls.deadline = later(start, parse_duration("--max-time", *options.max_time));
 
+    if (options.resume) options.problem.resumed_folder = options.out;
     StoredJob job = load_problem(options.problem);
-    job.spec.prior_only = options.prior_only;
-    const FolderClaim claim(RunFolder(options.out), use);
+    const FolderClaim claim(RunFolder(options.out), use, options.problem.input_files());
     Restated given{options.problem.seed, options.runs, {}};
     if (line.given("--search-effort")) given.search_effort = options.problem.search_effort;
     complete_spec(job.spec, given, claim);

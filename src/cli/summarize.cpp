@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
+#include "job/output_files.hpp"
 #include "summary/summary.hpp"
 #include "summary/wording.hpp"
 
@@ -25,7 +26,11 @@ void summarize_main(CommandLine& line) {
             "List this many splits and topologies at most. Default: 500000 divided by the number of genomes.")
         .at_least(1);
     line.parse();
-    fmt::print("{}", summary_text(summarize(RunFolder(folder), options)));
+    prepare_output(folder, {Output::summary});
+    const bool reads_summary = OutputFiles(folder, {Output::summary}).includes(options.tree_files);
+    if (reads_summary)
+        fmt::print(stderr, "A summary tree is an input, so the summaries are not rewritten.\n");
+    fmt::print("{}", summary_text((reads_summary ? compute_summary : summarize)(RunFolder(folder), options)));
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -9,6 +10,7 @@
 #include <sstream>
 #include <system_error>
 
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -20,6 +22,27 @@ std::string last_error() { return std::generic_category().message(errno); }
     throw std::runtime_error(fmt::format("{}: cannot write: {}", path.string(), last_error()));
 }
 
+/// Holds a lock on a file, where the file system has locks.
+class FileLock {
+public:
+    FileLock(const std::filesystem::path& path, int open_flags, int lock_kind)
+        : descriptor_(open(path.c_str(), open_flags | O_CLOEXEC, 0666)),
+          is_taken_(descriptor_ >= 0 && flock(descriptor_, lock_kind | LOCK_NB) != 0 &&
+                    errno == EWOULDBLOCK) {}
+    ~FileLock() {
+        if (descriptor_ >= 0) close(descriptor_);
+    }
+    FileLock(const FileLock&) = delete;
+    FileLock& operator=(const FileLock&) = delete;
+
+    /// Whether another has it.
+    [[nodiscard]] bool is_taken() const { return is_taken_; }
+
+private:
+    int descriptor_;
+    bool is_taken_;
+};
+
 }  // namespace
 
 std::string read_file(const std::filesystem::path& path) {
@@ -29,6 +52,20 @@ std::string read_file(const std::filesystem::path& path) {
     std::ostringstream content;
     content << in.rdbuf();
     return std::move(content).str();
+}
+
+std::string target_of_partial_file(const std::string& name) {
+    std::filesystem::path path = name;
+    if (path.extension() != ".partial") return "";
+    const std::string process = path.replace_extension().extension().string();
+    return !process.empty() && is_digits(process.substr(1)) ? path.replace_extension().string() : "";
+}
+
+// The number in its name tells nothing: the process may be on another machine.
+void remove_unless_being_written(const std::filesystem::path& partial) {
+    std::error_code ignored;
+    if (!FileLock(partial, O_RDONLY | O_NONBLOCK, LOCK_SH).is_taken())
+        std::filesystem::remove(partial, ignored);
 }
 
 void sync_to_disk(const std::filesystem::path& path) {
@@ -43,6 +80,7 @@ void replace_file(const std::filesystem::path& path, const std::function<void(st
                   Durability durability) {
     const std::filesystem::path partial = fmt::format("{}.{}.partial", path.string(), getpid());
     try {
+        const FileLock in_use(partial, O_WRONLY | O_CREAT, LOCK_EX);
         std::ofstream out(partial, std::ios::binary);
         if (!out) fail_to_write(path);
         write(out);

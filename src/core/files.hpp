@@ -21,6 +21,12 @@ void replace_file(const std::filesystem::path& path, const std::function<void(st
 void replace_file(const std::filesystem::path& path, std::string_view content,
                   Durability durability = Durability::cached);
 
+/// If this is the name of a file that replace_file is filling, or was when its process was killed: the name
+/// that it was to get. Otherwise empty.
+std::string target_of_partial_file(const std::string& name);
+/// Removes such a file if its process has ended.
+void remove_unless_being_written(const std::filesystem::path& partial);
+
 /// Waits until the file or folder is on the disk.
 void sync_to_disk(const std::filesystem::path& path);
 

@@ -8,104 +8,83 @@
 #include <algorithm>
 #include <cerrno>
 #include <system_error>
-#include <vector>
 
-#include "ancestry/reconstruct.hpp"
-#include "core/text.hpp"
+#include "core/files.hpp"
 #include "genetide/error.hpp"
+#include "job/output_files.hpp"
 
 namespace genetide {
 namespace {
 
 namespace fs = std::filesystem;
 
-bool is_trace_file(const fs::path& path) {
-    const std::string stem = path.stem().string();
-    return (path.extension() == ".log" || path.extension() == ".trees") && stem.starts_with("run") &&
-           stem.size() > 3 && std::all_of(stem.begin() + 3, stem.end(), is_digit);
-}
-
-bool is_result_file(const RunFolder& folder, const fs::path& path) {
-    const auto results = {
-        folder.summary(),    folder.summary_tree(), folder.majority_tree(),     folder.splits(),
-        folder.topologies(), folder.roots(),        folder.uncertain_genomes(), folder.report()};
-    return is_ancestry_file(path) || std::find(results.begin(), results.end(), path) != results.end();
-}
-
-template <class Predicate>
-std::vector<fs::path> files_in(const RunFolder& folder, const Predicate& is_wanted) {
-    std::vector<fs::path> paths;
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder.path())) {
-        if (is_wanted(folder.path() / entry.path().filename())) paths.push_back(entry.path());
-    }
-    return paths;
-}
-
-/// Whether a job is to be continued.
-bool check_use(const RunFolder& folder, IfUsed if_used) {
-    const std::string name = folder.path().string();
-    if (if_used == IfUsed::refuse &&
-        !files_in(folder, [&](const fs::path& path) { return path != folder.lock(); }).empty()) {
-        throw InputError(name +
-                         " is already in use; --resume continues its job and --force replaces it, or choose "
-                         "another --out");
-    }
-    if (if_used != IfUsed::resume) return false;
-    if (fs::exists(folder.checkpoint())) return true;
-    // A job writes its first checkpoint before any of these.
-    if (!files_in(folder, [&](const fs::path& path) {
-             return is_trace_file(path) || is_result_file(folder, path);
-         }).empty()) {
-        throw InputError(name +
-                         " has samples or results but no checkpoint, so its job cannot go on; summarize "
-                         "still reads it, and --force replaces it");
-    }
-    return false;
+/// A job's results, and `more`.
+OutputFiles results_with(const RunFolder& folder, std::vector<Output> more, int runs = 0) {
+    more.insert(more.end(), {Output::summary, Output::ancestors, Output::family_rates, Output::report});
+    return {folder.path(), std::move(more), runs};
 }
 
 }  // namespace
 
-FolderClaim::FolderClaim(RunFolder folder, IfUsed if_used) : folder_(std::move(folder)) {
-    const std::string name = folder_.path().string();
+FolderLock::FolderLock(const RunFolder& folder) {
+    const std::string name = folder.path().string();
     std::error_code error;
-    fs::create_directories(folder_.path(), error);
+    fs::create_directories(folder.path(), error);
     if (error) throw InputError(fmt::format("--out {}: {}", name, error.message()));
-    if (!fs::exists(folder_.lock()))
-        check_use(folder_, if_used);  // Leaves no lock file in a stranger's folder.
-    descriptor_ = open(folder_.lock().c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    descriptor_ = open(folder.lock().c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor_ < 0)
         throw InputError(fmt::format("--out {}: {}", name, std::generic_category().message(errno)));
-    try {
-        // Some cluster file systems have no locks, and must still be usable.
-        if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-            throw InputError(name + " is in use by another genetide process that is still running");
-        resumes_ = check_use(folder_, if_used);
-    } catch (...) {
+    // Some cluster file systems have no locks, and must still be usable.
+    if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         close(descriptor_);
-        throw;
+        throw InputError(name + " is in use by another genetide process that is still running");
     }
 }
 
-FolderClaim::~FolderClaim() { close(descriptor_); }
+FolderLock::~FolderLock() { close(descriptor_); }
 
-void FolderClaim::clear_results() const {
-    for (const fs::path& path :
-         files_in(folder_, [&](const fs::path& each) { return is_result_file(folder_, each); }))
-        fs::remove(path);
+bool is_used(const RunFolder& folder) {
+    std::error_code absent;
+    return std::ranges::any_of(fs::directory_iterator(folder.path(), absent), [&](const fs::path& path) {
+        return path.filename() != folder.lock().filename() && target_of_partial_file(path.string()).empty();
+    });
 }
 
-// In this order a kill leaves either a job that fails to resume with a clear message, or none.
-void FolderClaim::clear() const {
-    fs::remove(folder_.status());
-    const bool was_job = fs::exists(folder_.settings());
-    clear_results();
-    if (was_job && fs::is_directory(folder_.figures())) {
-        const auto is_figure = [](const fs::path& path) { return path.extension() == ".svg"; };
-        for (const fs::path& path : files_in(RunFolder(folder_.figures()), is_figure)) fs::remove(path);
+FolderClaim::FolderClaim(RunFolder folder, IfUsed if_used, std::vector<std::string> inputs)
+    : folder_(std::move(folder)), inputs_(std::move(inputs)) {
+    if (!fs::exists(folder_.lock())) check_use(if_used);  // Leaves no lock file in a stranger's folder.
+    lock_.emplace(folder_);
+    check_use(if_used);
+    results_with(folder_, {Output::stored_job, Output::progress}).remove_partial_files();
+}
+
+// The files come first, so that no refusal recommends an option that they rule out.
+void FolderClaim::check_use(IfUsed if_used) {
+    const std::string name = folder_.path().string();
+    resumes_ = if_used == IfUsed::resume && fs::exists(folder_.checkpoint());
+    require_replaceable(1);
+    if (if_used == IfUsed::refuse && is_used(folder_)) {
+        throw InputError(name +
+                         " is already in use; --resume continues its job and --force replaces it, or choose "
+                         "another --out");
     }
-    for (const fs::path& path : files_in(folder_, is_trace_file)) fs::remove(path);
-    for (const fs::path& path : {folder_.checkpoint(), folder_.settings(), folder_.counts()})
-        fs::remove(path);
+    // A job writes its first checkpoint before any of these.
+    if (if_used == IfUsed::resume && !resumes_ &&
+        !results_with(folder_, {Output::progress}).written().empty()) {
+        throw InputError(name +
+                         " has samples or results but no checkpoint, so its job cannot go on; summarize "
+                         "still reads it, and --force replaces it");
+    }
 }
+
+void FolderClaim::require_replaceable(int runs) const {
+    results_with(folder_, {Output::progress}, runs).require_replaceable(inputs_);
+    // A job that goes on only reads its stored table, which may therefore be its input.
+    if (!resumes_) OutputFiles(folder_.path(), {Output::stored_job}).require_replaceable(inputs_);
+}
+
+void FolderClaim::clear_results() const { results_with(folder_, {}).remove(); }
+
+void FolderClaim::clear() const { results_with(folder_, {Output::stored_job, Output::progress}).remove(); }
 
 }  // namespace genetide

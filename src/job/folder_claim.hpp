@@ -1,34 +1,56 @@
 #pragma once
 
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "trace/run_folder.hpp"
 
 namespace genetide {
 
+/// The sole right to write in a folder, until this ends or the process dies.
+class FolderLock {
+public:
+    /// Creates the folder if need be. Throws InputError if another process has it.
+    explicit FolderLock(const RunFolder& folder);
+    ~FolderLock();
+    FolderLock(const FolderLock&) = delete;
+    FolderLock& operator=(const FolderLock&) = delete;
+
+private:
+    int descriptor_ = -1;
+};
+
+/// Whether the folder holds anything but its lock and half-written files.
+bool is_used(const RunFolder& folder);
+
 enum class IfUsed { refuse, resume, replace };
 
-/// The sole right to write a job in a folder, until this ends or the process dies.
+/// A locked folder in which a job may be written.
 class FolderClaim {
 public:
-    /// Creates the folder if need be. Throws InputError if another process has it, or if it is used and that
-    /// is not allowed. Removes nothing.
-    FolderClaim(RunFolder folder, IfUsed if_used);
-    ~FolderClaim();
-    FolderClaim(const FolderClaim&) = delete;
-    FolderClaim& operator=(const FolderClaim&) = delete;
+    /// Throws InputError if the folder is used and that is not allowed, or if the job would replace one of
+    /// the files `inputs` or a file that no job wrote. Removes only what a killed process had half written.
+    FolderClaim(RunFolder folder, IfUsed if_used, std::vector<std::string> inputs = {});
 
     [[nodiscard]] const RunFolder& folder() const { return folder_; }
     /// Whether there is a job to continue.
     [[nodiscard]] bool resumes() const { return resumes_; }
 
+    /// The constructor's check of the files, for a job of so many runs and the folder as it is now.
+    void require_replaceable(int runs) const;
     /// Removes the files of an earlier job, and no others.
     void clear() const;
     /// Removes what is made from the samples, and would be out of date with more of them.
     void clear_results() const;
 
 private:
+    void check_use(IfUsed if_used);
+
     RunFolder folder_;
+    std::vector<std::string> inputs_;
     bool resumes_ = false;
-    int descriptor_ = -1;
+    std::optional<FolderLock> lock_;
 };
 
 }  // namespace genetide

@@ -21,6 +21,7 @@ WholeJobResult run_whole_job(const StoredJob& job, const FolderClaim& claim, Who
         options.controls.deadline =
             later(deadline, -std::min(0.25 * allowed, 1 + 0.02 * allowed + ancestors_need));
     }
+    claim.require_replaceable(job.spec.runs);
     bool is_complete = false;
     {
         Job sampling(job, claim, options.controls);
@@ -28,6 +29,7 @@ WholeJobResult run_whole_job(const StoredJob& job, const FolderClaim& claim, Who
         if (!is_complete) sampling.run();
     }
     if (options.controls.crew != nullptr) options.controls.crew->dismiss();
+    claim.require_replaceable(job.spec.runs);  // Days may have passed.
     WholeJobResult result{is_complete ? compute_summary(folder) : summarize(folder), {}, {}};
     if (options.on_summary) options.on_summary(result.summary);
     if (is_complete) return result;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 
 #include "core/text.hpp"
 #include "data/limits.hpp"
@@ -12,92 +13,98 @@
 namespace genetide {
 namespace {
 
-void set_aside(Table& table, const std::function<bool(int)>& unwanted, const std::string& reason,
-               std::vector<std::string>& notes) {
-    std::vector<int> kept;
-    for (int family = 0; family < table.family_count(); ++family) {
-        if (!unwanted(family)) kept.push_back(family);
-    }
-    if (kept.size() == table.families.size()) return;
-    notes.push_back("set aside " + counted(table.families.size() - kept.size(), "family", "families") + " " +
-                    reason);
-    table = select_families(table, kept);
-}
-
-std::vector<std::int64_t> family_totals(const Table& table) {
-    std::vector<std::int64_t> totals(table.families.size());
-    for (int family = 0; family < table.family_count(); ++family) totals[family] = table.total(family);
-    return totals;
-}
-
-/// Without that filter, a good share of the families of two genes would have both in one genome.
-bool lacks_single_genome_families(const Table& table) {
-    constexpr int enough_families = 100;
-    if (table.family_count() < enough_families || table.genome_count() < 3) return false;
-    for (int family = 0; family < table.family_count(); ++family) {
-        if (table.presence(family) < 2) return false;
-    }
-    return true;
+void set_aside(std::vector<int>& families, const std::function<bool(int)>& unwanted,
+               const std::string& reason, std::vector<std::string>& notes) {
+    if (const std::size_t count = std::erase_if(families, unwanted); count > 0)
+        notes.push_back("set aside " + counted(count, "family", "families") + " " + reason);
 }
 
 /// A family costs about the square of its genes.
-void check_giants(const Table& table, const std::string& source, std::vector<std::string>& notes) {
+void check_giants(const Table& table, const std::vector<int>& families, const std::string& source,
+                  std::vector<std::string>& notes) {
     constexpr std::int64_t giant = 1000;
-    const std::vector<std::int64_t> totals = family_totals(table);
-    const auto largest = std::max_element(totals.begin(), totals.end());
+    const int family = std::ranges::max(families, {}, [&](int each) { return table.total(each); });
+    const std::int64_t largest = table.total(family);
     const std::string what =
-        fmt::format("family {} has {} genes", in_quotes(table.families[largest - totals.begin()]), *largest);
-    if (*largest > limits::genes_in_family) {
+        fmt::format("family {} has {} genes", in_quotes(table.families[family]), largest);
+    if (largest > limits::genes_in_family) {
         throw InputError(
             fmt::format("{}: {}, more than the limit of {}; set such families aside with --max-genes", source,
                         what, limits::genes_in_family));
     }
     double cost = 0;
-    for (const std::int64_t total : totals) cost += static_cast<double>(total * total);
-    if (*largest >= giant && static_cast<double>(*largest * *largest) > cost / 4) {
+    for (const int each : families) cost += static_cast<double>(table.total(each) * table.total(each));
+    if (largest >= giant && static_cast<double>(largest * largest) > cost / 4) {
         notes.push_back(what + " and may dominate the time (--max-genes sets such families aside)");
     }
 }
 
-void infer_minimum(const Table& table, const FamilyFilter& filter, Observation& observation,
-                   std::vector<std::string>& notes) {
-    const std::vector<std::int64_t> totals = family_totals(table);
-    observation.min_genes = static_cast<int>(*std::min_element(totals.begin(), totals.end()));
-    notes.push_back(fmt::format("assuming --min-genes {}, the smallest total", observation.min_genes));
-    // A higher minimum of genes explains by itself why few families are in one genome.
-    if (!filter.min_genomes && observation.min_genes == 2 && lacks_single_genome_families(table)) {
-        observation.min_genomes = 2;
-        notes.emplace_back("assuming --min-genomes 2, as no family is in just one genome");
+/// A family that passes the filter in some of the genomes passes it in all, so the correction stays exact
+/// when genomes have been dropped or cells are unknown. But too few families may be left to be of use.
+void apply_guess(const Table& table, const FilterGuess& guess, FamilySelection& selection,
+                 std::vector<std::string>& notes) {
+    constexpr std::size_t plenty = 100;
+    std::vector<int> kept;
+    std::vector<std::string> strays;
+    std::int64_t smallest = guess.min_genes;
+    for (const int family : selection.families) {
+        smallest = std::min(smallest, table.total(family));
+        if (table.total(family) >= guess.min_genes && table.presence(family) >= guess.min_genomes) {
+            kept.push_back(family);
+        } else {
+            strays.push_back(table.families[family]);
+        }
     }
+    if (kept.size() < std::min(plenty, strays.size())) {
+        selection.observation.min_genes = static_cast<int>(smallest);
+        notes.push_back(fmt::format(
+            "assuming --min-genes {}, the smallest total, with a warning that the rates may be biased: the "
+            "whole table suggests --min-genes {}{}, which would leave {}",
+            smallest, guess.min_genes, guess.min_genomes == 2 ? " --min-genomes 2" : "",
+            counted(kept.size(), "family", "families")));
+        return;
+    }
+    selection.observation.min_genes = guess.min_genes;
+    selection.observation.min_genomes = std::max(selection.observation.min_genomes, guess.min_genomes);
+    notes.insert(notes.end(), guess.notes.begin(), guess.notes.end());
+    if (strays.empty()) return;
+    notes.push_back(fmt::format("set aside {} below that ({}), which --min-genes {} would keep",
+                                counted(strays.size(), "family", "families"), list_some(strays), smallest));
+    selection.families = std::move(kept);
+    selection.has_strays = true;
 }
 
 }  // namespace
 
-Observation filter_families(Table& table, const FamilyFilter& filter, const std::string& source,
-                            std::vector<std::string>& notes) {
-    Observation observation;
+FamilySelection filter_families(const Table& table, const FamilyFilter& filter, const FilterGuess& guess,
+                                const std::string& source, std::vector<std::string>& notes) {
+    FamilySelection selection;
+    std::vector<int>& families = selection.families;
+    families.resize(table.families.size());
+    std::iota(families.begin(), families.end(), 0);
+    Observation& observation = selection.observation;
     observation.min_genomes = filter.min_genomes == 2 ? 2 : 0;
     if (filter.min_genes != 0 || filter.min_genomes > 0) {
         set_aside(
-            table, [&](int family) { return table.total(family) == 0; },
+            families, [&](int family) { return table.total(family) == 0; },
             "with no genes (all zero; --min-genes 0 keeps them)", notes);
     }
     if (filter.min_genes > 1) {
         set_aside(
-            table, [&](int family) { return table.total(family) < *filter.min_genes; },
+            families, [&](int family) { return table.total(family) < *filter.min_genes; },
             fmt::format("below --min-genes {}", *filter.min_genes), notes);
     }
     if (filter.min_genomes == 2) {
         set_aside(
-            table, [&](int family) { return table.presence(family) < 2; }, "below --min-genomes 2", notes);
+            families, [&](int family) { return table.presence(family) < 2; }, "below --min-genomes 2", notes);
     }
     if (filter.max_genes) {
         set_aside(
-            table, [&](int family) { return table.total(family) > *filter.max_genes; },
+            families, [&](int family) { return table.total(family) > *filter.max_genes; },
             fmt::format("above --max-genes {}", *filter.max_genes), notes);
     }
-    if (table.families.empty()) throw InputError(source + ": no family is left: " + join(notes, "; "));
-    check_giants(table, source, notes);
+    if (families.empty()) throw InputError(source + ": no family is left: " + join(notes, "; "));
+    check_giants(table, families, source, notes);
     if (filter.min_genes) {
         observation.min_genes = std::max(*filter.min_genes, filter.min_genomes.value_or(0));
         notes.push_back(
@@ -105,9 +112,9 @@ Observation filter_families(Table& table, const FamilyFilter& filter, const std:
                 ? "no correction for unobserved families"
                 : fmt::format("correcting for families below --min-genes {}", observation.min_genes));
     } else {
-        infer_minimum(table, filter, observation, notes);
+        apply_guess(table, guess, selection, notes);
     }
-    return observation;
+    return selection;
 }
 
 }  // namespace genetide

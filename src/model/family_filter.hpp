@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "data/table.hpp"
+#include "model/filter_guess.hpp"
 #include "model/model.hpp"
 
 namespace genetide {
@@ -17,9 +18,15 @@ struct FamilyFilter {
     std::optional<int> max_genes;
 };
 
-/// Removes the families that the filter excludes, and returns the matching correction. Adds to `notes` a
-/// phrase for each assumption. `source` names the table in errors.
-Observation filter_families(Table& table, const FamilyFilter& filter, const std::string& source,
-                            std::vector<std::string>& notes);
+struct FamilySelection {
+    std::vector<int> families;  ///< Those that pass the filter.
+    Observation observation;    ///< The matching correction.
+    bool has_strays = false;    ///< Whether the guess has excluded any family that the options allow.
+};
+
+/// `guess` stands in unless --min-genes is given, and may be that of a table with more genomes. Adds to
+/// `notes` a phrase for each assumption. `source` names the table in errors.
+FamilySelection filter_families(const Table& table, const FamilyFilter& filter, const FilterGuess& guess,
+                                const std::string& source, std::vector<std::string>& notes);
 
 }  // namespace genetide

@@ -4,6 +4,7 @@
 
 #include "genetide/error.hpp"
 #include "model/description.hpp"
+#include "setup/input_checks.hpp"
 
 namespace genetide {
 
@@ -21,6 +22,9 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
                                     : !options.start_tree.empty() ? options.start_tree
                                                                   : options.constraint;
     Inputs inputs = loaded ? std::move(*loaded) : load_inputs(options.input, first_file);
+    if (const RunFolder resumed(options.resumed_folder);
+        !options.resumed_folder.empty() && std::filesystem::exists(resumed.checkpoint()))
+        keep_stored_filter(inputs, options.input, read_stored_job(resumed).spec.problem.model.observation);
     const auto tree_in = [&](const std::string& file) -> std::optional<Tree> {
         if (file.empty()) return std::nullopt;
         return only_tree(file == first_file ? inputs.trees : load_trees(options.input, inputs.table, file),
@@ -31,7 +35,14 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
     problem.constraint = tree_in(options.constraint);
     job.spec.start_tree = tree_in(options.start_tree);
     if (problem.tree || job.spec.start_tree) job.user_tree = inputs.trees.front();
-    if (options.model.dated) require_lengths(inputs.trees.front(), options.tree);
+    if (options.model.dated) {
+        require_lengths(inputs.trees.front(), options.tree);
+        if (!options.prior_only)
+            require_distance_between_genomes(*problem.tree, inputs.table, inputs.observation, options.tree);
+        options.input.tell(dated_tree_warnings(inputs.trees.front(), options.tree));
+    }
+    if (!options.prior_only) options.input.tell(table_size_warnings(inputs.table, !options.model.dated));
+    job.spec.prior_only = options.prior_only;
     problem.model = make_model(options.model, inputs.table.genomes, inputs.observation);
     job.table = std::move(inputs.table);
     job.spec.seed = options.seed ? *options.seed : std::random_device()();

@@ -22,6 +22,13 @@ struct ProblemOptions {
     std::optional<std::uint64_t> seed;
     double search_effort = 1;
     int threads = 0;
+    bool prior_only = false;
+    std::string resumed_folder;  ///< If it holds a job, that job's filter stands in for a guessed one.
+
+    /// All that may name a file.
+    [[nodiscard]] std::vector<std::string> input_files() const {
+        return {input.counts, input.completeness, tree, start_tree, constraint, priors};
+    }
 };
 
 /// Reads the files, and tells what was read and which model was chosen. Without --seed the seed is random.

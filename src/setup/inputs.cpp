@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/text.hpp"
 #include "data/completeness.hpp"
@@ -164,6 +165,7 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
     Table& table = inputs.table = load_table(options, trees, inputs.notes);
     const auto say = [&](const std::string& line) { options.tell({inputs.notes.emplace_back(line)}); };
 
+    const FilterGuess guess = options.min_genes ? FilterGuess() : guess_filter(table, options.min_genomes);
     Phrases choices;
     std::optional<Completeness> completeness;
     if (!options.completeness.empty()) {
@@ -178,12 +180,37 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
         say(match_trees(trees, tree_file, table, options));
         inputs.trees = std::move(trees.trees);
     }
-    inputs.observation = filter_families(table, {options.min_genes, options.min_genomes, options.max_genes},
-                                         options.counts, choices);
+    const FamilySelection selection = filter_families(
+        table, {options.min_genes, options.min_genomes, options.max_genes}, guess, options.counts, choices);
+    inputs.observation = selection.observation;
+    if (selection.families.size() < table.families.size()) {
+        Table unfiltered = std::exchange(table, select_families(table, selection.families));
+        if (selection.has_strays) inputs.unfiltered = std::move(unfiltered);
+    }
     if (completeness)
         say(match_completeness(*completeness, options.completeness, table, inputs.observation.completeness));
     say("Using " + counted(table.families.size(), "family", "families") + ": " + join(choices, "; ") + ".");
+    for (const std::string& warning : guess.warnings) say(warning);
     return inputs;
+}
+
+void keep_stored_filter(Inputs& inputs, const InputOptions& options, const Observation& stored) {
+    Observation& observation = inputs.observation;
+    const int min_genomes = options.min_genomes.value_or(stored.min_genomes);
+    if (options.min_genes ||
+        (observation.min_genes == stored.min_genes && observation.min_genomes == stored.min_genomes))
+        return;
+    const Table& table = inputs.unfiltered ? *inputs.unfiltered : inputs.table;
+    Phrases choices;
+    const FamilySelection selection = filter_families(
+        table, {stored.min_genes, min_genomes, options.max_genes}, {}, options.counts, choices);
+    inputs.table = select_families(table, selection.families);
+    observation.min_genes = selection.observation.min_genes;
+    observation.min_genomes = selection.observation.min_genomes;
+    options.tell({fmt::format(
+        "The job keeps the filter that it was started with, --min-genes {} --min-genomes {}, and so uses {}. "
+        "For the filter above, start a new job.",
+        stored.min_genes, stored.min_genomes, counted(selection.families.size(), "family", "families"))});
 }
 
 std::vector<NamedTree> load_trees(const InputOptions& options, const Table& table, const std::string& file) {

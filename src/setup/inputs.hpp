@@ -31,6 +31,8 @@ struct Inputs {
     /// Leaf i is genome i. Lengths that the file lacks are NaN: see Tree::has_lengths.
     std::vector<NamedTree> trees;
     Observation observation;
+    /// The table with all its families. Only if the guessed filter has set some aside.
+    std::optional<Table> unfiltered;
     /// The lines that told the user what was read, for a report.
     std::vector<std::string> notes;
 };
@@ -38,6 +40,9 @@ struct Inputs {
 /// Reads and matches everything. `tree_file` may be empty; it is the one that
 /// --common-genomes cuts the table down to.
 Inputs load_inputs(const InputOptions& options, const std::string& tree_file = "");
+
+/// Replaces a guessed filter by that of a job that is resumed, and says so if they differ.
+void keep_stored_filter(Inputs& inputs, const InputOptions& options, const Observation& stored);
 
 /// The trees of a further file, matched with the table by the same rules.
 std::vector<NamedTree> load_trees(const InputOptions& options, const Table& table, const std::string& file);

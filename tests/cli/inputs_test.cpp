@@ -102,3 +102,44 @@ TEST_CASE("Genomes are matched between the files") {
     CHECK(partial.out == with_shares("Cicada,100\nFly,70\nBee,80\nAnt,100\n").out);
     check_says(with_shares("Bea\t0.8\n"), 2, "'Bea' (nearest: 'Bee')");
 }
+
+TEST_CASE("The minimum is guessed before genomes are dropped") {
+    const Scratch scratch;
+    const std::string table =
+        run_program(
+            "simulate --duplication 0.4 --transfer 0.1 --families 500 --min-genes 4 --seed 1 --tree " +
+            scratch.write("tree.nwk", "((Ant:1,Bee:0.5):0.1,Cicada:0.2,Fly:0.5);"))
+            .out;
+    const std::string by_completeness =
+        "--common-genomes --completeness " + scratch.write("shares", "Ant\t1\nBee\t1\nCicada\t1\n");
+    const std::string expected = load_with(table, three_leaves, "--common-genomes --min-genes 4").out;
+    CHECK(load_with(table, three_leaves, "--common-genomes").out == expected);
+    CHECK(load_with(table, "(Ant:1,Bee:0.5,(Cicada:0.1,Fly:1):0.1);", by_completeness).out == expected);
+    CHECK(load_with(table, three_leaves, "--common-genomes --min-genes 1").out != expected);
+}
+
+TEST_CASE("A doubtful dated tree and a tiny table are pointed out") {
+    const auto run_on = [](const std::string& tree, const std::string& more = "") {
+        const Scratch scratch;
+        return run_program("run " + scratch.write("counts.tsv", three_genomes) + " --dated --tree " +
+                           scratch.write("tree.nwk", tree) + " --max-time 0.001 --out " + scratch / "job " +
+                           more);
+    };
+    const Outcome sound = run_on("((Ant:1,Bee:1.001):1,Cicada:2);");
+    check_says(sound, 0, "with 2 families, there are too few");
+    CHECK(sound.err.find("--dated takes") == std::string::npos);
+    check_says(run_on("(Ant:1,Bee:1,Cicada:1);"), 0, "looks unrooted, as its root has 3 children");
+    check_says(run_on("[&U] ((Ant:1,Bee:1):1,Cicada:2);"), 0, "looks unrooted");
+    check_says(run_on("((Ant:1,Bee:1.5):1,Cicada:2.2);"), 0, "'Ant' is 2 from the root and 'Bee' is 2.5");
+    check_says(run_on("((Ant:0,Bee:0):1,Cicada:1);"), 2,
+               "'Ant' and 'Bee' are at distance 0, but family 'f1'");
+    CHECK(run_on("((Ant:0,Bee:0):1,Cicada:1);", "--prior-only").status == 0);
+}
+
+TEST_CASE("The presence warning does not recommend the form that is being read") {
+    const Outcome outcome = load_with(
+        "Gene,Non-unique Gene name,Annotation,Ant,Bee,Cicada\ng1,,kinase,a_1,b_1,\ng2,,ligase,a_2,,c_1\n",
+        three_leaves);
+    check_says(outcome, 0, "paralogs were split");
+    CHECK(outcome.err.find("gene_presence_absence.csv") == std::string::npos);
+}
