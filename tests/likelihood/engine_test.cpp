@@ -129,6 +129,8 @@ TEST_CASE("the surrogate's slopes are those of its value, with uneven bounds and
 
 TEST_CASE("branches that are cut in two give the likelihood of the whole ones") {
     DiverseCase test(7, 2, 30);
+    // A node within a leaf's branch holds much of that leaf's burst, and 450 genes there would underflow.
+    std::ranges::replace(test.table.counts, 450, 90);
     const Rows rows(test.table);
     ExactKernel exact(rows, test.observation, 2, ExactKernel::Cache::values);
     const double expected = exact.log_likelihood(test.tree, test.coefficients);
