@@ -48,6 +48,13 @@ bool shows_date(std::string_view code) {
     return false;
 }
 
+/// Whether two rows have two values each, as a sheet of notes has not.
+bool holds_table(Xml rows) {
+    const auto is_filled = [](Xml cell) { return !cell.first_child().empty(); };
+    return std::count_if(rows.begin(), rows.end(),
+                         [&](Xml row) { return std::count_if(row.begin(), row.end(), is_filled) > 1; }) > 1;
+}
+
 class Workbook {
 public:
     Workbook(ByteSource& source, std::string name) : name_(std::move(name)) {
@@ -84,14 +91,16 @@ public:
             if (path == paths.end() || lower_case(sheet.attribute("state").value()).ends_with("hidden"))
                 continue;
             const Xml data = xml_child(part(path->second), "sheetData");
-            if (!data.find_node([](Xml node) { return node.type() == pugi::node_pcdata; })) continue;
+            if (!rows && data.find_node([](Xml node) { return node.type() == pugi::node_pcdata; }))
+                rows = data;
+            if (!holds_table(data)) continue;
             titles.emplace_back(sheet.attribute("name").value());
             rows = data;
         }
         if (titles.size() > 1) {
-            throw error(
-                fmt::format("the workbook has {} sheets ({}); save the one to read as a file of its own",
-                            titles.size(), list_some(titles)));
+            throw error(fmt::format(
+                "the workbook has tables on {} sheets ({}); save the one to read as a file of its own",
+                titles.size(), list_some(titles)));
         }
         return sheet_text(rows);
     }

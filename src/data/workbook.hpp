@@ -11,7 +11,7 @@ namespace genetide {
 /// What the text of a cell that Excel holds as a date starts with, so that it passes for no count or name.
 constexpr std::string_view date_mark = "(Excel date ";
 
-/// The one visible sheet that is not empty, as tab-separated text in which line n is row n.
+/// The one visible sheet that holds a table, as tab-separated text in which line n is row n.
 std::string workbook_text(ByteSource& source, const std::string& name);
 
 }  // namespace genetide

@@ -58,8 +58,9 @@ const char* const plain_name = "t='str'><v>f</v>";
 
 }  // namespace
 
-TEST_CASE("The one sheet with cells is read from a workbook") {
-    CHECK(reading_of(workbook_of("", rows_with(plain_name, "<f>1+1</f><v>2</v>"))) == "\"a &\"\"\" b/f 2 1");
+TEST_CASE("The one sheet with a table is read from a workbook") {
+    CHECK(reading_of(workbook_of("<row><c t='str'><v>Notes</v></c></row>",
+                                 rows_with(plain_name, "<f>1+1</f><v>2</v>"))) == "\"a &\"\"\" b/f 2 1");
 }
 
 TEST_CASE("A workbook that cannot be read is refused with the cause") {

@@ -28,11 +28,11 @@ bool is_ppanggolin(const Header& header) {
 
 bool is_pirate(const Header& header) { return header.has("allelename") && header.has("genefamily"); }
 
+/// It writes 0 for each family's number of sequences.
 bool is_pirate_export(const Header& header) {
-    const auto has_no_total = [&](const Row& row) {
-        return read_count(row[header.column("nosequences")]) == 0;
-    };
-    return !header.sample.empty() && std::all_of(header.sample.begin(), header.sample.end(), has_no_total);
+    int most = empty_cell;
+    for (const Row& row : header.sample) most = std::max(most, read_count(row[header.column("nosequences")]));
+    return most == 0;
 }
 
 /// The mean number of copies, which has two decimals, counts a gene in pieces once.

@@ -85,11 +85,12 @@ TableFile read_long_table(TextInput& input, const Header& header, const TableFor
     CellCollector collector(input);
     Row row;
     for (std::string line; input.next(line);) {
-        row.split(line, header.separator);
+        const bool whole = row.split(line, header.separator);
         if (input.line_number() <= header.line || row.filled() == 0 || is_comment(line) ||
             is_comment(row[0]) ||
             (row[families] == header.names[families] && row[genomes] == header.names[genomes]))
             continue;
+        if (!whole) throw collector.error("a quote is not closed on its line");
         const std::string family = unguarded(row[families]);
         const std::string genome = unguarded(row[genomes]);
         if (of_genes) {

@@ -155,7 +155,7 @@ bool lacks_corner(const Header& header) {
 
 /// For rows that have one cell more than the header.
 void add_lost_heading(Header& header) {
-    const std::string first = header.names[0];
+    const std::string first = with_plain_blanks(header.names[0]);
     // CAFE's "Desc Family ID", typed with a blank for the tab.
     for (std::size_t blank = first.find(' '); blank < 40; blank = first.find(' ', blank + 1)) {
         if (!heads_annotation(key_of(first.substr(0, blank))) || !heads_names(key_of(first.substr(blank))))

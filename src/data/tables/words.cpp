@@ -6,8 +6,17 @@
 
 namespace genetide {
 
+std::string with_plain_blanks(std::string_view name) {
+    constexpr std::string_view no_break_space = "\xC2\xA0";
+    std::string plain;
+    for (const char c : name) {
+        if ((plain += c).ends_with(no_break_space)) plain.replace(plain.size() - 2, 2, 1, ' ');
+    }
+    return plain;
+}
+
 std::string key_of(std::string_view name) {
-    std::string key = lower_case(name);
+    std::string key = lower_case(with_plain_blanks(name));
     std::erase_if(key, [](char c) {
         return !is_digit(c) && (c < 'a' || c > 'z') && static_cast<unsigned char>(c) < 0x80;
     });

@@ -6,6 +6,8 @@
 
 namespace genetide {
 
+/// With a blank for each no-break space.
+std::string with_plain_blanks(std::string_view name);
 /// Lower case, with only letters and digits: "Family ID", "family_id" and R's "Family.ID" have one key.
 std::string key_of(std::string_view name);
 /// Whether the key is among the blank-separated `words`.
