@@ -11,6 +11,7 @@ import json
 import math
 import random
 import re
+import string
 import subprocess
 import sys
 import tempfile
@@ -19,8 +20,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-GENOMES = "ABCDE"
-FAMILIES = 30
 DATED_TREE = "((A:10,B:10):20,(C:20,(D:5,E:15):5):10);"  # Its height is 30.
 MEDIANS = {"transfer_per_loss": 0.2, "gamma_shape": 1.5, "root_mean": 0.7, "root_shape": 1.5,
            "duplication_spread": 0.4, "transfer_spread": 0.4, "loss_per_height": 0.6, "tree_length": 1.6}
@@ -36,6 +35,16 @@ class Setting:
     min_genes: int = 1
     free: bool = False
     dated: bool = False
+    genomes: int = 5
+    families: int = 30
+    by_rule: bool = False  # The default workflow: two runs that exchange their peaks and stop by the rule.
+
+
+@dataclass
+class Score:
+    ranks: dict[str, int]  # Per quantity, of the truth among the samples.
+    covered: dict[str, bool]  # Per parameter, whether the interval of summary.json holds the truth.
+    converged: bool
 
 
 SETTINGS = [
@@ -46,6 +55,8 @@ SETTINGS = [
     Setting("free branch rates", 0.4, free=True),
     Setting("two groups", 0.4, "groups:2"),
     Setting("dated", 0.4, dated=True),
+    Setting("default workflow, 7 genomes", 0.25, "gamma:4", genomes=7, families=100, by_rule=True),
+    Setting("default workflow, 12 genomes", 0.25, "gamma:4", genomes=12, families=300, by_rule=True),
 ]
 
 
@@ -68,10 +79,10 @@ def dirichlet(count: int, concentration: float, rng: random.Random) -> list[floa
     return [variate / sum(variates) for variate in variates]
 
 
-def draw_tree(truth: Quantities, rooted: bool, rng: random.Random) -> str:
+def draw_tree(truth: Quantities, genomes: str, rooted: bool, rng: random.Random) -> str:
     """Each genome in turn joins any branch, which makes all topologies equally likely."""
-    children = {"root": list(GENOMES[:2 if rooted else 3])}
-    for genome in GENOMES[len(children["root"]):]:
+    children = {"root": list(genomes[:2 if rooted else 3])}
+    for genome in genomes[len(children["root"]):]:
         places = [(parent, i) for parent, below in children.items() for i in range(len(below))]
         parent, i = rng.choice(places + [("above", 0)] * rooted)
         if parent == "above":
@@ -115,28 +126,31 @@ def draw_truth(setting: Setting, rng: random.Random) -> tuple[Quantities, str, l
     if setting.dated:
         return truth, DATED_TREE, options
     truth["treeLength"] = draw("tree_length", rng)
-    return truth, draw_tree(truth, setting.free, rng), options
+    return truth, draw_tree(truth, string.ascii_uppercase[:setting.genomes], setting.free, rng), options
 
 
 def tree_quantities(newick: str, first: str, second: str) -> Quantities:
     """The first genome's branch, and the number of branches between it and the second."""
     above: list[int] = []
     paths: dict[str, set[int]] = {}
+    added = set()  # The nodes that a tree sample has only to be binary.
     plain = re.sub(r"\[.*?\]", "", newick)
     for match in re.finditer(r"[()]|(?<=[(,])\w+", plain):
         if match[0] == "(":
             above.append(match.start())
+        elif plain.startswith("):0.0)", match.start()):
+            added.add(above.pop())
         elif match[0] == ")":
             above.pop()
         else:
             paths[match[0]] = {*above, match.start()}
     return {"length of A": float(re.findall(f"[(,]{first}:([^,)]+)", plain)[0]),
-            "steps from A to B": len(paths[first] ^ paths[second])}
+            "steps from A to B": len((paths[first] ^ paths[second]) - added)}
 
 
-def read_samples(run: Path) -> list[Quantities]:
-    header, *rows = [line.split("\t") for line in (run / "run1.log").read_text().splitlines() if line[0] != "#"]
-    nexus = (run / "run1.trees").read_text()
+def read_samples(log: Path) -> list[Quantities]:
+    header, *rows = [line.split("\t") for line in log.read_text().splitlines() if line[0] != "#"]
+    nexus = log.with_suffix(".trees").read_text()
     trees = [line for line in nexus.splitlines() if line.startswith("tree ")]
     numbers = {name: number for number, name in re.findall(r"^\s+(\d+) (\w+)", nexus, re.MULTILINE)}
     samples = [dict(zip(header, map(float, row))) | tree_quantities(tree, numbers["A"], numbers["B"])
@@ -146,9 +160,7 @@ def read_samples(run: Path) -> list[Quantities]:
     return samples
 
 
-def one_table(options: argparse.Namespace, setting: Setting, seed: int,
-              folder: Path) -> tuple[dict[str, int], dict[str, bool]]:
-    """Per quantity, the rank of the truth, and whether the interval of summary.json holds it."""
+def one_table(options: argparse.Namespace, setting: Setting, seed: int, folder: Path) -> Score:
     rng = random.Random(f"{setting.name} {seed}")
     truth, tree, rates = draw_truth(setting, rng)
     (folder / "tree.nwk").write_text(tree)
@@ -161,18 +173,22 @@ def one_table(options: argparse.Namespace, setting: Setting, seed: int,
                               capture_output=True, text=True).stdout
 
     (folder / "counts.tsv").write_text(
-        genetide(f"simulate --tree tree.nwk --families {FAMILIES} --seed {rng.getrandbits(32)}", *rates))
+        genetide(f"simulate --tree tree.nwk --families {setting.families} --seed {rng.getrandbits(32)}", *rates))
     truth["likelihood"] = float(genetide("loglik counts.tsv --tree tree.nwk", *rates).split()[-1])
     if not setting.dated:
         truth |= tree_quantities(tree, "A", "B")
-    genetide(f"run counts.tsv --out run --priors priors.toml --samples {options.samples} --runs 1 --threads 1 "
-             f"--seed {seed} --no-ancestors" + " --tree tree.nwk" * setting.dated)
-    samples = read_samples(folder / "run")
-    summary = json.loads((folder / "run/summary.json").read_text())["parameters"]
+    workflow = "" if setting.by_rule else f"--samples {options.samples} --runs 1"
+    genetide(f"run counts.tsv --out run --priors priors.toml {workflow} --threads 1 --seed {seed} --no-ancestors"
+             + " --tree tree.nwk" * setting.dated)
+    pooled = [sample for log in sorted(folder.glob("run/run*.log")) for sample in read_samples(log)]
+    samples = [pooled[i * len(pooled) // options.samples] for i in range(options.samples)]
+    summary = json.loads((folder / "run/summary.json").read_text())
+    intervals = {name: estimate["hpd95"] for name, estimate in summary["parameters"].items()}
     ranks = {name: sum(sample[name] < value for sample in samples)
              + rng.randint(0, sum(sample[name] == value for sample in samples)) for name, value in truth.items()}
-    return ranks, {name: summary[name]["hpd95"][0] <= value <= summary[name]["hpd95"][1]
-                   for name, value in truth.items() if name in summary}
+    covered = {name: intervals[name][0] <= value <= intervals[name][1]
+               for name, value in truth.items() if name in intervals}
+    return Score(ranks, covered, summary["converged"])
 
 
 def histogram(ranks: list[int], samples: int) -> list[int]:
@@ -218,31 +234,37 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=199, help="one less than a multiple of 40")
     parser.add_argument("--jobs", type=int, default=1, help="tables at a time")
     parser.add_argument("--plot", type=Path, help="an SVG file for the ranks")
+    parser.add_argument("--only", default="", help="the settings whose names hold this text")
     options = parser.parse_args()
+    settings = [setting for setting in SETTINGS if options.only in setting.name]
+    if not settings:
+        parser.error(f"--only: no setting has {options.only!r} in its name")
     ranks: defaultdict[str, defaultdict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     in_hpd: defaultdict[str, list[bool]] = defaultdict(list)
-    tables = [(setting, seed) for setting in SETTINGS for seed in range(math.ceil(setting.share * options.tables))]
+    converged: defaultdict[str, list[bool]] = defaultdict(list)
+    tables = [(setting, seed) for setting in settings for seed in range(math.ceil(setting.share * options.tables))]
 
-    def score(table: tuple[Setting, int]) -> tuple[dict[str, int], dict[str, bool]]:
+    def score(table: tuple[Setting, int]) -> Score:
         with tempfile.TemporaryDirectory() as folder:
             return one_table(options, *table, Path(folder))
 
     with ThreadPoolExecutor(options.jobs) as pool:
-        for (setting, _), (own_ranks, covered) in zip(tables, pool.map(score, tables)):
+        for (setting, _), result in zip(tables, pool.map(score, tables)):
             for row in (setting.name, "all"):
-                in_hpd[row] += covered.values()
-                for name, rank in own_ranks.items():
+                in_hpd[row] += result.covered.values()
+                converged[row] += [result.converged] * setting.by_rule
+                for name, rank in result.ranks.items():
                     ranks[row][name].append(rank)
-    print("setting\ttables\tintervals\tcentral_95\thpd_95\trank_tests\tsmallest_p")
+    print("setting\ttables\tintervals\tcentral_95\thpd_95\trank_tests\tsmallest_p\tconverged")
     tail = (options.samples + 1) // 40
     smallest = 1.0
-    for row in [setting.name for setting in SETTINGS] + ["all"]:
+    for row in [setting.name for setting in settings] + ["all"]:
         inside = [tail <= rank <= options.samples - tail for own in ranks[row].values() for rank in own]
         coverages = [sum(hits) / len(hits) for hits in (inside, in_hpd[row])]
         p = min(uniform_p(histogram(own, options.samples)) for own in ranks[row].values())
         smallest = min(smallest, p)
         print(row, len(ranks[row]["likelihood"]), len(inside), *(f"{share:.3f}" for share in coverages),
-              len(ranks[row]), f"{p:.4f}", sep="\t")
+              len(ranks[row]), f"{p:.4f}", sum(converged[row]) if converged[row] else "NA", sep="\t")
     if options.plot:
         options.plot.write_text(rank_plots({name: histogram(own, options.samples)
                                             for name, own in ranks["all"].items()}))
