@@ -85,7 +85,8 @@ std::string nexus_head(const std::vector<std::string>& comments, const std::vect
 Tree hung_from_first_genome(const Tree& tree) {
     Tree hung = unrooted(tree);
     reroot_at(hung, hung[0].parent);
-    std::ranges::stable_partition(hung[hung.root].children, [](int child) { return child == 0; });
+    std::vector<int>& children = hung[hung.root].children;
+    std::stable_partition(children.begin(), children.end(), [](int child) { return child == 0; });
     return hung;
 }
 
