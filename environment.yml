@@ -19,6 +19,5 @@ dependencies:
   - icu
   - libzip
   - pugixml >=1.11
-  - nlopt
   - openmpi
   - catch2

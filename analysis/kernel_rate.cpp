@@ -96,10 +96,8 @@ int main(int count, char** words) try {
     const Table table = read_table(words[1]).table;
     State state;
     state.tree = match_tree(read_trees(words[2]).front(), table.genomes, words[2]).tree;
-    state.rates = {0.5, 1, 0.1};
-    Model model;
-    model.family_rates = FamilyRates::gamma;
-    model.classes = 4;
+    state.globals = {0.5, 1, 0.1, 1};
+    Model model({.family_rates = "gamma:4"});
     const Rows rows(table);
     const double flops = model.classes * useful_flops(rows, state.tree);
     fmt::print("instructions\tms_per_class\tgflops\tpeak_gflops\n");

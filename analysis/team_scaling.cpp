@@ -61,7 +61,7 @@ Tree joined_at_random(int genomes, Random& random) {
 template <class Play>
 void print_times(const char* name, const Model& model, State state, const Play& play) {
     const auto first = observed_coefficients(model, state);
-    state.rates.duplication *= 1.01;
+    state.globals[0] *= 1.01;
     const auto second = observed_coefficients(model, state);
     // With endless ranks, each has one shard until there are no more.
     std::vector<double> seconds;
@@ -84,13 +84,11 @@ void print_times(const char* name, const Model& model, State state, const Play& 
 
 void measure(int genomes, int families) {
     Random random(1);
-    Model model;
-    model.family_rates = FamilyRates::gamma;
-    model.classes = 4;
+    Model model({.family_rates = "gamma:4"});
     model.observation.min_genes = 1;
     State state;
     state.tree = joined_at_random(genomes, random);
-    state.rates = {0.4, 1, 0.02};
+    state.globals = {0.4, 1, 0.02, 1};
     const Table table = simulate_table(model, state, std::vector<std::string>(genomes), families, random);
     const Rows rows(table);
     const Coefficients truth = observed_coefficients(model, state);

@@ -1,5 +1,4 @@
-# Libraries that are looked up directly, since their CMake files on Debian do not serve: NLopt's are split between
-# a C and a C++ package with different target names, and libzip's fail without its command-line tools.
+# libzip is looked up directly, since its CMake files on Debian fail without its command-line tools.
 # This file is installed, since the static library needs them at link time.
 function(genetide_find_c_library name variable)
     if(TARGET genetide::${name})
@@ -12,5 +11,4 @@ function(genetide_find_c_library name variable)
                           INTERFACE_INCLUDE_DIRECTORIES "${${variable}_INCLUDE_DIR}")
 endfunction()
 
-genetide_find_c_library(nlopt NLOPT)
 genetide_find_c_library(zip LIBZIP)

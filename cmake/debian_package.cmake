@@ -12,7 +12,7 @@ gene content from a table of gene counts per family and genome.")
 # What the program needs is read off the program. What is suggested is for linking to the library.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "libfmt-dev, libhwy-dev, libicu-dev, libnlopt-dev, libpugixml-dev, libtbb-dev, libtomlplusplus-dev, libzip-dev, zlib1g-dev")
+    "libfmt-dev, libhwy-dev, libicu-dev, libpugixml-dev, libtbb-dev, libtomlplusplus-dev, libzip-dev, zlib1g-dev")
 if(GENETIDE_HAVE_MPI)
     string(APPEND CPACK_DEBIAN_PACKAGE_SUGGESTS ", mpi-default-bin, mpi-default-dev")
 endif()

@@ -14,7 +14,7 @@ find_package(pugixml 1.11 REQUIRED)
 include(${CMAKE_CURRENT_LIST_DIR}/c_libraries.cmake)
 
 set(GENETIDE_HEADER_LIBRARIES Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json)
-set(GENETIDE_LINKED_LIBRARIES fmt::fmt hwy::hwy TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB genetide::nlopt)
+set(GENETIDE_LINKED_LIBRARIES fmt::fmt hwy::hwy TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB)
 # Only the folder `data` includes these.
 set(GENETIDE_READER_LIBRARIES ICU::uc genetide::zip pugixml::pugixml)
 

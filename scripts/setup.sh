@@ -24,7 +24,7 @@ required_packages() {
     case $1 in
         build)
             echo g++ cmake ninja-build libboost-dev libeigen3-dev libfmt-dev libhwy-dev libtbb-dev libcli11-dev \
-                libtomlplusplus-dev nlohmann-json3-dev zlib1g-dev libicu-dev libzip-dev libpugixml-dev libnlopt-dev
+                libtomlplusplus-dev nlohmann-json3-dev zlib1g-dev libicu-dev libzip-dev libpugixml-dev
             ;;
         test) echo catch2 ;;
         lint) echo clang clang-format clang-tidy libclang-rt-dev python3 flake8 mypy shellcheck git file dpkg-dev ;;

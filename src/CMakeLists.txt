@@ -1,5 +1,5 @@
 # The library's folders, upstream first: a folder includes only those before it (scripts/check_includes.py).
-set(GENETIDE_FOLDERS core data model likelihood prior posterior fit sampler trace summary ancestry report job evidence setup api)
+set(GENETIDE_FOLDERS core data prior model likelihood posterior fit sampler trace summary ancestry report job evidence setup api)
 # These spend little time running, so the sanitizer build saves the time of optimising them.
 set(cold_folders data prior trace summary job report setup api)
 

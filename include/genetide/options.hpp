@@ -10,8 +10,8 @@ namespace genetide {
 
 struct ModelOptions {
     std::string process = "full";       ///< --model: full, no-transfer, no-duplication or hahn.
-    std::string family_rates = "same";  ///< same, gamma:K or groups:K.
-    std::string branch_rates = "same";  ///< same or free. Empty: the program's choice.
+    std::string family_rates = "same";  ///< same, gamma:K, groups:K or lognormal:K.
+    std::string branch_rates = "same";  ///< same, free or by-family. Empty: the program's choice.
     std::vector<std::string> clades{};  ///< --clade-rates, each NAME=A,B,...
     std::string root{};  ///< equilibrium, poisson or negative-binomial. Empty: as fits the rest.
     bool dated = false;  ///< The tree's lengths are times, and fixed.
@@ -31,6 +31,7 @@ struct GivenRates {
     std::optional<double> root_shape{};
     std::vector<std::string> groups{};         ///< Each SHARE,DUPLICATION,LOSS,TRANSFER.
     std::vector<std::string> clade_factors{};  ///< Each DUPLICATION,LOSS,TRANSFER.
+    std::vector<std::string> values{};         ///< --set, each NAME=VALUE.
 };
 
 }  // namespace genetide

@@ -33,7 +33,6 @@ requirements:
     - icu
     - libzip
     - pugixml
-    - nlopt
     - openmpi
   run:
     - tomlplusplus

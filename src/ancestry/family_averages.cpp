@@ -10,7 +10,7 @@ std::vector<FamilyAverage> average_rows(const Model& model, const SamplePlan& pl
     std::vector<FamilyAverage> averages(distinct.rows.size(), {std::vector<NodeAverages>(nodes), {}});
     for (int index = 0; index < plan.samples.size(); ++index) {
         const PlannedSample& sample = plan.samples[index];
-        const std::vector<Rates> of_classes = class_rates(model, sample.state);
+        const auto of_classes = model.evolution(sample.state).classes;
         SampleTotals of_blocks(block_count(averages.size()), std::vector<NodeTotals>(nodes));
         distinct.visit(model, sample.state, tolerance,
                        [&](int row, int block, const FamilyPosterior& family) {

@@ -26,16 +26,15 @@ void write_groups_by_value(TidyTable& out, const Categories& categories, std::sp
 
 }  // namespace
 
-void ClassMeans::add(std::span<const double> posterior, std::span<const Rates> of_classes, const State& state,
-                     double weight) {
+void ClassMeans::add(std::span<const double> posterior, std::span<const FamilyClass> of_classes,
+                     const State& state, double weight) {
     probabilities.resize(posterior.size());
     for (int k = 0; k < posterior.size(); ++k) {
         const double share = weight * posterior[k];
         probabilities[k] += share;
-        rates.duplication += share * of_classes[k].duplication;
-        rates.loss += share * of_classes[k].loss;
-        rates.transfer += share * of_classes[k].transfer;
-        relative_rate += share * (state.rates.loss > 0 ? of_classes[k].loss / state.rates.loss : 1);
+        rates += of_classes[k].rates * share;
+        const double common = rates_at(state.globals).loss;
+        relative_rate += share * (common > 0 ? of_classes[k].rates.loss / common : 1);
     }
 }
 
@@ -48,7 +47,7 @@ std::vector<ClassMeans> family_class_means(const Model& model, std::span<const S
     DistinctRows distinct(table, model.observation, 0, table.family_count());
     std::vector<ClassMeans> of_rows(distinct.rows.size());
     for (const State& state : states) {
-        const std::vector<Rates> of_classes = class_rates(model, state);
+        const auto of_classes = model.evolution(state).classes;
         distinct.visit(model, state, 1e-6, [&](int row, int /*block*/, const FamilyPosterior& family) {
             of_rows[row].add(family.classes, of_classes, state, 1 / static_cast<double>(states.size()));
         });
@@ -63,7 +62,7 @@ void write_family_rates(const std::filesystem::path& folder, const Model& model,
     const auto rates_path = folder / "family_rates.tsv";
     const auto groups_path = folder / "groups_by_annotation.tsv";
     std::filesystem::remove(groups_path);
-    if (model.family_rates == FamilyRates::same) {
+    if (model.classes == 1) {
         std::filesystem::remove(rates_path);
         return;
     }

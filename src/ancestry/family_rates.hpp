@@ -17,8 +17,8 @@ struct ClassMeans {
     Rates rates{0, 0, 0};
     double relative_rate = 0;  ///< Its loss rate over the state's.
 
-    /// `of_classes` is class_rates of the state.
-    void add(std::span<const double> posterior, std::span<const Rates> of_classes, const State& state,
+    /// `of_classes` are those of the state.
+    void add(std::span<const double> posterior, std::span<const FamilyClass> of_classes, const State& state,
              double weight);
     [[nodiscard]] int most_probable() const;
 };

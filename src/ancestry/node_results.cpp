@@ -89,14 +89,15 @@ void set_branch_factors(const Model& model, std::span<const State> states, Ances
     std::vector<std::vector<Rates>> factors(results.nodes.size());
     for (const State& state : states) {
         const std::vector<int> node_of = match_clades(results.tree, state.tree);
+        const std::vector<Rates> own = model.branch_factors(state);
         for (int node = 0; node < factors.size(); ++node) {
             if (node != results.tree.root && node_of[node] != no_node) {
-                factors[node].push_back(state.factors(node_of[node]));
+                factors[node].push_back(own[node_of[node]]);
             }
         }
     }
-    const std::array<bool, factor_kinds.size()> varies{model.has_duplication(), model.dated,
-                                                       model.has_transfer()};
+    const std::array<bool, factor_kinds.size()> varies{model.has_duplication, model.dated,
+                                                       model.has_transfer};
     for (int kind = 0; kind < factor_kinds.size(); ++kind) {
         for (int node = 0; node < factors.size() && varies[kind]; ++node) {
             std::vector<double> values;

@@ -45,7 +45,7 @@ public:
         write_history_tables(folder, table_, plan_, categories_, results_,
                              [&](const HistorySink& sink) { average_families(in_table, sink); });
         set_totals(plan_, in_table, unobserved_totals(), results_);
-        if (model_.varies_by_branch()) set_branch_factors(model_, source_.states, results_);
+        if (model_.varies_by_branch) set_branch_factors(model_, source_.states, results_);
         mark_unusual_branches(predictions_, results_);
         results_.simulated_tables = predictions_.tables;
         results_.checks = predictions_.checks;
@@ -146,7 +146,7 @@ private:
         result.loss = average.classes.rates.loss;
         result.transfer = average.classes.rates.transfer;
         result.relative_rate = average.classes.relative_rate;
-        result.group = model_.family_rates == FamilyRates::groups ? average.classes.most_probable() + 1 : 0;
+        result.group = model_.classes_have_own_rates ? average.classes.most_probable() + 1 : 0;
         return result;
     }
 

@@ -30,12 +30,9 @@ void add_ancestry_options(CommandLine& line, AncestryOptions& options) {
 void print_ancestry(const AncestryResults& results) {
     announce({results.root_note});
     announce(results.notes);
-    const NodeResult& root = results.nodes[results.tree.root];
     const auto is_unusual = [](const auto& item) { return !item.unusual.empty(); };
     std::cout
-        << fmt::format("Genes at the root: {:.6g} (95% interval {:.6g} to {:.6g}), in {:.6g} families.\n",
-                       std::round(root.genes.mean), root.genes.low, root.genes.high,
-                       std::round(root.families.mean))
+        << root_size_in_words(results) << '\n'
         << fmt::format(
                "Listed: {} with a probability of at least {}; {:.1f}% of them are expected to be false.\n",
                counted(results.listing.count, "change"), results.listing.min_probability,

@@ -126,8 +126,11 @@ void fit_main(CommandLine& line) {
     });
     std::cout << fit_text(results);
     const Fit& fit = results.fits[results.best];
-    if (!std::ranges::all_of(results.fits, &Fit::converged))
-        announce({"Warning: the fit ended before it had converged, so a higher likelihood may exist."});
+    for (std::size_t i = 0; i < results.fits.size(); ++i) {
+        const std::string which = results.fits.size() > 1 ? fmt::format(" for tree {}", i + 1) : "";
+        for (const std::string& warning : results.fits[i].warnings)
+            announce({fmt::format("Warning{}: {}", which, warning)});
+    }
     if (fit.replicates < arguments.replicates)
         announce({fmt::format("Warning: there was time for {} of {} replicates.", fit.replicates,
                               arguments.replicates)});

@@ -17,6 +17,8 @@ void add_given_rates(CommandLine& line, GivenRates& given) {
         .value_name("DUP,LOSS,TRANSFER");
     line.add("--root-mean", given.root_mean, "The mean number of genes per family at the root").positive();
     line.add("--root-shape", given.root_shape, "The shape of a negative binomial root").positive();
+    line.add("--set", given.values, "A parameter that has no option of its own, as fit.json lists them")
+        .value_name("NAME=VALUE");
     line.group(before);
 }
 

@@ -9,12 +9,13 @@ void add_model_options(CommandLine& line, ModelOptions& options) {
              "duplication equal to loss, no transfer")
         .value_name("NAME");
     line.add("--family-rates", options.family_rates,
-             "Variation among families: same, gamma:K or groups:K (default " + options.family_rates + ")")
+             "Variation among families: same, gamma:K, groups:K or lognormal:K (default " +
+                 options.family_rates + ")")
         .value_name("KIND");
     line.add("--branch-rates", options.branch_rates,
              "Variation among branches" +
                  (options.branch_rates.empty() ? "" : " (default " + options.branch_rates + ")"))
-        .choices({"same", "free"});
+        .choices({"same", "free", "by-family"});
     line.add("--clade-rates", options.clades,
              "Rates of its own for the clade that these genomes span, with its stem; may be repeated")
         .value_name("NAME=A,B,...");

@@ -10,7 +10,6 @@
 #include "core/files.hpp"
 #include "data/newick.hpp"
 #include "genetide/error.hpp"
-#include "model/description.hpp"
 
 namespace genetide {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "sampler/factorise.hpp"
+#include "fit/factorise.hpp"
 
 namespace genetide {
 namespace {
@@ -92,12 +92,12 @@ double Reference::Mean::deviation(std::size_t i) const {
 Reference::Reference(const Parameters& parameters, const Curvature& curvature, std::span<const Draw> sample)
     : parameters_(parameters),
       curvature_(curvature),
-      labels_(parameters.globals(), curvature.peak().globals) {
+      pivot_(parameters.globals().values(curvature.peak().globals).state.globals) {
     const Topologies& allowed = parameters.topologies();
     std::vector<Tree> trees;
     for (const Draw& draw : sample) {
         const Point& point = draw.point;
-        globals_.add(labels_.relabelled(point.globals));
+        globals_.add(relabelled(point.globals));
         const auto keys = allowed.keys(point.tree);
         for (const int node : parameters.everything(point.tree).nodes)
             branches_[keys[node]].add({point.branch(node), point.branch(node + 1)});
@@ -110,23 +110,21 @@ Reference::Reference(const Parameters& parameters, const Curvature& curvature, s
 void Reference::follow_spreads(Point& centre, std::vector<double>& precision) const {
     const Globals& globals = parameters_.globals();
     const Selection all = parameters_.everything(centre.tree);
-    const std::size_t size = all.read(centre).size();
-    std::size_t part = parameters_.first_factor();
-    for (const RateKind& kind : parameters_.factors()) {
-        const auto of_prior = [&](const std::vector<double>& x) {
-            return std::pow(globals.values(x).spreads.*kind.member, -2);
-        };
-        const double at_peak = of_prior(curvature_.peak().globals);
-        const double typical = of_prior(globals_.values);
-        const double own = of_prior(centre.globals);
-        for (std::size_t i = 0; i < all.nodes.size(); ++i) {
-            double& diagonal = precision[(all.globals + i * centre.per_branch() + part) * (size + 1)];
-            const double of_data = std::max(diagonal - at_peak, 0.0);
-            diagonal = of_data + own;
-            centre.branch(all.nodes[i])[part] *= std::min((of_data + typical) / diagonal, 2.0);
+    const auto at_peak = globals.values(curvature_.peak().globals).state.globals;
+    const auto typical = globals.values(globals_.values).state.globals;
+    const auto own = globals.values(centre.globals).state.globals;
+    auto shift = all.read(centre);
+    for (std::size_t i = 0; const int spread : parameters_.spreads_of(all)) {
+        double& diagonal = precision[i * (shift.size() + 1)];
+        double factor = 1;
+        if (spread != no_parameter) {
+            const double of_data = std::max(diagonal - std::pow(at_peak[spread], -2), 0.0);
+            diagonal = of_data + std::pow(own[spread], -2);
+            factor = std::min((of_data + std::pow(typical[spread], -2)) / diagonal, 2.0);
         }
-        ++part;
+        shift[i++] *= factor - 1;
     }
+    all.shift(centre, shift);
 }
 
 Reference::Normal Reference::normal_at(Point point) const {
@@ -151,11 +149,22 @@ double Reference::log_density_of_rest(const Point& point) const {
     return sum;
 }
 
+/// The coordinates of the same classes, numbered like the pivot's.
+std::vector<double> Reference::relabelled(const std::vector<double>& x) const {
+    const auto before = parameters_.globals().values(x).state.globals;
+    auto after = before;
+    parameters_.model().relabel(after, pivot_);
+    return after == before ? x : parameters_.globals().coordinates(after);
+}
+
+// The posterior of K interchangeable classes has K! equal parts, one for each way to number them. The
+// evidence is K! times the mass of the part whose numbers follow the pivot's.
 double Reference::log_prior(const Point& point) const {
-    const GlobalValues values = parameters_.values(point);
-    return std::isfinite(values.prior.total())
-               ? values.prior.total() + labels_.log_weight(values.state.groups)
-               : log_zero;
+    const Model& model = parameters_.model();
+    double sum = parameters_.values(point).prior.total();
+    if (!std::isfinite(sum) || relabelled(point.globals) != point.globals) return log_zero;
+    for (int k = 2; k <= model.classes && model.classes_have_own_rates; ++k) sum += std::log(k);
+    return sum;
 }
 
 double Reference::from_reference(Density& density, const PathShape& shape, Random& random) const {
@@ -175,7 +184,7 @@ double Reference::from_reference(Density& density, const PathShape& shape, Rando
 
 double Reference::from_posterior(Density& density, const PathShape& shape, Draw draw, Random& random) const {
     Point& point = draw.point;
-    point.globals = labels_.relabelled(point.globals);
+    point.globals = relabelled(point.globals);
     const double of_rest = log_density_of_rest(point);
     if (of_rest == log_zero) return HUGE_VAL;
     const Normal normal = normal_at(point);

@@ -17,7 +17,6 @@
 #include <unordered_map>
 
 #include "evidence/clade_distribution.hpp"
-#include "evidence/group_labels.hpp"
 #include "sampler/run.hpp"
 
 namespace genetide {
@@ -53,11 +52,12 @@ private:
     [[nodiscard]] Normal normal_at(Point point) const;
     void follow_spreads(Point& centre, std::vector<double>& precision) const;
     [[nodiscard]] double log_density_of_rest(const Point& point) const;
+    [[nodiscard]] std::vector<double> relabelled(const std::vector<double>& x) const;
     [[nodiscard]] double log_prior(const Point& point) const;
 
     const Parameters& parameters_;
     const Curvature& curvature_;
-    GroupLabels labels_;
+    std::vector<double> pivot_;
     std::optional<CladeDistribution> topologies_;
     Mean globals_;
     std::unordered_map<SplitKey, Mean> branches_;

@@ -51,9 +51,9 @@ void Climb::settle(Density& density) {
     if (density.uses_data()) {
         const Score score = density.surrogate(point);
         const double error = density.exact_log_likelihood(point) - score.log_likelihood;
-        if (error > 2 && settling_steps_ < most_steps) {
+        if (std::abs(error) > 2 && settling_steps_ < most_steps) {
             density.widen_bounds(bounds_, point);
-            if (density.surrogate(point).log_likelihood > score.log_likelihood + 0.5) return;
+            if (std::abs(density.surrogate(point).log_likelihood - score.log_likelihood) > 0.5) return;
             peak_.value = density.guide(density.surrogate(point));
         }
         if (is_last) peak_.value = density.guide({score.log_prior, score.log_likelihood + error});
@@ -96,6 +96,19 @@ void Climb::regraft(Density& density, Random& random) {
         }
     }
     if (!end || gain_ > 300) stage_ = Stage::settle;
+}
+
+Peak climb_from_scattered_start(Density& density, Tree tree, Random& random) {
+    const Parameters& parameters = density.parameters();
+    const double length = 0.1 * std::exp(random.normal());
+    for (Node& node : tree.nodes) node.length = parameters.model().dated ? node.length : length;
+    const Point usual = parameters.start(std::move(tree), random);
+    Point start = usual;
+    for (int i = 0; i < parameters.globals().without_spreads(); ++i)
+        start.globals[i] += parameters.globals().spread_of(i) == no_parameter ? 0.7 * random.normal() : 0;
+    Climb climb(std::isfinite(parameters.values(start).prior.total()) ? start : usual, {}, {}, {0});
+    while (!climb.is_done()) climb.step(density, random);
+    return climb.peak();
 }
 
 }  // namespace genetide

@@ -59,4 +59,7 @@ private:
     std::set<SplitKey> immobile_;  ///< Subtrees that had nowhere to go when last tried.
 };
 
+/// On this topology, from rates and a scale of the tree that may be far from the usual start.
+Peak climb_from_scattered_start(Density& density, Tree tree, Random& random);
+
 }  // namespace genetide

@@ -1,193 +1,97 @@
 #include "fit/ml_ascent.hpp"
 
-#include <nlopt.h>
-
 #include <algorithm>
 #include <cmath>
-#include <exception>
-#include <memory>
-#include <stdexcept>
 
 #include "data/tree_edit.hpp"
-#include "posterior/density.hpp"
+#include "fit/optimiser.hpp"
+#include "posterior/slide.hpp"
 
 namespace genetide {
 namespace {
 
-/// In rough standard errors.
-constexpr double near_boundary = 0.3;
-
-/// One run of NLopt's L-BFGS, which moves `point` to the best that it meets.
-class Ascent {
-public:
-    struct Patience {
-        int evaluations = 0;
-        int window = 0;  ///< Ends when so many evaluations have gained less than the tolerance.
-    };
-
-    Ascent(MlLikelihood& likelihood, MlPoint& point, std::span<const int> coordinates,
-           const Whitening& whitening, const AscentLimits& limits)
-        : likelihood_(likelihood),
-          point_(point),
-          start_(point),
-          coordinates_(coordinates),
-          whitening_(whitening),
-          limits_(limits),
-          optimiser_(nlopt_create(NLOPT_LD_LBFGS, coordinates.size()), nlopt_destroy) {}
-
-    /// The surrogate's value at the end.
-    double run(Patience patience) {
-        if (coordinates_.empty()) return likelihood_.surrogate(point_);
-        if (!optimiser_) throw std::bad_alloc();
-        patience_ = patience;
-        nlopt_set_min_objective(optimiser_.get(), objective, this);
-        nlopt_set_vector_storage(optimiser_.get(), 60);
-        std::vector<double> step(coordinates_.size());
-        double lowest = 0;
-        // A line search that fails for rounding is an ordinary end, so the status tells nothing more.
-        if (nlopt_optimize(optimiser_.get(), step.data(), &lowest) == NLOPT_INVALID_ARGS)
-            throw std::runtime_error("this build of NLopt lacks L-BFGS, which fit needs");
-        if (error_) std::rethrow_exception(error_);
-        return bests_.back();
-    }
-
-    [[nodiscard]] bool was_cut_short() const {
-        return std::ssize(bests_) >= std::max(patience_.evaluations, 1);
-    }
-
-private:
-    static double objective(unsigned size, const double* step, double* slopes, void* data) {
-        auto& self = *static_cast<Ascent*>(data);
-        try {
-            return self.evaluate({step, step + size}, slopes);
-        } catch (...) {  // No exception may pass through C.
-            self.error_ = std::current_exception();
-            nlopt_force_stop(self.optimiser_.get());
-            return 0;
-        }
-    }
-
-    double evaluate(std::vector<double> step, double* slopes) {
-        whitening_.to_coordinates(step);
-        MlPoint trial = start_;
-        for (std::size_t i = 0; i < step.size(); ++i) trial.x[coordinates_[i]] += step[i];
-        std::vector<double> gradient;
-        const double value = likelihood_.surrogate(trial, coordinates_, gradient);
-        whitening_.from_coordinates(gradient);
-        if (slopes != nullptr) std::ranges::transform(gradient, slopes, std::negate());
-        if (bests_.empty() || value > bests_.back()) point_ = std::move(trial);
-        bests_.push_back(bests_.empty() ? value : std::max(value, bests_.back()));
-        const bool has_stalled = std::ssize(bests_) > patience_.window &&
-                                 !(bests_.back() - bests_.rbegin()[patience_.window] > limits_.tolerance);
-        if (has_stalled || was_cut_short() || limits_.should_stop()) nlopt_force_stop(optimiser_.get());
-        // The line search needs a finite value to turn back from.
-        return value == log_zero ? 1e7 : bests_.front() - value;
-    }
-
-    MlLikelihood& likelihood_;
-    MlPoint& point_;
-    MlPoint start_;
-    std::span<const int> coordinates_;
-    const Whitening& whitening_;
-    const AscentLimits& limits_;
-    std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimiser_;
-    Patience patience_;
-    std::vector<double> bests_;  ///< After each evaluation.
-    std::exception_ptr error_;
-};
-
-/// The coordinates within `distance` of a boundary, at which the likelihood rises away from it or else not.
-std::vector<int> beside_boundaries(MlLikelihood& likelihood, const MlPoint& point, double distance,
-                                   bool rising_away) {
-    const auto coordinates = point.coordinates();
-    std::vector<double> gradient;
-    likelihood.surrogate(point, coordinates, gradient);
-    std::vector<int> result;
-    for (std::size_t i = 0; i < coordinates.size(); ++i) {
-        const double away = point.x[coordinates[i]] - point.boundary(coordinates[i]);
-        const bool rises = gradient[i] * away > 1e-3 * away * away;
-        if (std::abs(away) < distance && rises == rising_away) result.push_back(coordinates[i]);
-    }
-    return result;
-}
-
-/// A boundary that the likelihood rises away from is a saddle, which an ascent is slow to leave.
-void leave_saddles(MlLikelihood& likelihood, MlPoint& point) {
-    const auto saddles = beside_boundaries(likelihood, point, near_boundary, true);
-    if (saddles.empty()) return;
-    double value = likelihood.surrogate(point);
-    for (const int coordinate : saddles) {
-        MlPoint lifted = point;
-        lift_off_boundaries(lifted, {&coordinate, 1});
-        if (const double there = likelihood.surrogate(lifted); there > value) {
-            point = std::move(lifted);
-            value = there;
-        }
-    }
-}
+constexpr double gain_worth_having = 0.002;
+/// The powers of the prior. A parameter on a boundary costs about that much likelihood.
+constexpr double faint_prior = 1e-2;
+constexpr double faintest_prior = 1e-4;
+/// Beyond this a Hessian and its factors take too long.
+constexpr int most_coordinates_with_hessian = 4000;
 
 }  // namespace
 
-void lift_off_boundaries(MlPoint& point, std::span<const int> coordinates) {
-    for (const int i : coordinates) {
-        const double away = point.x[i] - point.boundary(i);
-        if (std::abs(away) < near_boundary)
-            point.x[i] = point.boundary(i) + std::copysign(near_boundary, away);
-    }
+Ascent::Ascent(const Parameters& parameters, const Rows& rows, std::function<bool()> should_stop)
+    : parameters_(parameters),
+      density_(parameters, rows, {.should_stop = std::move(should_stop), .is_precise = true}) {}
+
+// The surrogate's error moves the maximum only by its slope, which costs about the square of the error.
+void Ascent::suit(Maximum& maximum) {
+    density_.unfocus();
+    maximum.log_likelihood = density_.exact_log_likelihood(maximum.point);
+    if (bounds_.empty() ||
+        std::abs(maximum.log_likelihood - density_.surrogate(maximum.point).log_likelihood) > 0.03)
+        density_.widen_bounds(bounds_, maximum.point);
 }
 
-Maximum maximise(MlLikelihood& likelihood, MlPoint start, const AscentLimits& limits) {
+void Ascent::maximise(Maximum& maximum, const Selection& selection, bool is_checked) {
     constexpr int most_rounds = 30;
-    Maximum result{std::move(start)};
-    MlPoint& point = result.point;
-    const auto coordinates = point.coordinates();
-    const int size = static_cast<int>(coordinates.size());
-    result.log_likelihood = likelihood.suit(point);
-    Whitening whitening;
-    for (int round = 0; round < most_rounds && !result.converged && !limits.should_stop(); ++round) {
-        const double before = result.log_likelihood;
-        Ascent ascent(likelihood, point, coordinates, whitening, limits);
+    Point& point = maximum.point;
+    const auto size = static_cast<int>(selection.read(point).size());
+    const bool can_check = size <= most_coordinates_with_hessian && !selection.nodes.empty();
+    maximum.is_level = false;
+    maximum.curvature.reset();
+    suit(maximum);
+    for (int round = 0; round < most_rounds && !maximum.is_level; ++round) {
+        const double before = maximum.log_likelihood;
+        density_.set_prior_power(round == 0 ? faint_prior : faintest_prior);
         // A Hessian costs an evaluation per coordinate, so it is worth having once that many have not done.
-        ascent.run({60 + size, std::min(4 + size / 4, 15)});
-        leave_saddles(likelihood, point);
-        result.log_likelihood = likelihood.suit(point);
-        limits.on_round(result.log_likelihood);
-        const bool is_still = !(result.log_likelihood - before > 5 * limits.tolerance);
-        const bool needs_check = limits.is_checked && size <= most_coordinates_with_information;
-        result.converged = is_still && (result.information || !needs_check) && !limits.should_stop();
-        if (result.converged) break;
-        result.information.reset();
-        if (ascent.was_cut_short() || needs_check)
-            result.information = observed_information(likelihood, point, limits.should_stop);
-        if (result.information) whitening = Whitening(*result.information);
+        const auto result = Optimiser().climb(
+            density_, point, selection, {60 + size, gain_worth_having},
+            maximum.curvature ? maximum.curvature->solver(parameters_, point, selection) : Preconditioner());
+        suit(maximum);
+        const bool is_still = round > 0 && !(maximum.log_likelihood - before > 10 * gain_worth_having);
+        if (is_still && (maximum.curvature || !is_checked || !can_check)) {
+            maximum.is_level = result.left < 25 * gain_worth_having;
+            return;
+        }
+        maximum.curvature.reset();
+        if (round == 0 || !can_check || (result.finished && !is_checked)) continue;
+        Curvature curvature(parameters_, point, point.tree.size());
+        curvature.measure(density_, size);
+        maximum.curvature = std::move(curvature);
     }
-    if (!result.converged) result.information.reset();
-    return result;
 }
 
-bool interchange_neighbours(MlLikelihood& likelihood, MlPoint& point, const AscentLimits& limits) {
+// The search's priors can favour a neighbour of the most likely tree.
+void Ascent::maximise(Maximum& maximum, bool is_checked) {
+    const bool is_fixed = parameters_.topologies().are_one();
+    do {
+        maximise(maximum, parameters_.everything(maximum.point.tree), is_checked && is_fixed);
+    } while (!is_fixed && interchange_neighbours(maximum.point));
+    if (is_checked && !is_fixed) maximise(maximum, parameters_.everything(maximum.point.tree), true);
+}
+
+bool Ascent::interchange_neighbours(Point& point) {
     // An interchange that starts this far below is beyond what its five branches can make up for.
     constexpr double hopeless = 60;
-    constexpr double least_gain = 0.01;
-    const auto is_free = point.parameters().topologies().free_branches(point.tree);
-    const Whitening none;
-    likelihood.suit(point);
-    double value = likelihood.surrogate(point);
+    density_.set_prior_power(faintest_prior);
+    double value = density_.guide(density_.surrogate(point));
     const double before = value;
+    const auto is_free = parameters_.topologies().free_branches(point.tree);
     for (int node = 0; node < point.tree.size(); ++node) {
-        for (int side = 0; side < 2 && is_free[node] && !limits.should_stop(); ++side) {
-            MlPoint other = point;
-            Tree& tree = other.tree;
-            const int parent = tree[node].parent;
-            const auto& siblings = tree[parent].children;
-            swap_subtrees(tree, tree[node].children[side], siblings[siblings[0] == node ? 1 : 0]);
-            std::vector<int> around{parent, tree[node].children[0], tree[node].children[1]};
-            around.insert(around.end(), siblings.begin(), siblings.end());
-            const auto coordinates = other.coordinates(around);
-            lift_off_boundaries(other, coordinates);
-            if (likelihood.surrogate(other) < value - hopeless) continue;
-            const double there = Ascent(likelihood, other, coordinates, none, limits).run({40, 3});
-            if (there < value + least_gain) continue;
+        for (int side = 0; side < 2 && is_free[node]; ++side) {
+            Point other = point;
+            const Tree& tree = other.tree;
+            const auto& siblings = tree[tree[node].parent].children;
+            swap_subtrees(other.tree, tree[node].children[side], siblings[siblings[0] == node ? 1 : 0]);
+            const auto around = with_neighbours(tree, {node});
+            for (const int branch : around) {
+                if (parameters_.has_lengths())
+                    *other.branch(branch) = parameters_.lengths().lifted(*other.branch(branch));
+            }
+            density_.focus(other, around);
+            if (density_.guide(density_.surrogate(other)) < value - hopeless) continue;
+            const double there = optimise_branches(density_, other, around, {40, gain_worth_having, value});
+            if (there < value + 5 * gain_worth_having) continue;
             point = std::move(other);
             value = there;
         }
@@ -195,18 +99,56 @@ bool interchange_neighbours(MlLikelihood& likelihood, MlPoint& point, const Asce
     return value > before;
 }
 
-void settle_on_boundaries(MlLikelihood& likelihood, MlPoint& point) {
-    double value = likelihood.surrogate(point);
-    const auto near = beside_boundaries(likelihood, point, 10 * near_boundary, false);
-    for (const int i : point.coordinates()) {
-        if (!point.is_global(i) && std::ranges::find(near, i) == near.end()) continue;
-        MlPoint settled = point;
-        settled.x[i] = point.boundary(i);
-        if (const double there = likelihood.surrogate(settled); there > value - 1e-6) {
-            point = std::move(settled);
-            value = there;
+std::vector<bool> Ascent::settle_on_boundaries(Point& point) {
+    // A factor of 1e10, so that logarithms still exist and a branch without losses can have other events.
+    constexpr double far = 23;
+    density_.unfocus();
+    double value = density_.surrogate(point).log_likelihood;
+    const auto settles = [&](const auto& change) {
+        Point moved = point;
+        change(moved);
+        const Score there = density_.surrogate(moved);
+        if (there.log_prior == log_zero || !(there.log_likelihood > value - 1e-6)) return false;
+        point = std::move(moved);
+        value = there.log_likelihood;
+        return true;
+    };
+    const Selection all = parameters_.everything(point.tree);
+    const Globals& globals = parameters_.globals();
+    std::vector<bool> held;
+    for (int i = 0; i < all.globals; ++i) {
+        const Distribution& prior = globals.variate(i).prior;
+        const double level = prior.cdf(globals.value(i, point.globals[i]));
+        // Two that go to 0 together, in a ratio that counts, come close but cannot settle one by one.
+        held.push_back(globals.spread_of(i) == no_parameter &&
+                       (settles([&](Point& moved) { moved.globals[i] = level < 0.5 ? -far : far; }) ||
+                        (std::min(level, 1 - level) < 1e-9)));
+    }
+    const State state = parameters_.values(point).state;
+    for (const int node : all.nodes) {
+        const auto rough = parameters_.rough_precision(point, state, node, 0).diagonal;
+        const auto is_multiplier = [&](int part) {
+            return part >= parameters_.first_factor() && !parameters_.factor(part).is_real();
+        };
+        if (parameters_.has_lengths()) {
+            const Lengths& lengths = parameters_.lengths();
+            const double length = state.tree[node].length;
+            const double least = std::exp(-far);
+            const auto shorten = [&](Point& moved) { *moved.branch(node) = lengths.coordinate(least); };
+            const auto spare_other_events = [&](Point& moved) {
+                shorten(moved);
+                for (int part = 1; part < point.per_branch(); ++part)
+                    moved.branch(node)[part] += is_multiplier(part) ? std::log(length / least) : 0;
+            };
+            held.push_back(length * parameters_.genes() < 10 &&
+                           (settles(shorten) || (point.per_branch() > 1 && settles(spare_other_events))));
+        }
+        for (int part = parameters_.first_factor(); part < point.per_branch(); ++part) {
+            held.push_back(is_multiplier(part) && rough[part] < 10 &&
+                           settles([&](Point& moved) { moved.branch(node)[part] -= far; }));
         }
     }
+    return held;
 }
 
 }  // namespace genetide

@@ -7,11 +7,8 @@
 #include <utility>
 
 #include "core/parallel.hpp"
-#include "data/tree_edit.hpp"
-#include "fit/ml_ascent.hpp"
 #include "fit/ml_estimates.hpp"
 #include "genetide/error.hpp"
-#include "posterior/density.hpp"
 
 namespace genetide {
 namespace {
@@ -29,16 +26,36 @@ struct Clustering {
     bool is_stable = false;
 };
 
+/// The first fit's tree as a dated one, with its root and its branches' factors held.
+Problem held_problem(const Problem& problem, const State& first) {
+    const Model& model = problem.model;
+    Problem held{Model({.process = model.spec.process,
+                        .branch_rates = model.varies_by_branch ? "free" : "same",
+                        .root = model.spec.root,
+                        .dated = true},
+                       model.observation),
+                 problem.priors,
+                 first.tree,
+                 {}};
+    for (const ModelParameter& own : held.model.table.globals) {
+        if (const int i = model.table.find(own.name); i != no_parameter && !own.prior.empty())
+            held.priors.named[own.prior] = Distribution::fixed_at(first.globals[i]);
+    }
+    return held;
+}
+
 class Clusterer {
 public:
     Clusterer(const Table& table, const Problem& problem, const State& first)
-        : table_(table), first_(first), dated_{problem.model, only_fixed(problem.priors), first.tree, {}} {
-        dated_.model.dated = true;
-        dated_.model.free_branch_rates = false;
-        dated_.model.clades.clear();
-        dated_.priors.root_mean = Distribution::fixed_at(first.root_mean);
-        dated_.priors.root_shape = Distribution::fixed_at(first.root_shape);
+        : table_(table), rows_(table), parameters_(parameters_of_fit(held_problem(problem, first), table)) {
+        State state = parameters_->model().typical_state(first.tree);
+        const auto factors = problem.model.branch_factors(first);
+        for (int node = 0; node < first.tree.size() && !state.branches.empty(); ++node)
+            set_rates(state.branch(node), 0, factors[node]);
+        held_ = parameters_->point_at(state);
     }
+
+    [[nodiscard]] int rates_per_group() const { return parameters_->globals().without_spreads(); }
 
     [[nodiscard]] Clustering run(int groups, Random& random, const FitOptions& options) const {
         constexpr int most_rounds = 300;
@@ -73,31 +90,26 @@ private:
             }
         }
         std::vector<Cluster> clusters(groups);
-        const Globals globals(dated_.model, dated_.priors, height(first_.tree));
-        for (Cluster& cluster : clusters) cluster.globals = globals.start(random);
+        for (Cluster& cluster : clusters) cluster.globals = parameters_->globals().start(random);
         for (int family = 0; family < table_.family_count(); ++family)
             clusters[nearest[family]].families.push_back(family);
         return clusters;
     }
 
     void refit(Cluster& cluster) const {
-        const Table own = select_families(table_, cluster.families);
-        const auto parameters =
-            std::make_shared<const Parameters>(dated_, table_.genome_count(), typical_genome_size(own));
+        Maximum maximum{{held_.tree, cluster.globals, held_.branches}};
         // A rate that was at a boundary for the last families must be able to leave it.
-        for (double& x : cluster.globals) x = std::clamp(x, -9.0, 7.0);
-        MlPoint point(parameters, {first_.tree, cluster.globals, {}});
-        point.given_factors = first_.branch_factors;
+        for (double& x : maximum.point.globals) x = std::clamp(x, -9.0, 7.0);
         if (!cluster.families.empty()) {
-            MlLikelihood likelihood(own, dated_.model);
-            point = maximise(likelihood, point, {}).point;
+            const Table own = select_families(table_, cluster.families);
+            Ascent(*parameters_, Rows(own)).maximise(maximum, {rates_per_group(), {}});
         }
-        cluster.globals = point.globals();
-        const State state = point.values().state;
-        cluster.rates = state.rates;
-        MlLikelihood of_all(table_, dated_.model);
-        of_all.exact(state);
-        cluster.scores = of_all.by_family();
+        cluster.globals = maximum.point.globals;
+        Fit fit;
+        fit.state = parameters_->values(maximum.point).state;
+        set_likelihoods(parameters_->model(), rows_, {}, fit);
+        cluster.rates = rates_at(fit.state.globals);
+        cluster.scores = std::move(fit.by_family);
     }
 
     void reassign(Clustering& result) const {
@@ -118,52 +130,52 @@ private:
     }
 
     const Table& table_;
-    const State& first_;
-    Problem dated_;
+    Rows rows_;
+    std::shared_ptr<const Parameters> parameters_;
+    Point held_;
 };
 
 /// Unless the tree is dated, its lengths are stretched so that the mean loss rate is 1.
-void adopt_clusters(Clustering clustering, bool is_dated, Fit& fit) {
+void adopt_clusters(Clustering clustering, const Model& alike, const Model& model, Fit& fit) {
     auto& clusters = clustering.clusters;
     std::ranges::stable_sort(clusters, {}, [](const Cluster& each) { return each.rates.loss; });
-    State& state = fit.values.state;
+    State& state = fit.state = model.carried_over(alike, fit.state);
     fit.clusters.resize(fit.by_family.size());
     fit.clustered_log_likelihood = clustering.log_likelihood;
-    state.rates = {0, 0, 0};
-    for (const Cluster& cluster : clusters) {
-        const double share =
-            static_cast<double>(cluster.families.size()) / static_cast<double>(fit.clusters.size());
-        for (const int family : cluster.families)
-            fit.clusters[family] = static_cast<int>(state.groups.size());
-        state.groups.push_back({cluster.rates, share});
-        for (const auto& [name, rate] : rate_kinds) state.rates.*rate += share * cluster.rates.*rate;
-    }
-    if (is_dated) return;
-    const double loss = state.rates.loss;
+    const auto share = [&](const Cluster& cluster) {
+        return static_cast<double>(cluster.families.size()) / static_cast<double>(fit.clusters.size());
+    };
+    double loss = 0;
+    for (const Cluster& cluster : clusters) loss += share(cluster) * cluster.rates.loss;
+    if (model.dated) loss = 1;
     for (Node& node : state.tree.nodes) node.length *= loss;
-    for (RateGroup& group : state.groups) group.rates = group.rates * (1 / loss);
-    state.rates = {state.rates.duplication / loss, 1, state.rates.transfer / loss};
+    for (int k = 0; const Cluster& cluster : clusters) {
+        for (const int family : cluster.families) fit.clusters[family] = k;
+        const int first = model.table.find(fmt::format("group{}.share", ++k));
+        state.globals[first] = share(cluster);
+        set_rates(state.globals, first + 1, cluster.rates * (1 / loss));
+    }
+    model.complete(state);
 }
 
 }  // namespace
 
 Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& options) {
     const Model& model = problem.model;
-    if (model.family_rates != FamilyRates::groups)
+    if (!model.classes_have_own_rates)
         throw InputError("--cluster needs --family-rates groups:K, with two groups or more");
     if ((model.dated ? problem.priors.loss : problem.priors.branch_lengths.distribution).is_fixed())
         throw InputError(
             "--cluster fits each group's loss rate freely, so the priors cannot fix loss or lengths");
-    const MlEstimates estimates(problem, table.genome_count());
+    ModelSpec one_class = model.spec;
+    one_class.family_rates = "same";
     Problem alike = problem;
-    alike.model.family_rates = FamilyRates::same;
-    alike.model.classes = 1;
+    alike.model = Model(one_class, model.observation);
     FitOptions first_options = options.within(0.5);
     first_options.wants_errors = false;
     Fit fit = fit_model(table, alike, first_options);
 
-    const State first = fit.values.state;
-    const Clusterer clusterer(table, alike, first);
+    const Clusterer clusterer(table, alike, fit.state);
     const int starts = 1 + static_cast<int>(std::lround(2 * options.search_effort));
     Clustering best;
     for (int start = 1; start <= starts && (start == 1 || !options.is_late()); ++start) {
@@ -172,14 +184,15 @@ Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& o
         options.progress(fmt::format("Clustering {} of {}: {:.2f}.", start, starts, found.log_likelihood));
         if (start == 1 || found.log_likelihood > best.log_likelihood) best = std::move(found);
     }
-    fit.converged = fit.converged && best.is_stable && !options.is_late();
+    if (fit.converged && (!best.is_stable || options.is_late())) {
+        fit.converged = false;
+        fit.warnings.emplace_back("The clustering ended while families were still changing their groups.");
+    }
     // Each further group has its rates and a share.
-    fit.free_parameters += (model.classes - 1) * (1 + static_cast<int>(best.clusters.front().globals.size()));
-    adopt_clusters(std::move(best), model.dated, fit);
-    estimates.list(fit);
-    MlLikelihood likelihood(table, model);
-    fit.log_likelihood = likelihood.exact(fit.values.state);
-    fit.by_family = likelihood.by_family();
+    fit.free_parameters += (model.classes - 1) * (1 + clusterer.rates_per_group());
+    adopt_clusters(std::move(best), alike.model, model, fit);
+    MlEstimates(problem, *parameters_of_fit(problem, table)).list(fit);
+    set_likelihoods(model, Rows(table), options, fit);
     return fit;
 }
 

@@ -4,7 +4,8 @@
 
 #include <cmath>
 
-#include "fit/ml_ascent.hpp"
+#include "core/cancelled.hpp"
+#include "core/text.hpp"
 #include "fit/ml_estimates.hpp"
 #include "fit/search.hpp"
 #include "genetide/error.hpp"
@@ -13,34 +14,64 @@ namespace genetide {
 namespace {
 
 void check_fixed_rates(const Model& model, const Priors& priors) {
-    if (!model.free_branch_rates || model.root == RootDistribution::equilibrium) return;
-    if ((model.has_duplication() && priors.duplication.distribution.is_fixed()) ||
-        (model.has_transfer() && priors.transfer.distribution.is_fixed()) ||
+    if (model.table.per_branch.empty() || model.root_follows_rates) return;
+    if ((model.has_duplication && priors.duplication.distribution.is_fixed()) ||
+        (model.has_transfer && priors.transfer.distribution.is_fixed()) ||
         (model.dated && priors.loss.is_fixed())) {
-        throw InputError(
-            "the priors fix a rate, but in a fit with --branch-rates free each branch's factor would undo "
-            "that; give --branch-rates same, or leave the rate free");
+        throw InputError(fmt::format(
+            "the priors fix a rate, but in a fit with --branch-rates {} each branch's factor would undo "
+            "that; give --branch-rates same, or leave the rate free",
+            model.spec.branch_rates));
     }
 }
 
-/// The best first. False if the time ran out.
-bool search_peaks(const Parameters& parameters, const Rows& rows, const FitOptions& options,
-                  std::vector<Peak>& peaks) {
-    Density density(parameters, rows, {.should_stop = [&] { return options.is_late(); }});
+/// The best first. Throws Cancelled, with the best so far in `peaks`.
+void search_peaks(Density& density, const FitOptions& options, std::vector<Peak>& peaks) {
     Search search(Random(options.seed), options.start_tree, options.search_effort);
-    try {
-        for (auto shown = Clock::now(); !search.is_done();) {
-            search.step(density);
-            if (seconds_since(shown) < 10) continue;
-            shown = Clock::now();
-            options.progress(
-                fmt::format("Search: climb {}, best score {:.1f}.", search.climbs(), search.best().value));
-        }
-    } catch (const Cancelled&) {
-        options.progress("The search was cut short by --max-time.");
+    for (auto shown = Clock::now(); !search.is_done();) {
+        search.step(density);
+        peaks = search.peaks().empty() ? std::vector{search.best()} : search.peaks();
+        if (options.is_late()) throw Cancelled();
+        if (seconds_since(shown) < 10) continue;
+        shown = Clock::now();
+        options.progress(
+            fmt::format("Search: climb {}, best score {:.1f}.", search.climbs(), search.best().value));
     }
-    peaks = search.peaks().empty() ? std::vector{search.best()} : search.peaks();
-    return search.is_done();
+}
+
+/// Climbs on the best peak's topology from scattered starts, until one ends as high as the best. A higher one
+/// takes its place, and is to be confirmed in turn.
+bool confirm_peak(Density& density, const FitOptions& options, Peak& best) {
+    Random random(options.seed, 1U << 31U);
+    for (int start = 0; start < 2 + 4 * options.search_effort; ++start) {
+        const Peak found = climb_from_scattered_start(density, best.point.tree, random);
+        const bool agrees = std::abs(found.value - best.value) < 0.5;
+        if (found.value > best.value) best = found;
+        if (agrees) return true;
+    }
+    return false;
+}
+
+std::string names_where(const Fit& fit, bool MlEstimate::*holds) {
+    std::vector<std::string> names;
+    for (const MlEstimate& each : fit.parameters) {
+        if (each.*holds) names.push_back(fmt::format("{} ({:.3g})", each.name, each.value));
+    }
+    return list_some(names);
+}
+
+void warn_of_doubtful_estimates(Fit& fit) {
+    if (const auto names = names_where(fit, &MlEstimate::at_boundary); !names.empty()) {
+        fit.warnings.push_back(
+            fmt::format("The maximum lies on a boundary, at {}. Either the table needs no such parameter, or "
+                        "the model or "
+                        "the filter does not suit it; the other estimates may then be far off.",
+                        names));
+    }
+    if (const auto names = names_where(fit, &MlEstimate::on_plateau); !names.empty()) {
+        fit.warnings.push_back(
+            fmt::format("The maximum lies on a plateau: quite other values of {} would fit as well.", names));
+    }
 }
 
 }  // namespace
@@ -55,62 +86,93 @@ double Fit::bic() const {
     return free_parameters * std::log(static_cast<double>(by_family.size())) - 2 * log_likelihood;
 }
 
-Priors only_fixed(const Priors& priors) {
-    Priors result = load_priors("default");
+std::shared_ptr<const Parameters> parameters_of_fit(const Problem& problem, const Table& table) {
+    const Priors& given = problem.priors;
+    Priors priors = load_priors("default");
     for (const auto rate : {&Priors::duplication, &Priors::transfer}) {
-        if ((priors.*rate).distribution.is_fixed()) result.*rate = priors.*rate;
+        if ((given.*rate).distribution.is_fixed()) priors.*rate = given.*rate;
     }
-    if (priors.branch_lengths.distribution.is_fixed()) result.branch_lengths = priors.branch_lengths;
-    if (priors.loss.is_fixed()) result.loss_per_height = priors.loss_per_height;
-    for (const auto other : {&Priors::loss, &Priors::gamma_shape, &Priors::root_mean, &Priors::root_shape,
-                             &Priors::clade_factor}) {
-        if ((priors.*other).is_fixed()) result.*other = priors.*other;
+    if (given.branch_lengths.distribution.is_fixed()) priors.branch_lengths = given.branch_lengths;
+    if (given.loss.is_fixed())
+        std::tie(priors.loss, priors.loss_per_height) = std::tie(given.loss, given.loss_per_height);
+    for (const auto& [key, prior] : given.named) {
+        if (prior.is_fixed() && !key.ends_with("_spread") && !key.ends_with("_concentration"))
+            priors.named[key] = prior;
     }
-    return result;
+    return std::make_shared<const Parameters>(
+        Problem{problem.model, priors, problem.tree, problem.constraint}, table.genome_count(),
+        typical_genome_size(table));
+}
+
+void set_likelihoods(const Model& model, const Rows& rows, const FitOptions& options, Fit& fit) {
+    const auto start = Clock::now();
+    ExactKernel kernel(rows, model.observation, model.classes);
+    fit.by_family.assign(rows.of_family().size(), NAN);
+    fit.log_likelihood = kernel.log_likelihood(fit.state.tree, observed_coefficients(model, fit.state));
+    std::ranges::transform(rows.of_family(), fit.by_family.begin(),
+                           [&](int row) { return kernel.log_likelihood(row); });
+    (void)start;
+    (void)options;
 }
 
 Fit fit_model(const Table& table, const Problem& problem, const FitOptions& options) {
     check_fixed_rates(problem.model, problem.priors);
-    const auto parameters = std::make_shared<const Parameters>(
-        Problem{problem.model, only_fixed(problem.priors), problem.tree, problem.constraint},
-        table.genome_count(), typical_genome_size(table));
-    MlLikelihood likelihood(table, problem.model);
-    std::vector<Peak> peaks;
-    const bool has_searched = search_peaks(*parameters, likelihood.rows(), options.within(0.7), peaks);
-
-    const AscentLimits rough{.tolerance = 0.01, .should_stop = [&] { return options.is_late(); }};
     Fit fit;
-    std::optional<Maximum> best;
-    for (const Peak& peak : peaks) {
-        if (best && options.is_late()) break;
-        Maximum found{MlPoint(parameters, peak.point, problem.tree ? &*problem.tree : nullptr)};
-        if (peaks.size() > 1) found = maximise(likelihood, found.point, rough);
-        if (best && !(found.log_likelihood > best->log_likelihood)) continue;
-        best = std::move(found);
-        fit.peak = peak.point;
+    fit.space = parameters_of_fit(problem, table);
+    const Parameters& parameters = *fit.space;
+    const Rows rows(table);
+    std::vector<Peak> peaks;
+    bool has_searched = false;
+    bool starts_agree = false;
+    try {
+        const FitOptions of_search = options.within(0.7);
+        Density density(parameters, rows,
+                        {.should_stop = [&] { return !peaks.empty() && of_search.is_late(); }});
+        search_peaks(density, of_search, peaks);
+        starts_agree = confirm_peak(density, of_search, peaks.front());
+        has_searched = true;
+    } catch (const Cancelled&) {
+        options.progress("The search was cut short.");
     }
-    // The search's weak priors can favour a neighbour of the most likely tree.
-    for (bool has_moved = !parameters->topologies().are_one(); has_moved;) {
-        best = maximise(likelihood, best->point, rough);
-        options.progress(fmt::format("Trying the neighbours of a tree at {:.2f}.", best->log_likelihood));
-        has_moved = interchange_neighbours(likelihood, best->point, rough);
-    }
-    const auto show = [&](double value) { options.progress(fmt::format("Log-likelihood {:.3f}.", value)); };
-    best = maximise(likelihood, best->point,
-                    {.is_checked = options.wants_errors, .should_stop = rough.should_stop, .on_round = show});
-    if (best->log_likelihood == log_zero)
-        throw InputError("the table is impossible under this model, with this tree and these fixed values");
-    if (!options.is_late()) settle_on_boundaries(likelihood, best->point);
 
-    fit.maximum = best->point;
-    fit.values = fit.maximum.reported_values();
-    fit.free_parameters = fit.maximum.free_parameters();
-    fit.converged = has_searched && best->converged;
-    const MlEstimates estimates(problem, table.genome_count());
+    fit.peak = peaks.front().point;
+    Maximum best{fit.peak};
+    std::vector<bool> on_boundary;
+    try {
+        Ascent ascent(parameters, rows, [&] { return options.is_late(); });
+        for (std::size_t i = 0; i < peaks.size() && peaks.size() > 1; ++i) {
+            Maximum found{peaks[i].point};
+            ascent.maximise(found, parameters.everything(found.point.tree));
+            if (!(found.log_likelihood > best.log_likelihood)) continue;
+            best = std::move(found);
+            fit.peak = peaks[i].point;
+        }
+        options.progress("Climbing from the search's peak to the maximum.");
+        ascent.maximise(best, options.wants_errors);
+        if (best.log_likelihood == log_zero)
+            throw InputError(
+                "the table is impossible under this model, with this tree and these fixed values");
+        on_boundary = ascent.settle_on_boundaries(best.point);
+    } catch (const Cancelled&) {
+        has_searched = false;
+    }
+
+    const MlEstimates estimates(problem, parameters);
+    fit.state = estimates.reported_state(best.point);
+    fit.free_parameters = estimates.free_parameters(best.point.tree);
+    fit.converged = has_searched && starts_agree && best.is_level;
+    if (!options.wants_errors) best.curvature.reset();
     estimates.list(fit);
-    estimates.add_errors(fit, options.wants_errors ? best->information : std::nullopt);
-    fit.log_likelihood = likelihood.exact(fit.values.state);
-    fit.by_family = likelihood.by_family();
+    if (!on_boundary.empty()) estimates.add_errors(fit, best, on_boundary);
+    if (!has_searched) {
+        fit.warnings.emplace_back("The fit ended before it had converged, so a higher likelihood may exist.");
+    } else if (!fit.converged) {
+        fit.warnings.push_back(fmt::format(
+            "The fit has not converged: {}, so a higher likelihood may exist. Raise --search-effort.",
+            starts_agree ? "the gradient is not yet small" : "no second start reached the same peak"));
+    }
+    warn_of_doubtful_estimates(fit);
+    set_likelihoods(problem.model, rows, options, fit);
     return fit;
 }
 

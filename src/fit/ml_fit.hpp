@@ -5,12 +5,14 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "core/clock.hpp"
-#include "fit/ml_point.hpp"
+#include "likelihood/rows.hpp"
+#include "posterior/parameters.hpp"
 
 namespace genetide {
 
@@ -20,11 +22,12 @@ struct FitOptions {
     double search_effort = 1;
     bool wants_errors = true;
     std::optional<Clock::time_point> deadline;
+    std::function<bool()> is_interrupted = [] { return false; };
     std::function<void(const std::string&)> progress = [](const std::string&) {};
 
     /// The same, but to end once this share of the time that is left now has passed.
     [[nodiscard]] FitOptions within(double share) const;
-    [[nodiscard]] bool is_late() const { return deadline && Clock::now() > *deadline; }
+    [[nodiscard]] bool is_late() const { return (deadline && Clock::now() > *deadline) || is_interrupted(); }
 };
 
 struct MlEstimate {
@@ -34,16 +37,20 @@ struct MlEstimate {
     double standard_error = std::numeric_limits<double>::quiet_NaN();
     bool is_fixed = false;
     bool at_boundary = false;
+    bool on_plateau = false;
     std::optional<std::array<double, 2>> interval{};  ///< The middle 95% of the bootstrap.
 };
 
 struct Fit {
     /// A fixed tree keeps its root and the numbers of its nodes. Groups are numbered by rising loss.
-    GlobalValues values;
+    /// Where only the products of common rates and branch factors count, the factors have a mean of 1,
+    /// weighted by length.
+    State state;
     double log_likelihood = 0;
     std::vector<double> by_family;
     int free_parameters = 0;
-    bool converged = false;
+    bool converged = false;  ///< The gradient is small, and two starts reached the same peak.
+    std::vector<std::string> warnings;
     std::vector<MlEstimate> parameters;  ///< Named as the columns of a run's log.
     std::vector<MlEstimate> lengths;     ///< Per node.
 
@@ -54,8 +61,8 @@ struct Fit {
     std::vector<int> clusters;  ///< Per family, its group in the paper's clustering, or empty.
     double clustered_log_likelihood = 0;
 
-    MlPoint maximum;  ///< Where a bootstrap replicate starts,
-    Point peak;       ///< and where its search does.
+    std::shared_ptr<const Parameters> space;
+    Point peak;  ///< Of the posterior in that space, where bootstrap replicates start.
 
     [[nodiscard]] double aic() const { return 2 * (free_parameters - log_likelihood); }
     [[nodiscard]] double bic() const;
@@ -64,7 +71,10 @@ struct Fit {
 /// The priors count only where they fix a parameter. Throws InputError if the problem has no meaning.
 Fit fit_model(const Table& table, const Problem& problem, const FitOptions& options);
 
-/// The default priors, but for what `priors` fixes.
-Priors only_fixed(const Priors& priors);
+/// With the default priors, but for what the problem's priors fix.
+std::shared_ptr<const Parameters> parameters_of_fit(const Problem& problem, const Table& table);
+
+/// Those of the fit's state.
+void set_likelihoods(const Model& model, const Rows& rows, const FitOptions& options, Fit& fit);
 
 }  // namespace genetide

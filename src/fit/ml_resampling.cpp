@@ -7,7 +7,6 @@
 #include <mutex>
 
 #include "core/parallel.hpp"
-#include "fit/ml_ascent.hpp"
 #include "fit/ml_estimates.hpp"
 #include "fit/search.hpp"
 
@@ -22,7 +21,7 @@ std::vector<int> resampled_families(std::size_t count, Random& random) {
 
 /// Climbs from the fit's tree would favour that tree, so they compete and are crossed with a fresh one.
 Point replicate_peak(const Fit& fit, const Rows& rows, const FitOptions& options, Random& random) {
-    Density density(fit.maximum.parameters(), rows, {.should_stop = [&] { return options.is_late(); }});
+    Density density(*fit.space, rows, {.should_stop = [&] { return options.is_late(); }});
     Climb climb(fit.peak, {}, {}, {14, 2});
     while (!climb.is_done()) climb.step(density, random);
     Search search(Random(random()), std::nullopt, 0);
@@ -33,25 +32,18 @@ Point replicate_peak(const Fit& fit, const Rows& rows, const FitOptions& options
 }
 
 /// None if the time ran out.
-std::optional<GlobalValues> refit(const Table& table, const Fit& fit, const FitOptions& options,
-                                  Random random) {
+std::optional<Point> refit(const Table& table, const Fit& fit, const FitOptions& options, Random random) {
     if (options.is_late()) return std::nullopt;
-    const Parameters& parameters = fit.maximum.parameters();
     const Table resampled = select_families(table, resampled_families(table.family_count(), random));
-    MlLikelihood likelihood(resampled, parameters.model());
-    const AscentLimits limits{.tolerance = 0.01, .should_stop = [&] { return options.is_late(); }};
-    MlPoint point = fit.maximum;
-    lift_off_boundaries(point, point.coordinates());
+    const Rows rows(resampled);
     try {
-        if (!parameters.topologies().are_one())
-            point = point.restarted(replicate_peak(fit, likelihood.rows(), options, random));
+        Maximum maximum{fit.space->topologies().are_one() ? fit.peak
+                                                          : replicate_peak(fit, rows, options, random)};
+        Ascent(*fit.space, rows, [&] { return options.is_late(); }).maximise(maximum);
+        return maximum.point;
     } catch (const Cancelled&) {
         return std::nullopt;
     }
-    do {
-        point = maximise(likelihood, point, limits).point;
-    } while (!parameters.topologies().are_one() && interchange_neighbours(likelihood, point, limits));
-    return options.is_late() ? std::nullopt : std::optional(point.reported_values());
 }
 
 std::array<double, 2> middle_95(std::vector<double> values) {
@@ -69,7 +61,7 @@ std::array<double, 2> middle_95(std::vector<double> values) {
 
 void bootstrap(const Table& table, const Problem& problem, const FitOptions& options, int replicates,
                Fit& fit) {
-    std::vector<std::optional<GlobalValues>> results(replicates);
+    std::vector<std::optional<Point>> results(replicates);
     std::mutex counter;
     auto shown = Clock::now();
     parallel_for(replicates, [&](int replicate) {
@@ -82,14 +74,15 @@ void bootstrap(const Table& table, const Problem& problem, const FitOptions& opt
     std::erase(results, std::nullopt);
     if (results.empty()) return;
 
-    const Topologies& topologies = fit.maximum.parameters().topologies();
-    const MlEstimates estimates(problem, table.genome_count());
-    const auto keys = topologies.keys(fit.values.state.tree);
+    const Topologies& topologies = fit.space->topologies();
+    const MlEstimates estimates(problem, *fit.space);
+    const auto keys = topologies.keys(fit.state.tree);
     const std::size_t named = fit.parameters.size();
     std::vector<std::vector<double>> samples(named + keys.size());
-    for (const auto& values : results) {
-        const auto row = estimates.row(*values, fit);
-        const auto own_keys = topologies.keys(values->state.tree);
+    for (const auto& point : results) {
+        const State state = estimates.reported_state(*point);
+        const auto row = estimates.row(state, fit);
+        const auto own_keys = topologies.keys(state.tree);
         for (std::size_t i = 0; i < named; ++i) samples[i].push_back(row[i]);
         for (std::size_t node = 0; node < keys.size(); ++node) {
             const auto own =

@@ -20,41 +20,29 @@ void add_scaled(Vector& sum, double scale, const Vector& term) {
 }
 
 /// Divides by the rough precision, branch by branch.
-class Preconditioner {
-public:
-    Preconditioner(const Density& density, const Point& point, const Selection& selection)
-        : globals_(selection.globals), size_(point.per_branch()) {
-        const Parameters& parameters = density.parameters();
-        const GlobalValues values = parameters.values(point);
-        for (const int node : selection.nodes)
-            blocks_.push_back(parameters.rough_precision(point, values, node));
-        global_precision_ =
-            1 + parameters.genes() * std::sqrt(point.tree.leaf_count) / parameters.model().classes;
-    }
-
-    /// In a block only the first row and column are off the diagonal.
-    [[nodiscard]] Vector solve(Vector vector) const {
-        for (int i = 0; i < globals_; ++i) vector[i] /= global_precision_;
-        double* x = vector.data() + globals_;
-        for (std::size_t b = 0; b < blocks_.size() && size_ > 0; ++b, x += size_) {
-            const BranchPrecision& block = blocks_[b];
-            double pivot = block[0][0];
-            for (int i = 1; i < size_; ++i) {
-                pivot -= block[0][i] * block[0][i] / block[i][i];
-                x[0] -= block[0][i] * x[i] / block[i][i];
+Preconditioner rough_solver(const Density& density, const Point& point, const Selection& selection) {
+    const Parameters& parameters = density.parameters();
+    const State state = parameters.values(point).state;
+    std::vector<BranchPrecision> blocks;
+    for (std::size_t i = 0; i < selection.nodes.size() && point.per_branch() > 0; ++i)
+        blocks.push_back(parameters.rough_precision(point, state, selection.nodes[i], density.prior_power()));
+    return [&parameters, globals = selection.globals, blocks = std::move(blocks)](Vector vector) {
+        for (int i = 0; i < globals; ++i) vector[i] /= parameters.global_precision();
+        double* x = vector.data() + globals;
+        for (const auto& [diagonal, first_row] : blocks) {
+            double pivot = diagonal[0];
+            for (std::size_t i = 1; i < diagonal.size(); ++i) {
+                pivot -= first_row[i] * first_row[i] / diagonal[i];
+                x[0] -= first_row[i] * x[i] / diagonal[i];
             }
             x[0] /= pivot;
-            for (int i = 1; i < size_; ++i) x[i] = (x[i] - block[0][i] * x[0]) / block[i][i];
+            for (std::size_t i = 1; i < diagonal.size(); ++i)
+                x[i] = (x[i] - first_row[i] * x[0]) / diagonal[i];
+            x += diagonal.size();
         }
         return vector;
-    }
-
-private:
-    int globals_;
-    int size_;
-    double global_precision_;
-    std::vector<BranchPrecision> blocks_;
-};
+    };
+}
 
 /// The share of a step that changes no length much beyond a factor of ten, and nothing else by more than 1.5.
 double trusted_share(const Parameters& parameters, const Point& point, const Selection& selection,
@@ -74,19 +62,16 @@ double trusted_share(const Parameters& parameters, const Point& point, const Sel
 
 }  // namespace
 
-Vector Optimiser::direction(const Density& density, const Point& point, const Selection& selection,
-                            Vector gradient) const {
-    const Preconditioner preconditioner(density, point, selection);
+Vector Optimiser::direction(const Preconditioner& solve, Vector gradient) const {
     Vector shares(steps_.size());
     for (auto i = steps_.size(); i-- > 0;) {
         shares[i] = dot_product(steps_[i], gradient) / dot_product(steps_[i], changes_[i]);
         add_scaled(gradient, -shares[i], changes_[i]);
     }
-    Vector result = preconditioner.solve(std::move(gradient));
+    Vector result = solve(std::move(gradient));
     if (!steps_.empty()) {
         const Vector& change = changes_.back();
-        const double scale =
-            dot_product(steps_.back(), change) / dot_product(change, preconditioner.solve(change));
+        const double scale = dot_product(steps_.back(), change) / dot_product(change, solve(change));
         for (double& x : result) x *= scale;
     }
     for (std::size_t i = 0; i < steps_.size(); ++i) {
@@ -107,20 +92,21 @@ void Optimiser::remember(Vector step, Vector change) {
 }
 
 Optimiser::Result Optimiser::climb(Density& density, Point& point, const Selection& selection,
-                                   const OptimiserLimits& limits) {
+                                   const OptimiserLimits& limits, const Preconditioner& preconditioner) {
     Vector gradient;
     Vector next_gradient;
     double value = density.guide(density.surrogate(point, selection, gradient));
     if (value == log_zero || gradient.empty()) return {value, true};
     double recent_gain = 0;
     for (int evaluations = 1; evaluations < limits.evaluations;) {
-        Vector step = direction(density, point, selection, gradient);
+        Vector step =
+            direction(preconditioner ? preconditioner : rough_solver(density, point, selection), gradient);
         const double slope = dot_product(step, gradient);
         // The next step promises half of the slope. What is left beyond it shows in the recent gains.
         const double left = slope + recent_gain;
         if (!(slope > 0) || left < limits.tolerance ||
             (evaluations > 1 && value + 2 * left + 2 < limits.target))
-            return {value, true};
+            return {value, true, slope / 2};
         double share = trusted_share(density.parameters(), point, selection, step);
         Point next;
         double gain = 0;
@@ -130,7 +116,7 @@ Optimiser::Result Optimiser::climb(Density& density, Point& point, const Selecti
             gain = density.guide(density.surrogate(next, selection, next_gradient)) - value;
             ++evaluations;
             if (gain > 1e-4 * share * slope) break;
-            if (attempt == 5) return {value, true};
+            if (attempt == 5) return {value, true, slope / 2};
             share *= std::clamp(0.5 * share * slope / (share * slope - gain), 0.1, 0.5);
         }
         for (double& x : step) x *= share;
@@ -141,7 +127,7 @@ Optimiser::Result Optimiser::climb(Density& density, Point& point, const Selecti
         value += gain;
         recent_gain = selection.globals > 0 ? 0.7 * recent_gain + gain : 0.2 * gain;
     }
-    return {value, false};
+    return {value, false, HUGE_VAL};
 }
 
 double optimise_branches(Density& density, Point& point, const std::vector<int>& branches,

@@ -1,7 +1,9 @@
-// L-BFGS on the guide density. It is written here because a search needs what NLopt's lacks: a
-// preconditioner, so that a few steps do, and a state that fits in a checkpoint.
+// L-BFGS on the guide density, for the search, the warm-up and maximum likelihood. It is written here because
+// they need what libraries lack: a preconditioner, so that a few steps do, and a state that fits in a
+// checkpoint.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "posterior/density.hpp"
@@ -14,15 +16,21 @@ struct OptimiserLimits {
     double target = log_zero;  ///< Ends early when this seems far out of reach.
 };
 
+/// Divides a gradient by an approximation of minus the Hessian.
+using Preconditioner = std::function<std::vector<double>(std::vector<double>)>;
+
 class Optimiser {
 public:
     struct Result {
         double value = log_zero;
         bool finished = false;  ///< Not for lack of evaluations.
+        double left = 0;        ///< The gain that the gradient still promises.
     };
 
     /// Moves the point uphill. A further call with the same point and selection continues where this ended.
-    Result climb(Density& density, Point& point, const Selection& selection, const OptimiserLimits& limits);
+    /// The default preconditioner is the rough precision.
+    Result climb(Density& density, Point& point, const Selection& selection, const OptimiserLimits& limits,
+                 const Preconditioner& preconditioner = {});
 
     template <class Archive>
     void serialize(Archive& archive) {
@@ -30,8 +38,7 @@ public:
     }
 
 private:
-    [[nodiscard]] std::vector<double> direction(const Density& density, const Point& point,
-                                                const Selection& selection,
+    [[nodiscard]] std::vector<double> direction(const Preconditioner& solve,
                                                 std::vector<double> gradient) const;
     void remember(std::vector<double> step, std::vector<double> change);
 

@@ -97,7 +97,7 @@ bool Search::may_go_on(const Density& density) const {
     if (!density.uses_data() || work_ >= effort_ * work_allowed) return false;
     // On a fixed tree only a mixture has several peaks.
     if (parameters.topologies().are_one())
-        return parameters.model().family_rates == FamilyRates::groups && failures_ < 3 * effort_;
+        return parameters.model().classes_have_own_rates && failures_ < 3 * effort_;
     const int genomes = density.rows().genomes();
     const int patience = genomes < 12 ? 1 : genomes < 40 ? 4 : 8;
     return failures_ < effort_ * patience && affordable_sweeps(density) >= std::min(genomes / 3, 2);

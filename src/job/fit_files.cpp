@@ -10,7 +10,6 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "data/newick.hpp"
-#include "model/description.hpp"
 
 namespace genetide {
 namespace {
@@ -21,33 +20,29 @@ constexpr int fit_format = 1;
 constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 
 /// With these and fit.nwk, `loglik`, `simulate` and `ancestors` have the fitted model.
-std::vector<std::string> given_rate_words(const StoredJob& job, const GlobalValues& values) {
+std::vector<std::string> given_rate_words(const StoredJob& job, const State& state) {
     const Model& model = job.spec.problem.model;
-    const State& state = values.state;
-    std::vector<std::string> words{"--model",        to_string(model.process),
-                                   "--root",         to_string(model.root),
-                                   "--family-rates", family_rates_text(model),
-                                   "--branch-rates", model.free_branch_rates ? "free" : "same"};
-    const auto add = [&](const std::string& option, const auto& value) {
-        words.insert(words.end(), {"--" + option, fmt::format("{}", value)});
+    const ModelSpec& spec = model.spec;
+    std::vector<std::string> words{"--model",        spec.process,      "--root",         spec.root,
+                                   "--family-rates", spec.family_rates, "--branch-rates", spec.branch_rates};
+    const auto add = [&](const std::string& flag, const auto& value) {
+        words.insert(words.end(), {flag, fmt::format("{}", value)});
     };
-    const auto listed = [](const Rates& rates) {
-        return fmt::format("{},{},{}", rates.duplication, rates.loss, rates.transfer);
-    };
-    if (model.dated) words.emplace_back("--dated");
-    for (const RateGroup& group : state.groups)
-        add("group", fmt::format("{},{}", group.share, listed(group.rates)));
-    for (const auto& [name, rate] : rate_kinds) {
-        if (state.groups.empty()) add(name, state.rates.*rate);
-    }
-    if (model.family_rates == FamilyRates::gamma) add("gamma-shape", state.gamma_shape);
-    if (model.root != RootDistribution::equilibrium) add("root-mean", state.root_mean);
-    if (model.root == RootDistribution::negative_binomial) add("root-shape", state.root_shape);
-    for (std::size_t i = 0; i < model.clades.size(); ++i) {
+    if (spec.dated) words.emplace_back("--dated");
+    for (const Clade& clade : spec.clades) {
         std::vector<std::string> names;
-        for (const int genome : model.clades[i].genomes) names.push_back(job.table.genomes[genome]);
-        add("clade-rates", model.clades[i].name + "=" + join(names, ","));
-        add("clade-factors", listed(values.clade_factors[i]));
+        for (const int genome : clade.genomes) names.push_back(job.table.genomes[genome]);
+        add("--clade-rates", clade.name + "=" + join(names, ","));
+    }
+    for (int i = 0; const ModelParameter& own : model.table.globals) {
+        if (i < rate_kinds.size() && !model.classes_have_own_rates) add("--" + own.name, state.globals[i]);
+        if (!own.is_logged) add("--set", fmt::format("{}={}", own.name, state.globals[i]));
+        ++i;
+    }
+    for (const auto& [flag, parameters] : model.table.options) {
+        std::vector<std::string> values;
+        for (const int i : parameters) values.push_back(fmt::format("{}", state.globals[i]));
+        add(flag, join(values, ","));
     }
     return words;
 }
@@ -76,7 +71,8 @@ std::string fit_json(const FitResults& results) {
                 {"aic", fit.aic()},
                 {"bic", fit.bic()},
                 {"parameters", parameters},
-                {"given_rates", given_rate_words(job, fit.values)}};
+                {"given_rates", given_rate_words(job, fit.state)},
+                {"warnings", fit.warnings}};
     if (results.fits.size() > 1) all["best_tree"] = results.best + 1;
     if (fit.replicates > 0) all["bootstrap_replicates"] = fit.replicates;
     if (!fit.clusters.empty()) all["clustered_loglik"] = fit.clustered_log_likelihood;
@@ -84,7 +80,7 @@ std::string fit_json(const FitResults& results) {
 }
 
 std::string fit_newick(const StoredJob& job, const Fit& fit) {
-    const State& state = fit.values.state;
+    const State& state = fit.state;
     const Model& model = job.spec.problem.model;
     std::vector<std::string> labels = job.table.genomes;
     for (int node = state.tree.leaf_count; node < state.tree.size(); ++node) {
@@ -94,17 +90,21 @@ std::string fit_newick(const StoredJob& job, const Fit& fit) {
                                                : "");
     }
     const auto factors = [&](int node) {
-        if (!model.free_branch_rates || node == state.tree.root) return std::string();
+        if (state.branches.empty() || node == state.tree.root) return std::string();
         std::vector<std::string> pairs;
-        for (const auto& [name, rate] : varying_rates(model))
-            pairs.push_back(fmt::format("{}={}", name, state.factors(node).*rate));
+        for (int i = 0; const ModelParameter& own : model.table.per_branch) {
+            if (own.spread != no_parameter)
+                pairs.push_back(fmt::format("{}={}", own.name, state.branch(node)[i]));
+            ++i;
+        }
         return "[&" + join(pairs, ",") + "]";
     };
     return to_newick(state.tree, labels, {.comment = factors}) + '\n';
 }
 
 void write_fitted_branches(const std::filesystem::path& path, const StoredJob& job, const Fit& fit) {
-    const State& state = fit.values.state;
+    const State& state = fit.state;
+    const auto factors = job.spec.problem.model.branch_factors(state);
     const auto names = name_nodes(state.tree, job.table.genomes, job.user_tree);
     const std::vector<std::string> columns{"node",        "parent", "length",  "standard_error",
                                            "at_boundary", "lower",  "upper",   "support",
@@ -118,7 +118,7 @@ void write_fitted_branches(const std::filesystem::path& path, const StoredJob& j
             for (const double end : length.interval.value_or(std::array{no_number, no_number}))
                 out.number(end);
             out.number(fit.supports.empty() ? no_number : fit.supports[node]);
-            const Rates events = state.rates * state.factors(node) * length.value;
+            const Rates events = rates_at(state.globals) * factors[node] * length.value;
             out.number(events.duplication).number(events.loss).number(events.transfer).end_row();
         }
     });
@@ -142,14 +142,14 @@ void write_candidates(const std::filesystem::path& path, const FitResults& resul
 
 std::vector<ClassMeans> fitted_class_means(const StoredJob& job, const Fit& fit) {
     const Model& model = job.spec.problem.model;
-    const State& state = fit.values.state;
-    if (model.family_rates == FamilyRates::same) return {};
+    const State& state = fit.state;
+    if (model.classes == 1) return {};
     if (fit.clusters.empty()) return family_class_means(model, {&state, 1}, job.table);
     std::vector<ClassMeans> families;
     for (const int cluster : fit.clusters) {
         std::vector<double> certain(model.classes);
         certain[cluster] = 1;
-        families.emplace_back().add(certain, class_rates(model, state), state, 1);
+        families.emplace_back().add(certain, model.evolution(state).classes, state, 1);
     }
     return families;
 }
@@ -157,6 +157,7 @@ std::vector<ClassMeans> fitted_class_means(const StoredJob& job, const Fit& fit)
 std::string error_text(const MlEstimate& estimate) {
     if (estimate.is_fixed) return "fixed";
     if (estimate.at_boundary) return "at a boundary";
+    if (estimate.on_plateau) return "on a plateau";
     return std::isnan(estimate.standard_error) ? "-" : fmt::format("{:.3g}", estimate.standard_error);
 }
 

@@ -19,12 +19,19 @@ constexpr int samples_without_limit = 50000;
 
 std::vector<BranchValues> branch_values_of(const Model& model, const State& state) {
     std::vector<BranchValues> all;
-    if (!model.free_branch_rates) return all;
-    auto kinds = varying_rates(model);
-    if (model.process == Process::hahn) kinds.insert(kinds.begin(), rate_kinds[0]);
-    for (const auto& [name, rate] : kinds) {
-        all.push_back({name, {}});
-        for (const Rates& factors : state.branch_factors) all.back().values.push_back(factors.*rate);
+    for (int i = 0; i < state.per_branch(); ++i) {
+        if (!model.table.per_branch[i].can_vary()) continue;
+        all.push_back({model.table.per_branch[i].name, {}});
+        for (int node = 0; node < state.tree.size(); ++node)
+            all.back().values.push_back(state.branch(node)[i]);
+    }
+    return all;
+}
+
+LatentValues latent_values_of(const Model& model, const State& state) {
+    LatentValues all;
+    for (std::size_t i = 0; i < state.globals.size(); ++i) {
+        if (!model.table.globals[i].is_logged) all[model.table.globals[i].name] = state.globals[i];
     }
     return all;
 }
@@ -97,7 +104,8 @@ void Job::write_draws() {
             const auto row = ensemble_.columns().row(values, draws[run][i].log_likelihood,
                                                      ensemble_.state().runs[run].pivot());
             writers_[run].append(std::int64_t{record_.samples} * ensemble_.state().thinning, row,
-                                 values.state.tree, branch_values_of(parameters.model(), values.state));
+                                 values.state.tree, branch_values_of(parameters.model(), values.state),
+                                 latent_values_of(parameters.model(), values.state));
             monitor_.add(run, row, values.state.tree);
         }
     }

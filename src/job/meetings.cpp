@@ -48,8 +48,8 @@ void Ensemble::meet_after_search() {
         ++state_.exchanges;
         return;
     }
-    auto pivot = parameters_.values(best.point).state.groups;
-    sort_by_loss(pivot);
+    auto pivot = parameters_.values(best.point).state.globals;
+    parameters_.model().relabel(pivot);
     for (std::size_t run = 0; run < runs.size(); ++run) {
         const Peak& own = state_.own_peaks[run];
         runs[run].leave_search(parameters_,

@@ -11,7 +11,7 @@
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
-#include "likelihood/pruning_route.hpp"
+#include "likelihood/message_cache.hpp"
 #include "likelihood/pruning_step.hpp"
 
 namespace genetide {
@@ -29,7 +29,7 @@ struct MemoryParts {
 constexpr double distinct = 0.25;
 
 /// The surrogate's messages per row.
-double shelves_for(double genomes) { return distinct * genomes + spare_shelves; }
+double messages_for(double genomes) { return distinct * genomes + spare_buffers; }
 
 MemoryParts memory_parts(const Parameters& parameters, const Rows& rows) {
     const double genomes = rows.genomes();
@@ -37,7 +37,7 @@ MemoryParts memory_parts(const Parameters& parameters, const Rows& rows) {
     for (int row = 0; row < rows.size() && parameters.genes() > 0; ++row) {
         const double bound =
             std::min(6.0 + rows[row].largest / 2.0, static_cast<double>(largest_pruning_bound));
-        parts.per_class += 10 * bound * shelves_for(genomes);
+        parts.per_class += 10 * bound * messages_for(genomes);
         parts.patterns += (20 + 50 * distinct) * genomes;
     }
     parts.curvature = 30 * std::pow(2 * genomes * parameters.per_branch(), 2);
@@ -95,7 +95,7 @@ void check_memory(const Parameters& parameters, const Rows& rows, int runs, doub
     const double share = (available - runs * parts.curvature) / (needed + table - runs * parts.curvature);
     const double families = std::floor(share * static_cast<double>(rows.of_family().size()));
     if (families >= 1) fits.push_back(fmt::format("about {} of the families", families));
-    const double spare = runs * classes * parts.per_class * spare_shelves / shelves_for(rows.genomes());
+    const double spare = runs * classes * parts.per_class * spare_buffers / messages_for(rows.genomes());
     const double genomes = std::floor((available - spare) / (needed + table - spare) * rows.genomes());
     if (genomes >= 3) fits.push_back(fmt::format("about {} of the genomes", genomes));
     if (fits.empty()) fits.emplace_back("a much smaller table");

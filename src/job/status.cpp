@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "data/newick.hpp"
-#include "model/description.hpp"
 
 namespace genetide {
 namespace {
@@ -22,26 +21,6 @@ DensityCurve curve_of(const Distribution& prior) {
         curve.density.push_back(density);
     }
     return curve;
-}
-
-std::map<std::string, std::string> units_of(const Model& model) {
-    const std::string per = model.dated ? " per unit of time" : ", relative to loss";
-    std::map<std::string, std::string> units{{"treeLength", "losses per gene"},
-                                             {"rootMean", "genes per family"}};
-    for (int group = 0; group <= model.classes; ++group) {
-        const std::string prefix = group == 0 ? "" : fmt::format("group{}.", group);
-        const std::string where = model.free_branch_rates ? ", median branch" : "";
-        for (const RateKind& kind : rate_kinds) {
-            units[prefix + kind.name] =
-                fmt::format("per {}{}{}", kind.member == &Rates::transfer ? "family" : "gene", per, where);
-        }
-        if (group > 0) units[prefix + "share"] = "of the families";
-    }
-    for (const RateKind& kind : rate_kinds) {
-        units[std::string(kind.name) + "Spread"] = "sd of the branches' log factors";
-        for (const Clade& clade : model.clades) units[clade.name + "." + kind.name] = "times the common rate";
-    }
-    return units;
 }
 
 double log_likelihood_at(const Parameters& parameters, const Peak& peak) {
@@ -100,9 +79,14 @@ JobStatus first_status(const StoredJob& job, const Parameters& parameters, const
     status.fixed_topology = parameters.topologies().are_one();
     status.prior_only = job.spec.prior_only;
     status.priors = to_toml(job.spec.problem.priors);
-    status.units = units_of(model);
-    for (int i = 0; i < parameters.globals().size(); ++i)
-        status.prior_curves[parameters.globals().name(i)] = curve_of(parameters.globals().prior(i));
+    status.units["treeLength"] = "losses per gene";
+    for (const ModelParameter& own : model.table.globals) {
+        if (!own.unit.empty()) status.units[own.name] = own.unit;
+    }
+    for (int i = 0; i < parameters.globals().size(); ++i) {
+        const Variate& own = parameters.globals().variate(i);
+        if (model.table.globals[own.parameter].is_logged) status.prior_curves[own.name] = curve_of(own.prior);
+    }
     const LengthPrior& lengths = job.spec.problem.priors.branch_lengths;
     if (lengths.compound && !lengths.distribution.is_fixed())
         status.prior_curves["treeLength"] = curve_of(lengths.distribution);

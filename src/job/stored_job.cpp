@@ -13,7 +13,6 @@
 #include "data/newick.hpp"
 #include "data/table_file.hpp"
 #include "genetide/error.hpp"
-#include "model/description.hpp"
 
 namespace genetide {
 namespace {
@@ -31,12 +30,12 @@ Settings settings_of(const StoredJob& job) {
         return tree ? Settings(to_newick(*tree, job.table.genomes)) : Settings();
     };
     Settings clades = Settings::object();
-    for (const Clade& clade : model.clades) clades[clade.name] = clade.genomes;
-    return {{"model", to_string(model.process)},
-            {"family-rates", family_rates_text(model)},
-            {"branch-rates", model.free_branch_rates ? "free" : "same"},
+    for (const Clade& clade : model.spec.clades) clades[clade.name] = clade.genomes;
+    return {{"model", model.spec.process},
+            {"family-rates", model.spec.family_rates},
+            {"branch-rates", model.spec.branch_rates},
             {"clade-rates", clades},
-            {"root", to_string(model.root)},
+            {"root", model.spec.root},
             {"dated", model.dated},
             {"min-genes", model.observation.min_genes},
             {"min-genomes", model.observation.min_genomes},
@@ -57,15 +56,12 @@ JobSpec spec_from(const Settings& settings, const Table& table, const std::strin
         return match_tree(parse_newick(settings.at(name).get<std::string>(), source), table.genomes, source)
             .tree;
     };
-    Model model;
-    model.process = parse_process(settings.at("model"));
-    parse_family_rates(settings.at("family-rates"), model);
-    model.free_branch_rates = settings.at("branch-rates") == "free";
+    ModelSpec spec{settings.at("model"), settings.at("family-rates"), settings.at("branch-rates"), {},
+                   settings.at("root"),  settings.at("dated")};
     for (const auto& [name, genomes] : settings.at("clade-rates").items())
-        model.clades.push_back({name, genomes});
-    model.root = parse_root(settings.at("root"));
-    model.dated = settings.at("dated");
-    model.observation = {settings.at("min-genes"), settings.at("min-genomes"), settings.at("completeness")};
+        spec.clades.push_back({name, genomes});
+    const Model model(spec,
+                      {settings.at("min-genes"), settings.at("min-genomes"), settings.at("completeness")});
     return {{model, parse_priors(settings.at("priors"), source), tree("tree"), tree("constraint")},
             tree("start-tree"),
             settings.at("prior-only"),
@@ -193,10 +189,10 @@ std::uint64_t fingerprint(const StoredJob& job) {
     const JobSpec& spec = job.spec;
     const Model& model = spec.problem.model;
     const auto& counts = job.table.counts;
-    const std::string shape = fmt::format(
-        "{} {} {} {} {} {} {} {} {}", spec.seed, spec.runs, spec.prior_only, job.table.genome_count(),
-        to_string(model.process), family_rates_text(model), model.free_branch_rates, to_string(model.root),
-        spec.problem.tree ? spec.problem.tree->size() : 0);
+    const std::string shape = fmt::format("{} {} {} {} {} {} {} {} {}", spec.seed, spec.runs, spec.prior_only,
+                                          job.table.genome_count(), model.spec.process,
+                                          model.spec.family_rates, !model.table.per_branch.empty(),
+                                          model.spec.root, spec.problem.tree ? spec.problem.tree->size() : 0);
     return hash_bytes(hash_bytes(0, shape),
                       {reinterpret_cast<const char*>(counts.data()), counts.size() * sizeof(int)});
 }

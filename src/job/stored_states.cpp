@@ -2,7 +2,6 @@
 
 #include "genetide/error.hpp"
 #include "job/stored_job.hpp"
-#include "model/clades.hpp"
 #include "posterior/columns.hpp"
 #include "trace/sample_reader.hpp"
 
@@ -10,18 +9,17 @@ namespace genetide {
 namespace {
 
 State state_of_sample(const Model& model, const Columns& columns, const Sample& sample) {
-    GlobalValues values = columns.values(sample.row);
-    State& state = values.state;
-    state.tree = sample.tree;
-    if (!model.clades.empty())
-        state.branch_factors =
-            factors_of_nodes(clades_of_nodes(state.tree, model.clades), values.clade_factors);
-    if (!model.free_branch_rates) return state;
-    state.branch_factors.resize(state.tree.size());
-    for (const BranchValues& factors : sample.branch_values) {
-        for (const auto& [name, rate] : rate_kinds) {
-            for (int node = 0; node < state.tree.size() && factors.name == name; ++node)
-                state.branch_factors[node].*rate = factors.values[node];
+    State state = columns.state(sample.row, sample.tree);
+    for (std::size_t i = 0; i < state.globals.size(); ++i) {
+        const ModelParameter& own = model.table.globals[i];
+        if (own.is_logged) continue;
+        if (!sample.latent.contains(own.name)) throw InputError("a tree of the traces lacks " + own.name);
+        state.globals[i] = sample.latent.at(own.name);
+    }
+    for (const BranchValues& own : sample.branch_values) {
+        for (int i = 0; i < state.per_branch(); ++i) {
+            for (int node = 0; node < state.tree.size() && own.name == model.table.per_branch[i].name; ++node)
+                state.branch(node)[i] = own.values[node];
         }
     }
     return state;

@@ -28,6 +28,7 @@ public:
     explicit Rows(const Table& table);
 
     [[nodiscard]] int size() const { return static_cast<int>(rows_.size()); }
+    [[nodiscard]] const Table& table() const { return table_; }
     [[nodiscard]] int genomes() const { return table_.genome_count(); }
     const Row& operator[](int row) const { return rows_[row]; }
     [[nodiscard]] std::span<const int> counts(int row) const { return table_.row(rows_[row].family); }

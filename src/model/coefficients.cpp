@@ -9,29 +9,21 @@
 namespace genetide {
 namespace {
 
-Branch root_branch(const Model& model, const State& state, const Rates& rates) {
-    if (model.root == RootDistribution::poisson) return {1, 0, 0, 1, state.root_mean};
-    if (model.root == RootDistribution::negative_binomial) {
-        const double sum = state.root_mean + state.root_shape;
-        const double q = state.root_mean / sum;
-        return {1, 0, q, state.root_shape / sum, q * state.root_shape};
-    }
-    return {1, 0, rates.duplication / rates.loss, (rates.loss - rates.duplication) / rates.loss,
-            rates.transfer / rates.loss};
+Branch root_branch(const FamilyClass& own) {
+    const double not_q = 1 / (1 + own.root_dispersion);
+    return {1, 0, own.root_dispersion * not_q, not_q, own.root_mean * not_q};
 }
 
-Coefficients unweighted(const Model& model, const State& state) {
-    const auto rates = class_rates(model, state);
-    const Tree& tree = state.tree;
+Coefficients of_true_genes(const Tree& tree, const Evolution& evolution) {
     Coefficients result;
-    result.classes = static_cast<int>(rates.size());
-    result.weights.assign(rates.size(), 1.0 / result.classes);
-    result.branches.reserve(rates.size() * tree.size());
+    result.classes = static_cast<int>(evolution.classes.size());
+    for (const FamilyClass& own : evolution.classes) result.weights.push_back(own.share);
+    result.branches.reserve(evolution.branch_factors.size());
     for (int node = 0; node < tree.size(); ++node) {
-        const Rates factors = state.factors(node) * tree[node].length;
-        for (const Rates& of_class : rates) {
-            result.branches.push_back(node == tree.root ? root_branch(model, state, of_class)
-                                                        : branch_from_events(of_class * factors));
+        for (int k = 0; k < result.classes; ++k) {
+            result.branches.push_back(node == tree.root
+                                          ? root_branch(evolution.classes[k])
+                                          : branch_from_events(evolution.rates(node, k) * tree[node].length));
         }
     }
     return result;
@@ -64,24 +56,26 @@ double log_no_gain(const Branch& branch) {
 }
 
 Coefficients make_coefficients(const Model& model, const State& state) {
-    Coefficients result = unweighted(model, state);
-    if (model.family_rates == FamilyRates::groups)
-        result.weights = observed_coefficients(model, state).weights;
+    Coefficients result = of_true_genes(state.tree, model.evolution(state));
+    if (model.shares_are_of_table) result.weights = observed_coefficients(model, state).weights;
     return result;
 }
 
 Coefficients observed_coefficients(const Model& model, const State& state) {
-    Coefficients result = unweighted(model, state);
-    for (int leaf = 0; leaf < state.tree.leaf_count; ++leaf) {
+    return observed_coefficients(model, state.tree, model.evolution(state));
+}
+
+Coefficients observed_coefficients(const Model& model, const Tree& tree, const Evolution& evolution) {
+    Coefficients result = of_true_genes(tree, evolution);
+    for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
         const double found = model.observation.share_found(leaf);
         for (int k = 0; k < result.classes; ++k)
             result.at(leaf, k) = thinned(result.at(leaf, k), found, 1 - found);
     }
-    if (model.family_rates == FamilyRates::groups) {
-        Observable observable(model.observation, state.tree, result);
-        for (int k = 0; k < result.classes; ++k) {
-            result.weights[k] = state.groups[k].share / std::max(observable.probability(k), 1e-300);
-        }
+    if (model.shares_are_of_table) {
+        Observable observable(model.observation, tree, result);
+        for (int k = 0; k < result.classes; ++k)
+            result.weights[k] /= std::max(observable.probability(k), 1e-300);
         const double sum = std::accumulate(result.weights.begin(), result.weights.end(), 0.0);
         for (double& weight : result.weights) weight /= sum;
     }

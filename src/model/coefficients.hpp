@@ -48,5 +48,6 @@ Coefficients make_coefficients(const Model& model, const State& state);
 
 /// For the counts in a table: the branch of an incomplete genome is thinned. The kernels take these.
 Coefficients observed_coefficients(const Model& model, const State& state);
+Coefficients observed_coefficients(const Model& model, const Tree& tree, const Evolution& evolution);
 
 }  // namespace genetide

@@ -1,22 +1,14 @@
-// What is assumed (Model) and what is estimated (State).
+// A model is a list of components. What the rest of the program may know of them is in its parameter table
+// and its traits.
 #pragma once
 
-#include <array>
+#include <memory>
 #include <string>
 #include <vector>
 
-#include "data/tree.hpp"
+#include "model/parameter_table.hpp"
 
 namespace genetide {
-
-enum class Process {
-    full,
-    no_transfer,     ///< Gu and Zhang.
-    no_duplication,  ///< Huson and Steel.
-    hahn,            ///< Duplication equals loss, no transfer; as in CAFE.
-};
-enum class FamilyRates { same, gamma, groups };
-enum class RootDistribution { equilibrium, poisson, negative_binomial };
 
 /// Which families could be in the table, and which of their genes.
 struct Observation {
@@ -36,86 +28,77 @@ struct Clade {
     std::vector<int> genomes;
 };
 
-struct Model {
-    Process process = Process::full;
-    FamilyRates family_rates = FamilyRates::same;
-    int classes = 1;
-    bool free_branch_rates = false;
-    std::vector<Clade> clades;
-    RootDistribution root = RootDistribution::equilibrium;
+/// In the words of the options of the same names.
+struct ModelSpec {
+    std::string process = "full";
+    std::string family_rates = "same";
+    std::string branch_rates = "same";
+    std::vector<Clade> clades{};
+    std::string root{};  ///< Empty: equilibrium where the model has one, else negative binomial.
     bool dated = false;
+};
+
+/// What the components declare besides their parameters.
+struct ModelTraits {
+    bool has_duplication = true;
+    bool has_transfer = true;
+    bool duplication_is_loss = false;
+    bool dated = false;  ///< The lengths are times, and fixed.
+
+    int classes = 1;
+    bool shares_are_of_table = false;
+    bool classes_have_own_rates =
+        false;  ///< The common rates are then their means, and classes have no order.
+    /// Per class, its place among the kinds of family, with mean 0 and variance 1 in each dimension. Empty if
+    /// the classes have no fixed places.
+    std::vector<std::vector<double>> class_points;
+    bool root_varies_by_class = false;
+
+    bool varies_by_branch = false;
+    bool root_follows_rates = false;  ///< Duplication must then stay below loss.
+    std::string needs_fixed_tree;     ///< Why, if it does.
+
+    /// For `describe`.
+    std::string process_words;
+    std::string family_words = "the same rates in all families";
+    std::string branch_words = "the same rates on all branches";
+    std::string root_words;
+};
+
+class Component;
+
+struct Model : ModelTraits {
+    /// Throws InputError, with the reason, if a word is unknown or the parts have no meaning together.
+    explicit Model(ModelSpec wanted, Observation seen = {});
+    Model() : Model(ModelSpec()) {}
+
+    ModelSpec spec;  ///< With each word in its one standard form.
     Observation observation;
+    ParameterTable table;
+    std::vector<std::shared_ptr<const Component>> components;
 
-    [[nodiscard]] bool has_duplication() const {
-        return process == Process::full || process == Process::no_transfer;
-    }
-    [[nodiscard]] bool has_transfer() const {
-        return process == Process::full || process == Process::no_duplication;
-    }
-    [[nodiscard]] bool varies_by_branch() const { return free_branch_rates || !clades.empty(); }
-    /// Whether every rooting of a tree has the same likelihood.
-    [[nodiscard]] bool reversible() const {
-        return root == RootDistribution::equilibrium && !varies_by_branch();
-    }
-    /// Whether trees are sampled and written without a root.
-    [[nodiscard]] bool unrooted() const { return reversible() && !dated; }
+    /// Whether every rooting of a tree has the same likelihood, and trees are sampled and written without a
+    /// root.
+    [[nodiscard]] bool unrooted() const { return root_follows_rates && !varies_by_branch && !dated; }
+
+    /// Every parameter at its typical value.
+    [[nodiscard]] State typical_state(Tree tree) const;
+    /// The same, but with the tree of another model's state, and its values of the parameters of the same
+    /// names.
+    [[nodiscard]] State carried_over(const Model& other, const State& state) const;
+    /// Sets the parameters that are tied to others or derived from them.
+    void complete(State& state) const;
+    /// As Component::relabel.
+    void relabel(std::span<double> globals, std::span<const double> pivot = {}) const;
+
+    [[nodiscard]] Evolution evolution(const State& state) const;
+    /// The chain rule through `evolution`. The tree's lengths get the slopes by their logarithms.
+    [[nodiscard]] State pull_back(const State& state, const Evolution& evolution, Evolution slopes) const;
+    /// Per node, the factors on its branch for a typical family.
+    [[nodiscard]] std::vector<Rates> branch_factors(const State& state) const;
 };
 
-/// The three rates, or factors on them.
-struct Rates {
-    double duplication = 1;  ///< Per gene.
-    double loss = 1;         ///< Per gene.
-    double transfer = 1;     ///< Per family.
-
-    bool operator==(const Rates&) const = default;
-    Rates operator*(const Rates& other) const {
-        return {duplication * other.duplication, loss * other.loss, transfer * other.transfer};
-    }
-    Rates operator*(double factor) const { return {duplication * factor, loss * factor, transfer * factor}; }
-
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive(duplication, loss, transfer);
-    }
-};
-
-struct RateKind {
-    const char* name;
-    double Rates::*member;
-};
-constexpr std::array<RateKind, 3> rate_kinds{
-    {{"duplication", &Rates::duplication}, {"loss", &Rates::loss}, {"transfer", &Rates::transfer}}};
-
-struct RateGroup {
-    Rates rates;
-    double share = 1;  ///< Of the families that could be in the table.
-
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive(rates, share);
-    }
-};
-
-/// A point in the model's parameter space. Rates are as they act: a sub-model's zeros and ties are filled in.
-struct State {
-    Tree tree;
-    /// Per node, the factors on the branch above it, from free branch rates or clades. Empty: all 1.
-    std::vector<Rates> branch_factors;
-    Rates rates;                    ///< With groups, their means by share.
-    std::vector<RateGroup> groups;  ///< Only with FamilyRates::groups.
-    double gamma_shape = 1;
-    double root_mean = 1;   ///< Genes per family at the root, unless that is at equilibrium.
-    double root_shape = 1;  ///< Of a negative binomial root.
-
-    [[nodiscard]] Rates factors(int node) const {
-        return branch_factors.empty() ? Rates{} : branch_factors[node];
-    }
-};
-
-/// The means of `classes` equally likely slices of a gamma distribution with mean 1.
-std::vector<double> gamma_class_means(double shape, int classes);
-
-/// The rates of each class of families, before branch factors. An equilibrium root uses these as they are.
-std::vector<Rates> class_rates(const Model& model, const State& state);
+/// In words that complete "The model was ...".
+std::string describe(const Model& model);
 
 }  // namespace genetide

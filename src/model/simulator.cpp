@@ -44,24 +44,16 @@ bool passes_filter(const Observation& observation, std::span<const int> counts) 
 }
 
 // A negative binomial with shape r and parameter q is the sum of Poisson(-r ln(1 - q)) logarithmic clusters.
-Simulator::RateClass Simulator::make_class(const Model& model, const State& state, const Rates& rates) {
+Simulator::RateClass Simulator::make_class(const Tree& tree, const Evolution& evolution, int k) {
+    const FamilyClass& own = evolution.classes[k];
     RateClass result;
-    double clusters = state.root_mean;
-    if (model.root == RootDistribution::negative_binomial) {
-        result.cluster_spread = std::log1p(state.root_mean / state.root_shape);
-        clusters = state.root_shape * result.cluster_spread;
-    } else if (model.root == RootDistribution::equilibrium) {
-        if (!(rates.duplication < rates.loss)) {
-            throw InputError("a root at equilibrium needs a duplication rate below the loss rate");
-        }
-        result.cluster_spread = -std::log1p(-rates.duplication / rates.loss);
-        clusters = rates.transfer *
-                   (rates.duplication > 0 ? result.cluster_spread / rates.duplication : 1 / rates.loss);
-    }
+    result.cluster_spread = std::log1p(own.root_dispersion);
+    const double clusters =
+        own.root_mean * (own.root_dispersion > 0 ? result.cluster_spread / own.root_dispersion : 1);
     double origins = 0;
-    for (int node = 0; node < state.tree.size(); ++node) {
-        result.events.push_back(rates * state.factors(node) * state.tree[node].length);
-        origins += node == state.tree.root ? clusters : result.events.back().transfer;
+    for (int node = 0; node < tree.size(); ++node) {
+        result.events.push_back(evolution.rates(node, k) * tree[node].length);
+        origins += node == tree.root ? clusters : result.events.back().transfer;
         result.origins_upto.push_back(origins);
     }
     if (std::isnan(origins)) throw InputError("simulation needs all rates and all branch lengths");
@@ -72,13 +64,15 @@ Simulator::Simulator(const Model& model, const State& state)
     : tree_(state.tree),
       preorder_(tree_.postorder()),
       observation_(model.observation),
-      by_share_(model.family_rates == FamilyRates::groups),
+      by_share_(model.shares_are_of_table),
       needs_origin_(observation_.min_genes > 0 || observation_.min_genomes > 0) {
     std::reverse(preorder_.begin(), preorder_.end());
-    for (const Rates& rates : class_rates(model, state)) {
-        classes_.push_back(make_class(model, state, rates));
+    const Evolution evolution = model.evolution(state);
+    if (evolution.fault != nullptr) throw InputError(evolution.fault);
+    for (int k = 0; k < model.classes; ++k) {
+        classes_.push_back(make_class(tree_, evolution, k));
         const double has_origin = needs_origin_ ? -std::expm1(-classes_.back().origins_upto.back()) : 1;
-        weights_.push_back(by_share_ ? state.groups[weights_.size()].share : has_origin);
+        weights_.push_back(evolution.classes[k].share * (by_share_ ? 1 : has_origin));
         if (has_origin == 0 && (!by_share_ || weights_.back() > 0)) {
             throw InputError("no family can arise: there is no transfer, and no gene at the root");
         }
@@ -143,7 +137,7 @@ void Simulator::draw(int rate_class, Random& random) {
 }
 
 const History& Simulator::next(Random& random, const Visitor& on_dropped) {
-    // A group's share is of the kept families, so it keeps its turn; a gamma class competes anew.
+    // A class whose share is of the kept families keeps its turn; others compete anew.
     int rate_class = random.choose(weights_);
     while (true) {
         draw(rate_class, random);

@@ -47,7 +47,7 @@ private:
         double cluster_spread = 0;         ///< -ln(1 - q) of the logarithmic law of the root's clusters.
     };
 
-    static RateClass make_class(const Model& model, const State& state, const Rates& rates);
+    static RateClass make_class(const Tree& tree, const Evolution& evolution, int k);
     void draw(int rate_class, Random& random);
     int evolve(int genes, const Rates& events, double time, Random& random);
     void count_event();

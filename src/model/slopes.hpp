@@ -32,18 +32,8 @@ struct CoefficientSlopes {
     BranchSlope& at(int node, int rate_class) { return branches[node * classes + rate_class]; }
 };
 
-/// Each by the logarithm of the State's member.
-struct StateSlopes {
-    std::vector<Rates> factors;  ///< Per node. The three add up to the slope of the branch's length.
-    Rates rates{0, 0, 0};
-    std::vector<RateGroup> groups;
-    double gamma_shape = 0;
-    double root_mean = 0;
-    double root_shape = 0;
-};
-
-/// The chain rule through observed_coefficients, whose result `coefficients` is.
-StateSlopes state_slopes(const Model& model, const State& state, const Coefficients& coefficients,
-                         CoefficientSlopes slopes);
+/// The chain rule through observed_coefficients, whose result `coefficients` is; see Model::pull_back.
+State state_slopes(const Model& model, const State& state, const Evolution& evolution,
+                   const Coefficients& coefficients, CoefficientSlopes slopes);
 
 }  // namespace genetide

@@ -1,4 +1,4 @@
-// The columns of a log: the densities, and each parameter that can vary.
+// A state as the traces hold it: the columns of a log, and the annotations of a tree.
 #pragma once
 
 #include <span>
@@ -14,26 +14,24 @@ public:
     /// `parameters` must outlive this.
     explicit Columns(const Parameters& parameters);
 
-    /// posterior, likelihood, prior, and then the parameters.
+    /// posterior, likelihood, prior, and then each logged parameter that can vary.
     [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+    /// Per name after the first three, its place in the table; no_parameter for the length of the tree.
+    [[nodiscard]] const std::vector<int>& places() const { return places_; }
 
-    /// Rate groups get the numbers of the groups of `pivot` that they resemble most, so that their labels do
-    /// not switch. Without a pivot they are numbered by rising loss.
+    /// Interchangeable classes are numbered like those of `pivot`, which holds State::globals, so that their
+    /// labels do not switch.
     [[nodiscard]] std::vector<double> row(GlobalValues values, double log_likelihood,
-                                          std::span<const RateGroup> pivot = {}) const;
+                                          std::span<const double> pivot = {}) const;
 
-    /// The values of a row, with the fixed ones filled in. Without tree and branch factors.
-    [[nodiscard]] GlobalValues values(std::span<const double> row) const;
+    /// The values of a row, with the fixed ones filled in. Those that no log shows are left typical.
+    [[nodiscard]] State state(std::span<const double> row, Tree tree) const;
 
 private:
     const Parameters& parameters_;
-    GlobalValues fixed_;
-    std::vector<bool> varies_;
+    std::vector<double> fixed_;
+    std::vector<int> places_;
     std::vector<std::string> names_{"posterior", "likelihood", "prior"};
 };
-
-/// A squared distance, by which groups are matched.
-double unlikeness(const RateGroup& a, const RateGroup& b);
-void sort_by_loss(std::vector<RateGroup>& groups);
 
 }  // namespace genetide

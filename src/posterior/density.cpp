@@ -29,14 +29,17 @@ void Density::check_stop() const {
 void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
     if (!uses_data()) return;
     const auto families = static_cast<double>(rows_.of_family().size());
-    const double tolerance = std::clamp(4e-7 * families, 1e-6, 2e-3) * std::min(1.0, 1e4 / families);
+    const double tolerance = options_.is_precise
+                                 ? std::min(0.03 / rows_.size(), 1e-5)
+                                 : std::clamp(4e-7 * families, 1e-6, 2e-3) * std::min(1.0, 1e4 / families);
     exact_log_likelihood(point);
     const State state = parameters_.values(point).state;
     const auto needed =
         pruning_bounds(rows_, exact_, state.tree, observed_coefficients(parameters_.model(), state),
                        tolerance, *options_.team);
     bounds.resize(needed.size());
-    for (std::size_t row = 0; row < needed.size(); ++row) bounds[row] = std::max(bounds[row], needed[row]);
+    for (std::size_t row = 0; row < needed.size(); ++row)
+        bounds[row] = options_.is_precise && needed[row] == 0 ? 0 : std::max(bounds[row], needed[row]);
     use_bounds(bounds);
 }
 
@@ -48,6 +51,20 @@ void Density::use_bounds(const std::vector<int>& bounds) {
     surrogate_cost_ = 0;
     for (const double bound : bounds)
         surrogate_cost_ += bound * (bound + 16) * model.classes * rows_.genomes();
+    std::vector<int> left_out;
+    for (int family = 0; const int row : rows_.of_family()) {
+        if (options_.is_precise && bounds[row] == 0) left_out.push_back(family);
+        ++family;
+    }
+    giants_.reset();
+    if (!left_out.empty()) giants_.emplace(select_families(rows_.table(), left_out), model.classes);
+}
+
+double Density::of_giants(const Point& point) {
+    if (!giants_) return 0;
+    check_stop();
+    const State state = parameters_.values(point).state;
+    return giants_->kernel.log_likelihood(state.tree, observed_coefficients(parameters_.model(), state));
 }
 
 Score Density::surrogate(const Point& point) {
@@ -55,8 +72,10 @@ Score Density::surrogate(const Point& point) {
     const GlobalValues values = parameters_.values(point);
     Score score{finite_or_zero(values.prior.total())};
     if (surrogate_ && score.log_prior != log_zero) {
-        score.log_likelihood = finite_or_zero(surrogate_->log_likelihood(
-            values.state.tree, observed_coefficients(parameters_.model(), values.state)));
+        score.log_likelihood =
+            finite_or_zero(of_giants(point) +
+                           surrogate_->log_likelihood(
+                               values.state.tree, observed_coefficients(parameters_.model(), values.state)));
     }
     return score;
 }
@@ -68,17 +87,27 @@ Score Density::surrogate(const Point& point, const Selection& selection, std::ve
     const State& state = values.state;
     Score score{finite_or_zero(values.prior.total())};
     if (score.log_prior == log_zero) return score;
-    StateSlopes slopes;
-    slopes.factors.resize(state.tree.size(), {0, 0, 0});
+    const Evolution evolution = model.evolution(state);
+    const Coefficients coefficients = observed_coefficients(model, state.tree, evolution);
+    CoefficientSlopes slopes(coefficients);
+    const double of_large = of_giants(point);
     if (surrogate_) {
-        const Coefficients coefficients = observed_coefficients(model, state);
-        CoefficientSlopes by_coefficients;
         const auto nodes = selection.globals > 0 ? state.tree.postorder() : selection.nodes;
         score.log_likelihood =
-            finite_or_zero(surrogate_->log_likelihood(state.tree, coefficients, nodes, by_coefficients));
-        slopes = state_slopes(model, state, coefficients, std::move(by_coefficients));
+            finite_or_zero(of_large + surrogate_->log_likelihood(state.tree, coefficients, nodes, slopes));
     }
-    gradient = parameters_.gradient(point, values, selection, slopes, options_.guide_power);
+    gradient = parameters_.gradient(point, state, selection,
+                                    state_slopes(model, state, evolution, coefficients, std::move(slopes)),
+                                    options_.guide_power / prior_power_);
+    for (double& slope : gradient) slope *= prior_power_;
+    if (giants_) giants_->kernel.accept();
+    for (std::size_t i = 0; i < gradient.size() && giants_; ++i) {
+        std::vector<double> step(gradient.size());
+        step[i] = 1e-7;
+        Point shifted = point;
+        selection.shift(shifted, step);
+        gradient[i] += (of_giants(shifted) - of_large) / step[i];
+    }
     for (double& slope : gradient) slope = std::isfinite(slope) ? slope : 0;
     return score;
 }

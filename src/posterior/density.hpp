@@ -29,7 +29,10 @@ struct DensityOptions {
     double power = 1;        ///< On the likelihood in the density that is sampled.
     double guide_power = 1;  ///< On the likelihood in gradients and searches, which only propose.
     const Team* team = &Team::alone();
-    std::function<bool()> should_stop;
+    std::function<bool()> should_stop{};
+    /// For maximum likelihood: tighter bounds, and the families that are too large for any bound are not left
+    /// out of the surrogate, but are exact, with a gradient by differences.
+    bool is_precise = false;
 };
 
 /// Holds the caches of one chain or search. Its results do not depend on them, except by rounding after
@@ -42,7 +45,12 @@ public:
     [[nodiscard]] const Rows& rows() const { return rows_; }
     [[nodiscard]] double power() const { return options_.power; }
     [[nodiscard]] double guide_power() const { return options_.guide_power; }
-    [[nodiscard]] double guide(const Score& score) const { return score.at_power(options_.guide_power); }
+    /// What gradients and searches follow. Its prior may have a power too, which must be positive.
+    [[nodiscard]] double guide(const Score& score) const {
+        return prior_power_ * score.at_power(options_.guide_power / prior_power_);
+    }
+    [[nodiscard]] double prior_power() const { return prior_power_; }
+    void set_prior_power(double power) { prior_power_ = power; }
     [[nodiscard]] bool uses_data() const { return options_.power != 0 || options_.guide_power != 0; }
 
     /// Raises the surrogate's bounds, which may be empty, to suit this point too, and uses them.
@@ -62,7 +70,19 @@ public:
     double exact_log_likelihood(const Point& point);
 
 private:
+    /// The rows without a bound.
+    struct Giants {
+        Giants(Table families, int classes)
+            : table(std::move(families)),
+              rows(table),
+              kernel(rows, {}, classes, ExactKernel::Cache::values) {}
+        Table table;
+        Rows rows;
+        ExactKernel kernel;
+    };
+
     void check_stop() const;
+    double of_giants(const Point& point);
 
     const Parameters& parameters_;
     const Rows& rows_;
@@ -70,7 +90,9 @@ private:
     ExactKernel exact_;
     std::vector<int> bounds_;
     std::optional<PruningKernel> surrogate_;
+    std::optional<Giants> giants_;
     double surrogate_cost_ = 0;
+    double prior_power_ = 1;
 };
 
 }  // namespace genetide

@@ -71,12 +71,12 @@ public:
             result.exchanges.push_back(
                 {genomes_below(from_.tree, node), genomes_below(to_.tree, partners_[node])});
         for (const int node : shifted) {
-            const BranchPrecision precision = parameters_.rough_precision(from_, values_, node);
+            const BranchPrecision precision = parameters_.rough_precision(from_, values_.state, node);
             Jump::Shift shift{keys_[node], {}};
             double size = 0;
             for (int i = 0; i < from_.per_branch(); ++i) {
                 shift.by.push_back(to_.branch(partners_[node])[i] - from_.branch(node)[i]);
-                size += shift.by[i] * shift.by[i] * precision.at(i).at(i);
+                size += shift.by[i] * shift.by[i] * precision.diagonal[i];
             }
             if (size > 0.003) result.shifts.push_back(std::move(shift));
         }

@@ -1,6 +1,7 @@
 // Branch lengths, their coordinates and their prior.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -21,6 +22,8 @@ public:
     [[nodiscard]] bool has_fixed_total() const { return prior_.compound && prior_.distribution.is_fixed(); }
     [[nodiscard]] double length(double x) const;
     [[nodiscard]] double coordinate(double length) const;
+    /// At least the coordinate of a length of about one event in the table, where gradients have not faded.
+    [[nodiscard]] double lifted(double x) const { return std::max(x, 0.0); }
     /// d ln(length) / dx.
     [[nodiscard]] double log_slope(double x) const;
 

@@ -2,27 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "data/tree_edit.hpp"
-#include "model/clades.hpp"
-#include "model/description.hpp"
 
 namespace genetide {
-namespace {
-
-double log_change(double before, double after) { return before == after ? 0 : std::log(after / before); }
-
-double rates_change(const Rates& slopes, const Rates& before, const Rates& after) {
-    double sum = 0;
-    for (const RateKind& kind : rate_kinds)
-        sum += slopes.*kind.member * log_change(before.*kind.member, after.*kind.member);
-    return sum;
-}
-
-double sum_of_rates(const Rates& rates) { return rates.duplication + rates.loss + rates.transfer; }
-
-}  // namespace
 
 double typical_genome_size(const Table& table) {
     double genes = 0;
@@ -36,9 +19,10 @@ Parameters::Parameters(const Problem& problem, int genomes, double genes)
       globals_(model_, problem.priors, model_.dated ? height(topologies_.outline()) : 1),
       lengths_(problem.priors.branch_lengths, 0.5 / std::sqrt(genes + 25)),
       genes_(genes) {
-    check_model(model_);
-    if (model_.free_branch_rates) factors_ = varying_rates(model_);
-    if (!model_.clades.empty()) clade_of_node_ = clades_of_nodes(topologies_.outline(), model_.clades);
+    for (int i = 0; i < model_.table.per_branch.size(); ++i) {
+        if (model_.table.per_branch[i].spread != no_parameter) factors_.push_back(i);
+    }
+    static_cast<void>(model_.evolution(model_.typical_state(topologies_.outline())));  // May refuse the tree.
 }
 
 Selection Parameters::everything(const Tree& tree) const {
@@ -52,34 +36,50 @@ Selection Parameters::everything(const Tree& tree) const {
 GlobalValues Parameters::values(const Point& point) const {
     GlobalValues result = globals_.values(point.globals);
     State& state = result.state;
-    const Tree& tree = point.tree;
-    state.tree = tree;
+    auto globals = std::move(state.globals);
+    state = model_.typical_state(point.tree);
+    state.globals = std::move(globals);
     result.prior.density += topologies_.log_prior();
     if (!model_.dated) {
         const LogPrior of_lengths = lengths_.apply(point, state.tree);
         result.prior.density += of_lengths.density;
         result.prior.jacobian += of_lengths.jacobian;
     }
-    if (!clade_of_node_.empty())
-        state.branch_factors = factors_of_nodes(clade_of_node_, result.clade_factors);
-    if (!factors_.empty()) state.branch_factors.resize(tree.size());
-    for (std::size_t i = 0; i < factors_.size(); ++i) {
-        const double spread = result.spreads.*factors_[i].member;
-        result.prior.density -= (tree.size() - 1) * std::log(spread * std::sqrt(2 * std::numbers::pi));
-        for (int node = 0; node < tree.size(); ++node) {
-            if (node == tree.root) continue;
-            const double log_factor = point.branch(node)[first_factor() + i];
-            Rates& own = state.branch_factors[node];
-            own.*factors_[i].member = std::exp(log_factor);
-            if (model_.process == Process::hahn) own.duplication = own.loss;
-            result.prior.density -= log_factor * log_factor / (2 * spread * spread);
+    for (int part = first_factor(); const int i : factors_) {
+        const ModelParameter& own = factor(part);
+        double squares = 0;
+        for (int node = 0; node < point.tree.size(); ++node) {
+            if (node == point.tree.root) continue;
+            const double x = point.branch(node)[part];
+            state.branch(node)[i] = own.is_real() ? x : std::exp(x);
+            squares += x * x;
         }
+        const double count = point.tree.size() - 1;
+        result.prior.density +=
+            count * normal_log_density(std::sqrt(squares / count), state.globals[own.spread]);
+        ++part;
     }
+    if (!factors_.empty()) model_.complete(state);
     return result;
 }
 
+Point Parameters::point_at(const State& state) const {
+    Point point{state.tree, globals_.coordinates(state.globals),
+                std::vector<double>(state.tree.nodes.size() * per_branch())};
+    for (int node = 0; node < point.tree.size(); ++node) {
+        if (node == point.tree.root) continue;
+        if (has_lengths()) *point.branch(node) = lengths_.coordinate(state.tree[node].length);
+        for (int part = first_factor(); const int i : factors_) {
+            const double value = state.branch(node)[i];
+            point.branch(node)[part] = factor(part).is_real() ? value : std::log(std::max(value, 1e-300));
+            ++part;
+        }
+    }
+    return point;
+}
+
 // The map from the few globals to the rates is cheap and smooth, so its chain rule is left to differences.
-double Parameters::global_slope(std::vector<double> x, int coordinate, const StateSlopes& slopes,
+double Parameters::global_slope(std::vector<double> x, int coordinate, const State& slopes,
                                 double weight) const {
     constexpr double step = 1e-5;
     double width = 0;
@@ -94,63 +94,81 @@ double Parameters::global_slope(std::vector<double> x, int coordinate, const Sta
     };
     const GlobalValues low = beside(-step);
     const GlobalValues high = beside(step);
-    double change = slopes.gamma_shape * log_change(low.state.gamma_shape, high.state.gamma_shape) +
-                    slopes.root_mean * log_change(low.state.root_mean, high.state.root_mean) +
-                    slopes.root_shape * log_change(low.state.root_shape, high.state.root_shape);
-    if (slopes.groups.empty()) change += rates_change(slopes.rates, low.state.rates, high.state.rates);
-    for (std::size_t k = 0; k < slopes.groups.size(); ++k) {
-        change +=
-            rates_change(slopes.groups[k].rates, low.state.groups[k].rates, high.state.groups[k].rates) +
-            slopes.groups[k].share * log_change(low.state.groups[k].share, high.state.groups[k].share);
-    }
-    for (std::size_t node = 0; node < clade_of_node_.size(); ++node) {
-        const int clade = clade_of_node_[node];
-        if (clade != no_clade)
-            change += rates_change(slopes.factors[node], low.clade_factors[clade], high.clade_factors[clade]);
+    double change = 0;
+    for (std::size_t i = 0; i < slopes.globals.size(); ++i) {
+        const double before = low.state.globals[i];
+        const double after = high.state.globals[i];
+        if (before == after || slopes.globals[i] == 0) continue;
+        change += slopes.globals[i] *
+                  (model_.table.globals[i].is_real() ? after - before : std::log(after / before));
     }
     return (weight * change + high.prior.total() - low.prior.total()) / width;
 }
 
-std::vector<double> Parameters::gradient(const Point& point, const GlobalValues& values,
-                                         const Selection& selection, const StateSlopes& slopes,
-                                         double weight) const {
+std::vector<double> Parameters::gradient(const Point& point, const State& state, const Selection& selection,
+                                         const State& slopes, double weight) const {
     std::vector<double> result;
     result.reserve(selection.globals + selection.nodes.size() * per_branch());
     for (int i = 0; i < selection.globals; ++i)
         result.push_back(global_slope(point.globals, i, slopes, weight));
     std::vector<double> by_length;
-    for (const int node : selection.nodes) by_length.push_back(weight * sum_of_rates(slopes.factors[node]));
+    for (const int node : selection.nodes) by_length.push_back(weight * slopes.tree[node].length);
     if (has_lengths()) by_length = lengths_.gradient(point, selection.nodes, by_length);
-    for (std::size_t i = 0; i < selection.nodes.size(); ++i) {
-        const Rates& own = slopes.factors[selection.nodes[i]];
-        const double* log_factor = point.branch(selection.nodes[i]) + first_factor();
-        if (has_lengths()) result.push_back(by_length[i]);
-        for (const RateKind& kind : factors_) {
-            const double spread = values.spreads.*kind.member;
-            const double slope = own.*kind.member + (model_.process == Process::hahn ? own.duplication : 0);
-            result.push_back(weight * slope - *log_factor++ / (spread * spread));
+    for (auto length = by_length.begin(); const int node : selection.nodes) {
+        if (has_lengths()) result.push_back(*length++);
+        for (int part = first_factor(); const int i : factors_) {
+            double slope = 0;
+            for (int j = 0; const ModelParameter& each : model_.table.per_branch) {
+                if (j == i || each.tied_to == i) slope += slopes.branch(node)[j];
+                ++j;
+            }
+            const double spread = state.globals[factor(part).spread];
+            result.push_back(weight * slope - point.branch(node)[part++] / (spread * spread));
         }
     }
     return result;
 }
 
 // Each kind of event is taken for a Poisson count, of which about half can be seen.
-BranchPrecision Parameters::rough_precision(const Point& point, const GlobalValues& values, int node) const {
-    const State& state = values.state;
-    const double losses = state.tree[node].length * state.rates.loss;
-    Rates events{std::max(state.rates.duplication / state.rates.loss, 0.05), 1,
-                 model_.has_transfer() ? 0.5 : 0};
-    events = events * state.factors(node) * (0.5 * genes_ * losses);
+BranchPrecision Parameters::rough_precision(const Point& point, const State& state, int node,
+                                            double prior_power) const {
+    const Rates rates = rates_at(state.globals);
+    Rates events{std::max(rates.duplication / rates.loss, 0.05), 1, model_.has_transfer ? 0.5 : 0};
+    events = events * (0.5 * genes_ * state.tree[node].length * rates.loss);
+    for (int part = first_factor(); part < per_branch(); ++part) {
+        if (!factor(part).is_real()) events.*factor(part).rate *= std::exp(point.branch(node)[part]);
+    }
     for (const RateKind& kind : rate_kinds) events.*kind.member /= 1 + events.*kind.member / (genes_ + 1);
-    BranchPrecision precision{};
     const double slope = has_lengths() ? lengths_.log_slope(*point.branch(node)) : 0;
-    precision[0][0] = slope * slope * (sum_of_rates(events) + 1);
-    for (int i = first_factor(); i < per_branch(); ++i) {
-        const auto member = factors_[i - first_factor()].member;
-        precision[0][i] = precision[i][0] = slope * events.*member;
-        precision[i][i] = events.*member + 1 / (values.spreads.*member * values.spreads.*member);
+    BranchPrecision precision{std::vector(per_branch(), slope * slope * (events.sum() + prior_power)),
+                              std::vector<double>(per_branch())};
+    for (int part = first_factor(); part < per_branch(); ++part) {
+        const ModelParameter& own = factor(part);
+        precision.diagonal[part] = events.*own.rate + prior_power / std::pow(state.globals[own.spread], 2);
+        if (!own.is_real()) precision.first_row[part] = slope * events.*own.rate;
     }
     return precision;
+}
+
+std::vector<double> Parameters::relative_slopes(const Point& point, const Selection& selection) const {
+    std::vector<double> slopes(selection.globals + selection.nodes.size() * per_branch(), 1);
+    for (std::size_t i = 0; i < selection.nodes.size() && has_lengths(); ++i)
+        slopes[selection.globals + i * per_branch()] = lengths_.log_slope(*point.branch(selection.nodes[i]));
+    return slopes;
+}
+
+double Parameters::global_precision() const {
+    return 1 + genes_ * std::sqrt(topologies_.outline().leaf_count) / model_.classes;
+}
+
+std::vector<int> Parameters::spreads_of(const Selection& selection) const {
+    std::vector<int> spreads(selection.globals);
+    for (int i = 0; i < selection.globals; ++i) spreads[i] = globals_.spread_of(i);
+    for (std::size_t i = 0; i < selection.nodes.size() * per_branch(); ++i) {
+        const auto part = static_cast<int>(i % per_branch());
+        spreads.push_back(part < first_factor() ? no_parameter : factor(part).spread);
+    }
+    return spreads;
 }
 
 Point Parameters::start(Tree tree, Random& random) const {
@@ -165,10 +183,10 @@ Point Parameters::draw_from_prior(Tree tree, Random& random) const {
     Point point{std::move(tree), globals_.draw_from_prior(random), {}};
     point.branches.resize(static_cast<std::size_t>(point.tree.size()) * per_branch());
     if (!model_.dated) lengths_.draw_from_prior(point, random);
-    const Rates spreads = globals_.values(point.globals).spreads;
+    const auto globals = globals_.values(point.globals).state.globals;
     for (int node = 0; node < point.tree.size(); ++node) {
-        double* log_factor = point.branch(node) + first_factor();
-        for (const RateKind& kind : factors_) *log_factor++ = spreads.*kind.member * random.normal();
+        for (int part = first_factor(); part < per_branch(); ++part)
+            point.branch(node)[part] = globals[factor(part).spread] * random.normal();
     }
     return point;
 }

@@ -1,7 +1,6 @@
 // The map from a point to the model's state, and the prior of its coordinates.
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "data/table.hpp"
@@ -10,8 +9,12 @@
 
 namespace genetide {
 
-/// What the data and the prior say about one branch's coordinates, roughly: a symmetric matrix.
-using BranchPrecision = std::array<std::array<double, 3>, 3>;
+/// What the data and the prior say about one branch's coordinates, roughly: a symmetric matrix in which only
+/// the first row and column are off the diagonal.
+struct BranchPrecision {
+    std::vector<double> diagonal;
+    std::vector<double> first_row;
+};
 
 class Parameters {
 public:
@@ -25,8 +28,13 @@ public:
     [[nodiscard]] const Lengths& lengths() const { return lengths_; }
     [[nodiscard]] double genes() const { return genes_; }
     [[nodiscard]] bool has_lengths() const { return !model_.dated && !lengths_.are_fixed(); }
-    /// A branch's coordinates are that of its length, if any, and then the logarithms of these factors.
-    [[nodiscard]] const std::vector<RateKind>& factors() const { return factors_; }
+    /// A branch's coordinates are that of its length, if any, and then the transforms of these parameters, by
+    /// their places in ParameterTable::per_branch.
+    [[nodiscard]] const std::vector<int>& factors() const { return factors_; }
+    /// Of a coordinate of a branch, from first_factor on.
+    [[nodiscard]] const ModelParameter& factor(int part) const {
+        return model_.table.per_branch[factors_[part - first_factor()]];
+    }
     [[nodiscard]] int first_factor() const { return has_lengths() ? 1 : 0; }
     [[nodiscard]] int per_branch() const { return first_factor() + static_cast<int>(factors_.size()); }
 
@@ -35,13 +43,22 @@ public:
 
     /// The whole state, with the prior of all coordinates and of the topology.
     [[nodiscard]] GlobalValues values(const Point& point) const;
-    /// The derivatives of that prior plus `weight` times a function with these slopes.
-    [[nodiscard]] std::vector<double> gradient(const Point& point, const GlobalValues& values,
-                                               const Selection& selection, const StateSlopes& slopes,
+    /// The reverse.
+    [[nodiscard]] Point point_at(const State& state) const;
+    /// The derivatives of that prior plus `weight` times a function with these slopes (see Model::pull_back).
+    [[nodiscard]] std::vector<double> gradient(const Point& point, const State& state,
+                                               const Selection& selection, const State& slopes,
                                                double weight) const;
 
-    [[nodiscard]] BranchPrecision rough_precision(const Point& point, const GlobalValues& values,
-                                                  int node) const;
+    /// With the prior raised to `prior_power`.
+    [[nodiscard]] BranchPrecision rough_precision(const Point& point, const State& state, int node,
+                                                  double prior_power = 1) const;
+    /// Per selected coordinate, the change of its parameter's transform per unit: 1 but for lengths.
+    [[nodiscard]] std::vector<double> relative_slopes(const Point& point, const Selection& selection) const;
+    /// Of any global coordinate, very roughly.
+    [[nodiscard]] double global_precision() const;
+    /// Per selected coordinate, the global parameter that is its standard deviation, or no_parameter.
+    [[nodiscard]] std::vector<int> spreads_of(const Selection& selection) const;
 
     /// With the lengths of `tree` as far as the prior allows, and no variation among branches.
     [[nodiscard]] Point start(Tree tree, Random& random) const;
@@ -49,7 +66,7 @@ public:
     [[nodiscard]] Point draw_from_prior(Tree tree, Random& random) const;
 
 private:
-    [[nodiscard]] double global_slope(std::vector<double> x, int coordinate, const StateSlopes& slopes,
+    [[nodiscard]] double global_slope(std::vector<double> x, int coordinate, const State& slopes,
                                       double weight) const;
 
     Model model_;
@@ -57,8 +74,7 @@ private:
     Globals globals_;
     Lengths lengths_;
     double genes_;
-    std::vector<RateKind> factors_;
-    std::vector<int> clade_of_node_;
+    std::vector<int> factors_;
 };
 
 /// The number of genes in the table's average genome.

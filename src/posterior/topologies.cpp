@@ -18,24 +18,14 @@ Tree star_tree(int genomes) {
     return tree;
 }
 
-void check_free_topology(const Model& model) {
-    if (model.dated) throw InputError("--dated needs --tree, whose lengths are the times");
-    if (!model.clades.empty())
-        throw InputError("--clade-rates needs --tree: in a free topology a clade's branches are not defined");
-    if (model.process == Process::no_duplication && model.root == RootDistribution::poisson) {
-        throw InputError(
-            "without duplication and with a Poisson root, the table cannot tell where the root is; give "
-            "--tree, or --root equilibrium");
-    }
-}
-
 }  // namespace
 
 Topologies::Topologies(const Problem& problem, int genomes) : rooted_(!problem.model.unrooted()) {
     if (genomes < 2) throw InputError("a tree needs at least two genomes");
     if (problem.tree && problem.constraint)
         throw InputError("--constraint has no meaning with --tree, which fixes the whole topology");
-    if (!problem.tree) check_free_topology(problem.model);
+    if (!problem.tree && !problem.model.needs_fixed_tree.empty())
+        throw InputError(problem.model.needs_fixed_tree);
     outline_ = problem.tree.value_or(problem.constraint.value_or(star_tree(genomes)));
     if (!rooted_) outline_ = unrooted(outline_);
     const auto all = keys(outline_);

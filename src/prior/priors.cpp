@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <filesystem>
 #include <optional>
 
@@ -17,38 +16,17 @@ namespace {
 
 constexpr int priors_format_version = 1;
 
-struct DistributionKey {
-    const char* name;
-    Distribution Priors::*prior;
-    Distribution (*read)(const TomlEntry&);
-};
-constexpr std::array<DistributionKey, 7> distribution_keys{{
-    {"gamma_shape", &Priors::gamma_shape, read_positive_distribution},
-    {"root_mean", &Priors::root_mean, read_positive_distribution},
-    {"root_shape", &Priors::root_shape, read_positive_distribution},
-    {"duplication_spread", &Priors::duplication_spread, read_distribution},
-    {"loss_spread", &Priors::loss_spread, read_distribution},
-    {"transfer_spread", &Priors::transfer_spread, read_distribution},
-    {"clade_factor", &Priors::clade_factor, read_positive_distribution},
-}};
+/// The keys that come in two forms, or are no priors.
+std::vector<std::string> special_keys() {
+    return {"duplication", "duplication_per_loss", "transfer",       "transfer_per_loss",
+            "loss",        "loss_per_height",      "branch_lengths", "tree_length",
+            "preset",      "format_version"};
+}
 
-struct NumberKey {
-    const char* name;
-    double Priors::*number;
-};
-constexpr std::array<NumberKey, 2> number_keys{{
-    {"group_share_concentration", &Priors::group_share_concentration},
-    {"group_loss_concentration", &Priors::group_loss_concentration},
-}};
-
-std::vector<std::string> prior_keys() {
-    std::vector<std::string> keys = {
-        "duplication", "duplication_per_loss", "transfer",       "transfer_per_loss",
-        "loss",        "loss_per_height",      "branch_lengths", "tree_length"};
-    for (const auto& key : distribution_keys) keys.emplace_back(key.name);
-    for (const auto& key : number_keys) keys.emplace_back(key.name);
-    keys.insert(keys.end(), {"preset", "format_version"});
-    return keys;
+/// A concentration is a number, and only a spread may be 0.
+Distribution read_named(const TomlEntry& entry) {
+    if (entry.key().ends_with("_concentration")) return Distribution::fixed_at(entry.positive_number());
+    return entry.key().ends_with("_spread") ? read_distribution(entry) : read_positive_distribution(entry);
 }
 
 void read_rate(const TomlEntry& file, const std::string& name, RatePrior& prior) {
@@ -63,7 +41,9 @@ Priors overridden(Priors priors, const TomlEntry& file) {
     if (version != nullptr && version->number() != priors_format_version) {
         version->fail(fmt::format("this release reads version {} only", priors_format_version));
     }
-    file.allow_only(prior_keys(), "key");
+    auto keys = special_keys();
+    for (const auto& [key, prior] : priors.named) keys.push_back(key);
+    file.allow_only(keys, "key");
     read_rate(file, "duplication", priors.duplication);
     read_rate(file, "transfer", priors.transfer);
     if (const TomlEntry* entry = file.find({"loss", "loss_per_height"})) {
@@ -75,17 +55,18 @@ Priors overridden(Priors priors, const TomlEntry& file) {
                                     ? LengthPrior{read_positive_distribution(*entry), true}
                                     : read_length_prior(*entry);
     }
-    for (const auto& key : distribution_keys) {
-        if (const TomlEntry* entry = file.find({key.name})) priors.*key.prior = key.read(*entry);
-    }
-    for (const auto& key : number_keys) {
-        if (const TomlEntry* entry = file.find({key.name})) priors.*key.number = entry->positive_number();
+    for (auto& [key, prior] : priors.named) {
+        if (const TomlEntry* entry = file.find({key})) prior = read_named(*entry);
     }
     return priors;
 }
 
 Priors default_priors() {
-    return overridden({}, TomlEntry::parse(std::string(embedded::presets::default_toml), "preset default"));
+    const auto file = TomlEntry::parse(std::string(embedded::presets::default_toml), "preset default");
+    Priors priors;
+    for (const TomlEntry& entry : file.entries()) priors.named[entry.key()];
+    for (const std::string& key : special_keys()) priors.named.erase(key);
+    return overridden(priors, file);
 }
 
 std::optional<Priors> find_preset(const std::string& name) {
@@ -135,8 +116,7 @@ std::string to_toml(const Priors& priors) {
     add_rate("transfer", priors.transfer);
     add(priors.loss_per_height ? "loss_per_height" : "loss", priors.loss.to_toml());
     add("branch_lengths", to_toml(priors.branch_lengths));
-    for (const auto& key : distribution_keys) add(key.name, (priors.*key.prior).to_toml());
-    for (const auto& key : number_keys) add(key.name, priors.*key.number);
+    for (const auto& [key, prior] : priors.named) add(key, prior.to_toml());
     return text;
 }
 

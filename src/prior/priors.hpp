@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -30,18 +31,11 @@ struct Priors {
     /// path from the root to a tip, which suits any unit of time.
     Distribution loss;
     bool loss_per_height = true;
-    Distribution gamma_shape;
-    Distribution root_mean;
-    Distribution root_shape;
-    /// The standard deviations of the logarithms of free branch factors, which are normal around 0.
-    Distribution duplication_spread;
-    Distribution loss_spread;
-    Distribution transfer_spread;
-    /// Of each factor of a named clade.
-    Distribution clade_factor;
-    /// Dirichlet concentrations: of the groups' shares of the families, and of their shares of all losses.
-    double group_share_concentration = 1;
-    double group_loss_concentration = 1;
+    /// By their keys, all others that the preset `default` has.
+    std::map<std::string, Distribution> named;
+
+    /// Of a key that takes no distribution, such as a concentration.
+    [[nodiscard]] double number(const std::string& key) const { return named.at(key).lower(); }
 };
 
 /// A TOML file, or else the name of a preset. What a file leaves out comes from the preset that its key

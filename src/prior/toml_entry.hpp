@@ -15,6 +15,7 @@ public:
 
     [[nodiscard]] const std::string& key() const { return key_; }
     [[nodiscard]] bool is_table() const { return is_table_; }
+    [[nodiscard]] const std::vector<TomlEntry>& entries() const { return entries_; }
     [[nodiscard]] bool is_number() const { return number_.has_value(); }
     /// Finite, unless `may_be_infinite`.
     [[nodiscard]] double number(bool may_be_infinite = false) const;

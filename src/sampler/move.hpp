@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "fit/curvature.hpp"
 #include "fit/jump_book.hpp"
 #include "posterior/density.hpp"
-#include "sampler/curvature.hpp"
 
 namespace genetide {
 

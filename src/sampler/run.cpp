@@ -12,21 +12,24 @@ constexpr int topology_probes = 6;
 
 /// A step of expectation maximisation, since the joint mode of spread and factors is no typical point.
 void estimate_spreads(const Parameters& parameters, Point& point) {
-    const GlobalValues values = parameters.values(point);
-    int part = parameters.first_factor() - 1;
-    for (const RateKind& kind : parameters.factors()) {
-        ++part;
-        const int spread = parameters.globals().find(std::string(kind.name) + "Spread");
-        if (spread < 0) continue;
+    const Globals& globals = parameters.globals();
+    const State state = parameters.values(point).state;
+    const Selection all = parameters.everything(point.tree);
+    std::vector<double> precisions(all.globals, parameters.global_precision());
+    for (const int node : all.nodes)
+        std::ranges::copy(parameters.rough_precision(point, state, node).diagonal,
+                          std::back_inserter(precisions));
+    const auto x = all.read(point);
+    const auto spreads = parameters.spreads_of(all);
+    for (int spread = all.globals; spread < globals.size(); ++spread) {
+        const Variate& own = globals.variate(spread);
         double squares = 0;
-        for (const int node : parameters.everything(point.tree).nodes) {
-            squares += std::pow(point.branch(node)[part], 2) +
-                       1 / parameters.rough_precision(point, values, node).at(part).at(part);
-        }
-        const Distribution& prior = parameters.globals().prior(spread);
-        const double value = std::clamp(std::sqrt(squares / (point.tree.size() - 1)), prior.quantile(0.002),
-                                        prior.quantile(0.998));
-        point.globals[spread] = parameters.globals().coordinate(spread, value);
+        for (std::size_t i = 0; i < x.size(); ++i)
+            squares += spreads[i] == own.parameter ? x[i] * x[i] + 1 / precisions[i] : 0;
+        const double value =
+            std::sqrt(squares / static_cast<double>(std::ranges::count(spreads, own.parameter)));
+        point.globals[spread] = globals.coordinate(
+            spread, std::clamp(value, own.prior.quantile(0.002), own.prior.quantile(0.998)));
     }
 }
 
@@ -61,14 +64,14 @@ void Run::step(Density& density, const Columns& columns) {
     }
 }
 
-void Run::leave_search(const Parameters& parameters, const Point& start, std::vector<RateGroup> pivot,
+void Run::leave_search(const Parameters& parameters, const Point& start, std::vector<double> pivot,
                        int iterations) {
     const auto& peaks = search_.peaks();
     for (std::size_t rival = 1; rival < peaks.size(); ++rival)
         jumps_.link(parameters, peaks.front(), peaks[rival]);
     stage_ = Stage::settle;
     climb_ = Climb(start, {}, {}, {0});
-    settlings_ = parameters.factors().empty() ? 0 : 3;
+    settlings_ = parameters.globals().size() == parameters.globals().without_spreads() ? 0 : 3;
     pivot_ = std::move(pivot);
     iterations_ = iterations;
 }

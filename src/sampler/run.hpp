@@ -35,7 +35,7 @@ public:
 
     void consider(const Peak& other) { search_.consider(other); }
     /// Ends the search, and prepares to sample from `start` with the first window of adaptation.
-    void leave_search(const Parameters& parameters, const Point& start, std::vector<RateGroup> pivot,
+    void leave_search(const Parameters& parameters, const Point& start, std::vector<double> pivot,
                       int iterations);
     /// Takes over the jumps, and adapts for another window.
     void adapt(const JumpBook& jumps, int iterations);
@@ -52,7 +52,7 @@ public:
     [[nodiscard]] const JumpBook& jumps() const { return jumps_; }
     [[nodiscard]] const Curvature& curvature() const { return curvature_; }
     [[nodiscard]] const std::vector<int>& bounds() const { return bounds_; }
-    [[nodiscard]] const std::vector<RateGroup>& pivot() const { return pivot_; }
+    [[nodiscard]] const std::vector<double>& pivot() const { return pivot_; }
     /// Of the last window: the log's columns, and then a few numbers that follow the topology.
     [[nodiscard]] const std::vector<std::vector<double>>& window() const { return window_; }
     [[nodiscard]] std::size_t draws_held() const { return draws_.size(); }
@@ -83,7 +83,7 @@ private:
     Peak surveyed_;  ///< Whose ends the book is working through, if it has any nodes.
     int surveys_left_ = 0;
     Chain chain_;
-    std::vector<RateGroup> pivot_;
+    std::vector<double> pivot_;
     std::vector<std::vector<double>> window_;
     int iteration_ = 0;   ///< Within the window, or since the last draw.
     int iterations_ = 0;  ///< In a window, or per draw.

@@ -8,7 +8,6 @@
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "genetide/error.hpp"
-#include "model/description.hpp"
 
 namespace genetide {
 namespace {
@@ -49,25 +48,17 @@ std::vector<std::string> comma_separated(const std::string& text) {
 }
 
 Model make_model(const ModelOptions& options, std::span<const std::string> genomes, Observation observation) {
-    Model model;
-    model.process = parse_process(options.process);
-    parse_family_rates(options.family_rates, model);
-    if (!options.branch_rates.empty() && options.branch_rates != "same" && options.branch_rates != "free")
-        throw InputError("--branch-rates: " + in_quotes(options.branch_rates) + " is not one of same, free");
-    model.free_branch_rates = options.branch_rates == "free";
+    ModelSpec spec{options.process, options.family_rates, options.branch_rates, {},
+                   options.root,    options.dated};
     for (const std::string& text : options.clades) {
         Clade clade = parse_clade(text, genomes);
-        if (std::any_of(model.clades.begin(), model.clades.end(),
+        if (std::any_of(spec.clades.begin(), spec.clades.end(),
                         [&](const Clade& other) { return other.name == clade.name; })) {
             throw InputError("--clade-rates: two clades are named " + in_quotes(clade.name));
         }
-        model.clades.push_back(std::move(clade));
+        spec.clades.push_back(std::move(clade));
     }
-    model.root = options.root.empty() ? default_root(model) : parse_root(options.root);
-    model.dated = options.dated;
-    model.observation = std::move(observation);
-    check_model(model);
-    return model;
+    return Model(std::move(spec), std::move(observation));
 }
 
 }  // namespace genetide

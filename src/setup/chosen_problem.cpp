@@ -3,7 +3,6 @@
 #include <random>
 
 #include "genetide/error.hpp"
-#include "model/description.hpp"
 #include "setup/input_checks.hpp"
 
 namespace genetide {

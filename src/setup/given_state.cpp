@@ -3,96 +3,129 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
-#include "model/branch_annotations.hpp"
-#include "model/clades.hpp"
-#include "model/description.hpp"
 
 namespace genetide {
 namespace {
 
-double needed(const std::optional<double>& value, bool is_used, const std::string& option,
-              const std::string& user) {
-    if (is_used && !value) throw InputError(fmt::format("{} is required with {}", option, user));
-    if (!is_used && value) throw InputError(fmt::format("{} has a meaning only with {}", option, user));
-    return value.value_or(1);
+/// By flag, the values of its occurrences.
+std::multimap<std::string, std::string> given_options(const GivenRates& given) {
+    std::multimap<std::string, std::string> options;
+    // One class has no use for a shape, but a script may give both.
+    if (given.gamma_shape && given.model.family_rates != "gamma:1")
+        options.emplace("--gamma-shape", fmt::format("{}", *given.gamma_shape));
+    if (given.root_mean) options.emplace("--root-mean", fmt::format("{}", *given.root_mean));
+    if (given.root_shape) options.emplace("--root-shape", fmt::format("{}", *given.root_shape));
+    for (const std::string& text : given.groups) options.emplace("--group", text);
+    for (const std::string& text : given.clade_factors) options.emplace("--clade-factors", text);
+    return options;
 }
 
-std::vector<double> number_list(const std::string& option, const std::string& text, std::size_t count,
-                                const std::string& form) {
-    std::vector<double> numbers;
-    for (const std::string& part : comma_separated(text)) numbers.push_back(parse_number(part).value_or(-1));
-    if (numbers.size() != count || *std::min_element(numbers.begin(), numbers.end()) < 0) {
-        throw InputError(fmt::format("{} {}: give {}, none of them negative", option, in_quotes(text), form));
+void read_options(const GivenRates& given, const Model& model, std::vector<double>& globals) {
+    auto options = given_options(given);
+    for (const auto& [flag, parameters] : model.table.options) {
+        std::vector<std::string> names;
+        for (const int i : parameters) names.push_back(model.table.globals[i].name);
+        const auto found = options.lower_bound(flag);
+        if (found == options.end() || found->first != flag)
+            throw InputError(fmt::format("{} is required with this model, for {}", flag, join(names, ",")));
+        const auto parts = comma_separated(found->second);
+        for (std::size_t i = 0; i < parameters.size(); ++i) {
+            globals[parameters[i]] = parts.size() == names.size() ? parse_number(parts[i]).value_or(-1) : -1;
+            if (globals[parameters[i]] >= 0) continue;
+            throw InputError(fmt::format("{} {}: give {}, none of them negative", flag,
+                                         in_quotes(found->second), join(names, ",")));
+        }
+        options.erase(found);
     }
-    return numbers;
+    if (options.empty()) return;
+    throw InputError(fmt::format("{} {} has no meaning in this model: {}", options.begin()->first,
+                                 options.begin()->second, describe(model)));
 }
 
-void check_rates(const Model& model, const Rates& rates) {
-    const double tied = model.process == Process::hahn ? rates.loss : 0;
-    if ((!model.has_duplication() && rates.duplication != tied) ||
-        (!model.has_transfer() && rates.transfer != 0)) {
-        throw InputError(fmt::format("--model {} does not allow duplication {}, loss {} and transfer {}",
-                                     to_string(model.process), rates.duplication, rates.loss,
-                                     rates.transfer));
+void read_settings(const GivenRates& given, const Model& model, std::vector<double>& globals) {
+    std::vector<std::string> wanted;
+    for (const ModelParameter& own : model.table.globals) {
+        if (!own.is_logged) wanted.push_back(own.name);
     }
-    if (model.root != RootDistribution::equilibrium) return;
-    if (rates.duplication >= rates.loss) {
-        throw InputError(
-            fmt::format("duplication {} is not below loss {}, so the root has no equilibrium; give it a "
-                        "distribution with --root-mean",
-                        rates.duplication, rates.loss));
+    for (const std::string& text : given.values) {
+        const std::string name = text.substr(0, text.find('='));
+        const auto value = parse_number(text.substr(std::min(name.size() + 1, text.size())));
+        if (std::erase(wanted, name) == 0 || !value ||
+            (*value < 0 && !model.table.globals[model.table.find(name)].is_real())) {
+            throw InputError(fmt::format(
+                "--set {}: give NAME=VALUE, once for each parameter of the model that has no option "
+                "of its own",
+                in_quotes(text)));
+        }
+        globals[model.table.find(name)] = *value;
     }
-    if (rates.transfer == 0)
-        throw InputError(
-            "with transfer 0 every family is empty at equilibrium; give the root a distribution with "
-            "--root-mean");
+    if (wanted.empty()) return;
+    throw InputError(
+        fmt::format("this model needs --set NAME=VALUE for {}; or take all values from a run or a "
+                    "fit with --from DIR",
+                    list_some(wanted)));
 }
 
-Rates common_rates(const GivenRates& given, const Model& model) {
-    if (model.has_duplication() && !given.duplication) throw InputError("--duplication is required");
-    if (model.has_transfer() && !given.transfer) throw InputError("--transfer is required");
-    const bool tied = model.process == Process::hahn;
+Rates given_common_rates(const GivenRates& given, const Model& model) {
+    if (model.classes_have_own_rates) {
+        if (!given.duplication && !given.transfer && !given.loss) return {};
+        throw InputError(fmt::format("--family-rates {} takes its rates from {} --group options alone",
+                                     model.spec.family_rates, model.classes));
+    }
+    if (model.has_duplication && !given.duplication) throw InputError("--duplication is required");
+    if (model.has_transfer && !given.transfer) throw InputError("--transfer is required");
+    const bool tied = model.duplication_is_loss;
     const double loss = given.loss.value_or(tied ? given.duplication.value_or(1) : 1);
     if (model.dated && !given.loss && !(tied && given.duplication))
         throw InputError("--loss is required with --dated");
     return {given.duplication.value_or(tied ? loss : 0), loss, given.transfer.value_or(0)};
 }
 
-void read_groups(const GivenRates& given, const Model& model, State& state) {
-    if (given.groups.size() != model.classes || given.duplication || given.transfer || given.loss) {
-        throw InputError(fmt::format("--family-rates {} takes its rates from {} --group options alone",
-                                     family_rates_text(model), model.classes));
+/// As trees carry them: [&duplication=2,transfer=0.5]. What is not there stays typical.
+void read_annotations(const NamedTree& tree, const Model& model, const std::string& source, State& state) {
+    bool any = model.table.per_branch.empty();
+    for (int node = 0; node < tree.annotations.size(); ++node) {
+        for (int i = 0; i < model.table.per_branch.size(); ++i) {
+            const ModelParameter& own = model.table.per_branch[i];
+            const auto found = tree.annotations[node].find(own.name);
+            if (found == tree.annotations[node].end()) continue;
+            const auto value = parse_number(found->second);
+            if (!value || (*value < 0 && !own.is_real())) {
+                throw InputError(fmt::format("{}: the {} factor {} of a branch is not a number{}", source,
+                                             own.name, in_quotes(found->second),
+                                             own.is_real() ? "" : " from 0 up"));
+            }
+            state.branch(node)[i] = *value;
+            any = true;
+        }
     }
-    double sum = 0;
-    for (const std::string& text : given.groups) {
-        const auto numbers = number_list("--group", text, 4, "SHARE,DUPLICATION,LOSS,TRANSFER");
-        state.groups.push_back({{numbers[1], numbers[2], numbers[3]}, numbers[0]});
-        sum += numbers[0];
-    }
-    if (std::abs(sum - 1) > 0.01)
-        throw InputError(fmt::format("the shares of --group add up to {}, not to 1", sum));
-    state.rates = {0, 0, 0};
-    for (RateGroup& group : state.groups) {
-        group.share /= sum;
-        check_rates(model, group.rates);
-        for (const auto& [name, rate] : rate_kinds) state.rates.*rate += group.share * group.rates.*rate;
-    }
+    if (any) return;
+    throw InputError(
+        fmt::format("{}: --branch-rates {} needs factors on the tree's branches, such as "
+                    "A[&duplication=2,transfer=0.5]:0.1",
+                    source, model.spec.branch_rates));
 }
 
-std::vector<Rates> clade_factors(const GivenRates& given, const Model& model) {
-    if (given.clade_factors.size() != model.clades.size())
-        throw InputError("give one --clade-factors for each --clade-rates, in the same order");
-    std::vector<Rates> factors;
-    for (const std::string& text : given.clade_factors) {
-        const auto numbers = number_list("--clade-factors", text, 3, "DUPLICATION,LOSS,TRANSFER");
-        if (model.process == Process::hahn && numbers[0] != numbers[1])
-            throw InputError("--clade-factors: --model hahn needs the same factor on duplication and loss");
-        factors.push_back({numbers[0], numbers[1], numbers[2]});
+void check_given(const Model& model, const State& state) {
+    const std::vector<ModelParameter>& all = model.table.globals;
+    for (std::size_t i = model.classes_have_own_rates ? rate_kinds.size() : 0; i < all.size(); ++i) {
+        const bool is_tied = all[i].tied_to != no_parameter;
+        const double only = is_tied ? state.globals[all[i].tied_to] : 0;
+        if (state.globals[i] == only || (!is_tied && (all[i].typical != 0 || all[i].is_real()))) continue;
+        throw InputError(fmt::format("--model {} does not allow {} {}: it must be {}", model.spec.process,
+                                     all[i].name, state.globals[i], only));
     }
-    return factors;
+    const Evolution evolution = model.evolution(state);
+    double sum = 0;
+    for (const FamilyClass& own : evolution.classes) sum += own.share;
+    if (std::abs(sum - 1) > 0.01) throw InputError(fmt::format("the shares add up to {}, not to 1", sum));
+    if (evolution.fault != nullptr)
+        throw InputError(fmt::format("{}; give the root a distribution with --root-mean", evolution.fault));
 }
 
 }  // namespace
@@ -101,9 +134,7 @@ Model given_model(const GivenRates& given, std::span<const std::string> genomes,
     ModelOptions options = given.model;
     if (options.root.empty() && given.root_mean)
         options.root = given.root_shape ? "negative-binomial" : "poisson";
-    if (options.root.empty() && parse_process(options.process) != Process::hahn &&
-        parse_process(options.process) != Process::no_transfer)
-        options.root = "equilibrium";
+    if (options.root.empty()) options.root = Model({options.process, options.family_rates}).spec.root;
     if (options.family_rates == "same" && !given.groups.empty())
         options.family_rates = fmt::format("groups:{}", given.groups.size());
     return make_model(options, genomes, std::move(observation));
@@ -111,33 +142,13 @@ Model given_model(const GivenRates& given, std::span<const std::string> genomes,
 
 State given_state(const GivenRates& given, const Model& model, const NamedTree& tree,
                   const std::string& source) {
-    State state;
-    state.tree = tree.tree;
-    if (model.family_rates == FamilyRates::groups) {
-        read_groups(given, model, state);
-    } else {
-        if (!given.groups.empty())
-            throw InputError("--group needs --family-rates groups:K, with two groups or more");
-        state.rates = common_rates(given, model);
-        check_rates(model, state.rates);
-    }
-    const bool is_gamma = model.family_rates == FamilyRates::gamma;
-    if (is_gamma || !given.model.family_rates.starts_with("gamma"))
-        state.gamma_shape = needed(given.gamma_shape, is_gamma, "--gamma-shape", "--family-rates gamma:K");
-    state.root_mean = needed(given.root_mean, model.root != RootDistribution::equilibrium, "--root-mean",
-                             "a root that is not at equilibrium");
-    state.root_shape = needed(given.root_shape, model.root == RootDistribution::negative_binomial,
-                              "--root-shape", "a negative binomial root");
-    const auto factors = clade_factors(given, model);
-    if (!factors.empty())
-        state.branch_factors = factors_of_nodes(clades_of_nodes(state.tree, model.clades), factors);
-    if (model.free_branch_rates) {
-        state.branch_factors = annotated_factors(tree, model, source);
-        if (state.branch_factors.empty())
-            throw InputError(source +
-                             ": --branch-rates free needs factors on the tree's branches, such as "
-                             "A[&duplication=2,transfer=0.5]:0.1");
-    }
+    State state = model.typical_state(tree.tree);
+    set_rates(state.globals, 0, given_common_rates(given, model));
+    read_options(given, model, state.globals);
+    read_settings(given, model, state.globals);
+    read_annotations(tree, model, source, state);
+    check_given(model, state);
+    model.complete(state);
     return state;
 }
 

@@ -77,7 +77,7 @@ TraceWriter::TraceWriter(const RunFolder& folder, int run, const TraceLayout& la
 }
 
 void TraceWriter::append(std::int64_t state, std::span<const double> row, const Tree& tree,
-                         std::span<const BranchValues> branch_values) {
+                         std::span<const BranchValues> branch_values, const LatentValues& latent) {
     const auto notes = [&](int node, std::string& text) {
         if (!rooted_ || node == tree.root) return;
         for (const BranchValues& branch : branch_values) {
@@ -86,8 +86,10 @@ void TraceWriter::append(std::int64_t state, std::span<const double> row, const 
         }
     };
     const std::string log_text = log_line(state, row);
+    std::string attributes = "lnP=" + real_cell(row.front());
+    for (const auto& [name, value] : latent) attributes += fmt::format(",{}={}", name, value);
     const std::string tree_text = fmt::format(
-        "tree STATE_{} [&lnP={}] = {}\n{}", state, real_cell(row.front()),
+        "tree STATE_{} [&{}] = {}\n{}", state, attributes,
         nexus_tree(rooted_ ? tree : hung_from_first_genome(tree), rooted_, notes, polytomies_), nexus_end);
     const TracePosition before = position();
     try {

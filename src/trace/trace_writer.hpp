@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -26,6 +27,9 @@ struct BranchValues {
     std::vector<double> values;  ///< Per node; the root's is not written.
 };
 
+/// By name, the parameters that no log shows. They stand beside the tree.
+using LatentValues = std::map<std::string, double>;
+
 /// The sizes of both files, for a checkpoint.
 struct TracePosition {
     std::uint64_t log = 0;
@@ -48,7 +52,7 @@ public:
     /// Adds the sample to both files, or throws std::runtime_error and leaves both as they were.
     /// Leaf i is genome i. An unrooted tree may have its root anywhere.
     void append(std::int64_t state, std::span<const double> row, const Tree& tree,
-                std::span<const BranchValues> branch_values = {});
+                std::span<const BranchValues> branch_values = {}, const LatentValues& latent = {});
 
     [[nodiscard]] TracePosition position() const { return {log_.size(), trees_.size()}; }
     /// Waits until both files are on the disk.

@@ -37,6 +37,11 @@ public:
     void parse(int genomes) {
         expect("tree STATE_");
         sample_.state = number<std::int64_t>();
+        rest_.remove_prefix(std::min(rest_.find_first_of(",]"), rest_.size()));
+        for (sample_.latent.clear(); accept(",");) {
+            double& value = sample_.latent[std::string(attribute_name())];
+            value = number<double>();
+        }
         rest_.remove_prefix(std::min(rest_.find('('), rest_.size()));
         clear(genomes + static_cast<int>(std::count(rest_.begin(), rest_.end(), '(')), genomes);
         expect("(");
@@ -80,12 +85,17 @@ private:
         return node;
     }
 
+    std::string_view attribute_name() {
+        const std::string_view name = rest_.substr(0, rest_.find('='));
+        rest_.remove_prefix(name.size());
+        expect("=");
+        return name;
+    }
+
     void read_branch(int node) {
         if (accept("[&")) {
             do {
-                const std::string_view name = rest_.substr(0, rest_.find('='));
-                rest_.remove_prefix(name.size());
-                expect("=");
+                const std::string_view name = attribute_name();
                 values_named(name)[node] = number<double>();
             } while (accept(","));
             expect("]");

@@ -120,13 +120,10 @@ struct CalibrationScore {
 };
 
 TEST_CASE("probabilities of change are calibrated, and intervals of totals cover the truth", "[slow]") {
-    Model model;
-    model.family_rates = FamilyRates::gamma;
-    model.classes = 2;
+    Model model({.family_rates = "gamma:2"});
     model.observation = {3, 0, {1, 0.7, 1, 1, 1, 1}};
     State state;
-    state.rates = {0.35, 1, 0.15};
-    state.gamma_shape = 1.5;
+    state.globals = {0.35, 1, 0.15, 1.5};
     std::vector<State> grid;
     for (double scale = 0.7; scale < 1.4; scale *= 1.06) {
         state.tree = test::tree_from_parents({6, 6, 7, 8, 8, 9, 7, 10, 9, 10, no_node},

@@ -61,7 +61,7 @@ TEST_CASE("ancestors at given rates keeps the tree's names and overwrites nothin
 import dendropy, sys
 for name, schema in (("nwk", "newick"), ("tree", "nexus")):
     tree = dendropy.Tree.get(path=sys.argv[1] + "/ancestors." + name, schema=schema)
-    print([node.label or node.annotations.get_value("label") for node in tree.internal_nodes()])
+    print([node.label or node.annotations.get_value("name") for node in tree.internal_nodes()])
 )");
     CHECK(test::run_shell(test::python_with("dendropy") + " " + script + " " + files.folder / "out").out ==
           "['LUCA', 'Clade <1>', 'node1']\n['LUCA', 'Clade <1>', 'node1']\n");

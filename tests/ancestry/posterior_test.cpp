@@ -96,9 +96,8 @@ TEST_CASE("ancestors and changes match brute force under every model", "[slow]")
 
 TEST_CASE("the bound follows ancestors far above the counts") {
     test::SmallModel small = test::small_models().front();
-    small.model.root = RootDistribution::poisson;
-    small.state.root_mean = 40;
-    small.state.rates = {0.2, 6, 0.1};
+    small.change({.root = "poisson"},
+                 {{"rootMean", 40}, {"duplication", 0.2}, {"loss", 6}, {"transfer", 0.1}});
     const Table table = table_of_rows({{1, 0, 2, 0}});
     const test::BruteForce reference(small.model, small.state, 100);
     const double expected = by_brute_force(reference, small.state.tree, table.row(0), 6)[quantity::genes];
@@ -187,7 +186,7 @@ TEST_CASE("the pass over copy numbers gives the published likelihoods of harris2
                             table.genomes, "tree")
                      .tree;
     for (const int column : {1, 2}) {
-        state.rates = column == 1 ? Rates{0.5, 1, 0.1} : Rates{0.05, 1, 0.5};
+        state.globals = column == 1 ? std::vector{0.5, 1.0, 0.1} : std::vector{0.05, 1.0, 0.5};
         std::ifstream published(test::shared_file("data/harris2022/loglik.tsv"));
         std::vector<std::string> cells;
         read_cells(published, cells);

@@ -30,7 +30,7 @@ NamedTree on_five(const std::string& newick) {
 State state_on_five(const std::string& newick) {
     State state;
     state.tree = on_five(newick).tree;
-    state.rates = {0.3, 1, 0.2};
+    state.globals = {0.3, 1, 0.2};
     return state;
 }
 
@@ -125,8 +125,7 @@ TEST_CASE("the root comes from the outgroup, the user's tree or the midpoint") {
     CHECK((drawn.tree[0].parent == drawn.tree.root && drawn.tree[1].parent == drawn.tree.root));
     CHECK_FALSE(root({TreeOrigin::given, rooted, {}}).slides());
 
-    Model own_root;
-    own_root.root = RootDistribution::poisson;
+    const Model own_root({.root = "poisson"});
     CHECK(root({}, own_root).source == RootSource::inferred);
     CHECK_THROWS_AS(root({TreeOrigin::fixed_topology, rooted, {0}}, own_root), InputError);
     CHECK(match_outgroup(std::vector<std::string>{"a, e", "b"}, five_genomes) == std::vector{0, 4, 1});
@@ -164,7 +163,7 @@ TEST_CASE("every model gives the same files on any number of threads, and fits i
         for (const PredictiveCheck& check : results.checks) misfits += check.fits ? 0 : 1;
         for (const FamilyResult& family : results.families) ++marks[family.unusual];
         for (const NodeResult& node : results.nodes)
-            CHECK((node.unusual.empty() || small.model.free_branch_rates));
+            CHECK((node.unusual.empty() || small.model.varies_by_branch));
         if (small.name != "groups") continue;
 
         const test::Scratch again;
@@ -202,12 +201,12 @@ TEST_CASE("every model gives the same files on any number of threads, and fits i
 TEST_CASE("planted families, a planted branch and a wrong model are noticed", "[slow]") {
     const Model model = with_one_gene();
     State state = state_on_five("(((a:.2,b:.2):.2,c:.3):.1,(d:.2,e:.3):.2);");
-    state.rates = {0.8, 1, 0.3};
-    State truth = state;
-    truth.branch_factors.resize(state.tree.size());
-    truth.branch_factors[2].transfer = 6;
+    state.globals = {0.8, 1, 0.3};
+    const Model free({.branch_rates = "free", .root = "equilibrium"}, model.observation);
+    State truth = free.carried_over(model, state);
+    set_rates(truth.branch(2), 0, {1, 1, 6});
     Random random(2);
-    Table table = simulate_table(model, truth, five_genomes, 2000, random);
+    Table table = simulate_table(free, truth, five_genomes, 2000, random);
     std::ranges::copy(std::vector{12, 0, 1, 9, 0, 12, 12, 12, 12, 12}, table.counts.begin());
     const test::Scratch folder;
     AncestrySource source{{state}, state.tree, TreeOrigin::given, {}};
@@ -218,8 +217,6 @@ TEST_CASE("planted families, a planted branch and a wrong model are noticed", "[
     CHECK(results.nodes[3].unusual.empty());
     CHECK_FALSE(results.checks.at(1).fits);
 
-    Model free = model;
-    free.free_branch_rates = true;
     source.states.assign(50, truth);
     AncestryOptions hurried;
     hurried.seconds = 0;

@@ -90,7 +90,7 @@ TEST_CASE("ranks that share families write the traces of one process, however th
     ExactKernel kernel(rows, {}, 1, ExactKernel::Cache::patterns, second);
     State state;
     state.tree = parse_newick(RankedJobs::newick).tree;
-    state.rates = {0.3, 1, 3};
+    state.globals = {0.3, 1, 3};
     kernel.log_likelihood(state.tree, observed_coefficients({}, state));
     int own = 0;
     for (int row = 0; row < rows.size(); ++row) own += kernel.log_probability(row) < 0 ? 1 : 0;

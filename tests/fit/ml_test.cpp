@@ -4,7 +4,7 @@
 #include "core/parallel.hpp"
 #include "data/split_keys.hpp"
 #include "fit/ml_clusters.hpp"
-#include "fit/ml_likelihood.hpp"
+#include "fit/ml_estimates.hpp"
 #include "fit/ml_resampling.hpp"
 #include "model/simulator.hpp"
 #include "support/catch.hpp"
@@ -24,6 +24,12 @@ Problem on_true_tree(const test::SmallModel& truth) {
     return {truth.model, load_priors("default"), truth.state.tree, {}};
 }
 
+double exact_at(const Table& table, const Model& model, const State& state) {
+    const Rows rows(table);
+    return ExactKernel(rows, model.observation, model.classes)
+        .log_likelihood(state.tree, observed_coefficients(model, state));
+}
+
 /// ((0,1),2,(3,4)), with a short branch above 3 and 4.
 test::SmallModel five_genomes(double short_branch) {
     test::SmallModel truth = test::small_models().front();
@@ -34,45 +40,32 @@ test::SmallModel five_genomes(double short_branch) {
 
 }  // namespace
 
-TEST_CASE("the gradient of a fit matches differences in every model") {
+TEST_CASE("the state that a fit reports has the likelihood of its point in every model") {
     for (const test::SmallModel& truth : test::small_models()) {
         const Table table = simulated(truth, 60);
-        for (const std::string variant : {"as it is", "free rates", "a clade", "a fixed total"}) {
-            INFO(truth.name << ", " << variant);
+        for (const char* branch_rates : {"same", "free"}) {
+            INFO(truth.name << ", " << branch_rates);
             Problem problem = on_true_tree(truth);
-            if (variant != "as it is") problem.model.free_branch_rates = variant == "free rates";
-            if (variant == "a clade") problem.model.clades = {{"pair", {0, 1}}};
-            if (variant == "a fixed total")
-                problem.priors.branch_lengths.distribution = Distribution::fixed_at(2);
-            const auto parameters = std::make_shared<const Parameters>(problem, 4, 50);
+            ModelSpec spec = truth.model.spec;
+            spec.branch_rates = branch_rates;
+            problem.model = Model(spec, truth.model.observation);
+            const auto parameters = parameters_of_fit(problem, table);
             Random random(2);
-            MlPoint point(parameters, parameters->start(parameters->topologies().outline(), random),
-                          &*problem.tree);
-            for (double& x : point.x) x += 0.3 * random.normal();
-            MlLikelihood likelihood(table, problem.model);
-            const double exact = likelihood.suit(point);
-            CHECK(likelihood.exact(point.reported_values().state) == Approx(exact).epsilon(1e-10));
-            const auto coordinates = point.coordinates();
-            std::vector<double> gradient;
-            CHECK(likelihood.surrogate(point, coordinates, gradient) == Approx(exact).margin(0.01));
-            for (std::size_t i = 0; i < coordinates.size(); ++i) {
-                MlPoint low = point;
-                MlPoint high = point;
-                low.x[coordinates[i]] -= 1e-4;
-                high.x[coordinates[i]] += 1e-4;
-                CHECK(gradient[i] ==
-                      Approx((likelihood.surrogate(high) - likelihood.surrogate(low)) / 2e-4).margin(1e-4));
-            }
+            Point point = parameters->start(parameters->topologies().outline(), random);
+            for (double& x : point.branches) x += 0.1 * random.normal();
+            CHECK(exact_at(table, problem.model, MlEstimates(problem, *parameters).reported_state(point)) ==
+                  Approx(exact_at(table, problem.model, parameters->values(point).state)).epsilon(1e-10));
         }
     }
 }
 
 TEST_CASE("a fit is at least as likely as the truth, and not by more than chance allows") {
     for (const test::SmallModel& truth : test::small_models()) {
+        if (truth.model.table.per_branch.size() > 3) continue;  // Four genomes cannot determine so much.
         INFO(truth.name);
         const Table table = simulated(truth, 1000);
         const Fit fit = fit_model(table, on_true_tree(truth), {});
-        const double gain = fit.log_likelihood - MlLikelihood(table, truth.model).exact(truth.state);
+        const double gain = fit.log_likelihood - exact_at(table, truth.model, truth.state);
         CHECK(fit.converged);
         CHECK(gain > 0);
         CHECK(2 * gain < fit.free_parameters + 4 * std::sqrt(2.0 * fit.free_parameters));
@@ -131,11 +124,10 @@ TEST_CASE("a family too large for the surrogate counts in a fit", "[slow]") {
     const Problem problem{
         truth.model, parse_priors("transfer = 0.3\nbranch_lengths = 0.1", "test"), truth.state.tree, {}};
     const Fit fit = fit_model(table, problem, {});
-    MlLikelihood likelihood(table, truth.model);
     for (const double factor : {0.99, 1.01}) {
-        State state = fit.values.state;
-        state.rates.duplication *= factor;
-        CHECK(likelihood.exact(state) < fit.log_likelihood);
+        State state = fit.state;
+        state.globals[0] *= factor;
+        CHECK(exact_at(table, truth.model, state) < fit.log_likelihood);
     }
 }
 
@@ -174,13 +166,13 @@ TEST_CASE("the bootstrap agrees with the standard errors, on any number of threa
     const auto [low, high] = fit.parameters[0].interval.value();
     CHECK(high - low == Approx(3.92 * fit.parameters[0].standard_error).epsilon(0.3));
     CHECK(std::abs((low + high) / 2 - fit.parameters[0].value) < fit.parameters[0].standard_error);
-    const auto keys = split_keys(fit.values.state.tree, false);
+    const auto keys = split_keys(fit.state.tree, false);
     for (int node = 5; node < 8; ++node) {
-        if (node == fit.values.state.tree.root) continue;
+        if (node == fit.state.tree.root) continue;
         CHECK((fit.supports[node] > 0.97) == (keys[node] == split_keys(truth.state.tree, false)[5]));
     }
     const Fit other = fitted(3);
-    CHECK(other.values.state.tree == fit.values.state.tree);
+    CHECK(other.state.tree == fit.state.tree);
     CHECK(other.supports == fit.supports);
     CHECK(other.parameters[0].interval == fit.parameters[0].interval);
 }
@@ -189,9 +181,12 @@ TEST_CASE("the clustering and the mixture find two unlike groups") {
     test::SmallModel truth = test::small_models().front();
     Random random(3);
     truth.state.tree = test::random_tree(random, 24, 2, 0.1, 0.4);
-    truth.model.family_rates = FamilyRates::groups;
-    truth.model.classes = 2;
-    truth.state.groups = {{{0.005, 0.1, 0.1}, 0.5}, {{1.3, 1.9, 0.9}, 0.5}};
+    truth.change({.family_rates = "groups:2"}, {{"group1.duplication", 0.005},
+                                                {"group1.loss", 0.1},
+                                                {"group1.transfer", 0.1},
+                                                {"group2.duplication", 1.3},
+                                                {"group2.loss", 1.9},
+                                                {"group2.transfer", 0.9}});
     std::vector<int> groups;
     const Table table = simulate_table(truth.model, truth.state, test::genome_names(24), 400, random,
                                        [&](const History& each) {
@@ -203,7 +198,7 @@ TEST_CASE("the clustering and the mixture find two unlike groups") {
     for (int family = 0; family < 400; ++family)
         right += clustered.clusters[family] == groups[family] ? 1 : 0;
     CHECK(right > 380);
-    CHECK(clustered.values.state.groups[1].rates.duplication == Approx(1.3).epsilon(0.2));
+    CHECK(clustered.state.globals[truth.model.table.find("group2.duplication")] == Approx(1.3).epsilon(0.2));
 
     const Fit mixture = fit_model(table, on_true_tree(truth), {});
     CHECK(mixture.log_likelihood > clustered.log_likelihood);

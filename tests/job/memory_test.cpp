@@ -14,7 +14,7 @@ namespace {
 /// Empty if the job fits.
 std::string memory_refusal(const Table& table, const char* family_rates, int runs, double bytes) {
     Problem problem = Case("plain").problem;
-    parse_family_rates(family_rates, problem.model);
+    problem.model = Model({.family_rates = family_rates}, problem.model.observation);
     try {
         check_memory(Parameters(problem, table.genome_count(), 100), Rows(table), runs, bytes);
     } catch (const InputError& error) {

@@ -13,8 +13,7 @@ Table mirrored_table(const Model& model, const Tree& tree, int one, int other) {
     Random random(1);
     State state;
     state.tree = tree;
-    state.rates.duplication = 0.3;
-    state.rates.transfer = 0.1;
+    state.globals = {0.3, 1, 0.1};
     Table table = simulate_table(model, state, genome_names(tree.leaf_count), 1500, random);
     const Table original = table;
     for (int family = 0; family < original.family_count(); ++family) {

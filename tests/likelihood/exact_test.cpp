@@ -79,7 +79,7 @@ TEST_CASE("every model matches matrix exponentials over copy numbers") {
 TEST_CASE("the correction does not cancel where hardly any family has enough genes") {
     auto [name, model, state] = small_models().front();
     model.observation.min_genes = 6;
-    state.rates = {1e-7, 1, 1e-9};
+    state.globals = {1e-7, 1, 1e-9};
     const Coefficients coefficients = observed_coefficients(model, state);
     double expected = 0;
     for (int code = 0; code < 6 * 6 * 6 * 6; ++code) {
@@ -97,10 +97,10 @@ TEST_CASE("kernel and twin agree on random trees, with every set of vector instr
         const int genomes = 2 + random.below(9);
         State state;
         state.tree = random_tree(random, genomes, 4, 1e-4, 10);
-        state.rates = {trial % 5 == 0   ? 0
-                       : trial % 5 == 1 ? 0.98
-                                        : 0.98 * random.uniform(),
-                       1, log_uniform(random, 1e-6, 10)};
+        state.globals = {trial % 5 == 0   ? 0
+                         : trial % 5 == 1 ? 0.98
+                                          : 0.98 * random.uniform(),
+                         1, log_uniform(random, 1e-6, 10)};
         const Table table = hard_table(random, genomes, 20, trial % 4 == 0 ? 600 : 60);
         const Rows rows(table);
         const Coefficients coefficients = observed_coefficients({}, state);
@@ -125,7 +125,7 @@ TEST_CASE("however much is trimmed, the bound on it keeps the likelihood exact")
     Random random(13);
     State state;
     state.tree = random_tree(random, 25, 2, 0.01, 1);
-    state.rates = {0.7, 1, 0.3};
+    state.globals = {0.7, 1, 0.3};
     const Table table = hard_table(random, 25, 60, 80);
     const Rows rows(table);
     const auto value = [&](double negligible) {
@@ -138,7 +138,7 @@ TEST_CASE("however much is trimmed, the bound on it keeps the likelihood exact")
 TEST_CASE("a table that zero lengths rule out has likelihood zero") {
     State state;
     state.tree = tree_from_parents({3, 3, 3, no_node}, {0, 0, 1, 0});
-    state.rates = {0.5, 1, 0.1};
+    state.globals = {0.5, 1, 0.1};
     const Table table = table_of({{1, 1, 0}, {1, 2, 0}});
     const Rows rows(table);
     ExactKernel kernel(rows, {}, 1);
@@ -150,20 +150,18 @@ TEST_CASE("cached values equal fresh ones, bit for bit, after accepted and rejec
     Random random(12);
     const Table table = hard_table(random, 12, 150, 30);
     const Rows rows(table);
-    Model model;
-    model.family_rates = FamilyRates::gamma;
-    model.classes = 2;
+    Model model({.family_rates = "gamma:2"});
     model.observation.min_genes = 1;
     State state;
     state.tree = random_tree(random, 12, 3, 0.01, 1);
-    state.rates = {0.5, 1, 0.1};
+    state.globals = {0.5, 1, 0.1, 1};
     ExactKernel cached(rows, model.observation, 2,
                        GENERATE(ExactKernel::Cache::values, ExactKernel::Cache::patterns));
     for (int step = 0; step < 60; ++step) {
         State next = state;
         const int a = random.below(state.tree.size());
         const int b = random.below(state.tree.size());
-        if (step % 7 == 0) next.rates.duplication = random.uniform();
+        if (step % 7 == 0) next.globals[0] = random.uniform();
         if (step % 2 == 0) next.tree[a].length = random.uniform();
         if (!is_within(state.tree, a, b) && !is_within(state.tree, b, a)) swap_subtrees(next.tree, a, b);
         const Coefficients coefficients = observed_coefficients(model, next);

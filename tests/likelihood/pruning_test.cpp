@@ -19,12 +19,11 @@ namespace genetide::test {
 namespace {
 
 struct PruningCase {
-    explicit PruningCase(int genomes) {
-        model.family_rates = FamilyRates::gamma;
-        model.classes = 3;
+    explicit PruningCase(int genomes, int classes = 3)
+        : model({.family_rates = "gamma:" + std::to_string(classes)}) {
         model.observation.min_genes = 2;
         state.tree = unrooted(random_tree(random, genomes, 3, 0.02, 0.6));
-        state.rates = {0.6, 1, 0.2};
+        state.globals = {0.6, 1, 0.2, 1};
         table = simulate_table(model, state, genome_names(genomes), 120, random);
         table.counts[1] = missing_count;
         table.counts[genomes] = 400;
@@ -56,8 +55,7 @@ TEST_CASE("the surrogate is as close to the exact likelihood as its bounds were 
 
 TEST_CASE(
     "every set of vector instructions gives the same surrogate and slopes, for every width of message") {
-    PruningCase test(8);
-    test.model.classes = GENERATE(2, 3);
+    PruningCase test(8, GENERATE(2, 3));
     const Rows rows(test.table);
     const auto nodes = test.state.tree.postorder();
     for (int bound = 4; bound <= 68; bound += 4) {

@@ -53,11 +53,10 @@ TEST_CASE("simulated rows and dropped genes follow the brute-force law of every 
 }
 
 TEST_CASE("the brute force gives the textbook probability of losing one gene") {
-    Model model;
-    model.root = RootDistribution::poisson;
+    const Model model({.root = "poisson"});
     State state;
     state.tree = test::tree_from_parents({2, 2, no_node}, {0, 0.7, 0});
-    state.rates = {1, 1, 0};
+    state.globals = {1, 1, 0, 1};
     const test::BruteForce reference(model, state);
     CHECK(reference.probability(std::vector{1, 0}) == Approx(std::exp(-1) * 0.7 / 1.7).epsilon(1e-12));
     CHECK(reference.node_posterior(std::vector{3, missing_count}, 2)[3] == Approx(1).epsilon(1e-12));
@@ -70,13 +69,10 @@ TEST_CASE("hopeless simulations end with an error") {
         simulate_table(small.model, small.state, {"a", "b", "c", "d"}, 100, random);
     };
     CHECK_NOTHROW(simulate());
-    SECTION("no origin") { small.state.rates.transfer = 0; }
-    SECTION("no equilibrium") { small.state.rates.duplication = 1; }
+    SECTION("no origin") { small.state.globals[2] = 0; }
+    SECTION("no equilibrium") { small.state.globals[0] = 1; }
     SECTION("a filter that nothing passes") { small.model.observation.min_genes = 500; }
-    SECTION("growth without bound") {
-        small.model.root = RootDistribution::poisson;
-        small.state.rates.duplication = 100;
-    }
+    SECTION("growth without bound") { small.change({.root = "poisson"}, {{"duplication", 100}}); }
     CHECK_THROWS_AS(simulate(), InputError);
 }
 

@@ -12,7 +12,8 @@ namespace genetide {
 namespace {
 
 Distribution parsed(const std::string& name_and_parameters) {
-    return parse_priors("gamma_shape = { distribution = " + name_and_parameters + " }", "p.toml").gamma_shape;
+    return parse_priors("gamma_shape = { distribution = " + name_and_parameters + " }", "p.toml")
+        .named.at("gamma_shape");
 }
 
 /// The midpoint rule.
@@ -117,7 +118,7 @@ branch_lengths = { distribution = "compound_dirichlet", shape = 1, rate = 0.1, c
     CHECK(priors.branch_lengths.distribution.cdf(10) == Approx(1 - std::exp(-1.0)));
     const Priors again = parse_priors(to_toml(priors), "again");
     CHECK(to_toml(again) == to_toml(priors));
-    CHECK(again.gamma_shape.log_density(2) == priors.gamma_shape.log_density(2));
+    CHECK(again.named.at("gamma_shape").log_density(2) == priors.named.at("gamma_shape").log_density(2));
 }
 
 TEST_CASE("The presets are built in and leave nothing fixed") {
@@ -125,11 +126,10 @@ TEST_CASE("The presets are built in and leave nothing fixed") {
     for (const std::string& name : preset_names()) {
         const Priors p = load_priors(name);
         for (const Distribution& prior :
-             {p.duplication.distribution, p.transfer.distribution, p.branch_lengths.distribution, p.loss,
-              p.gamma_shape, p.root_mean, p.root_shape, p.duplication_spread, p.loss_spread,
-              p.transfer_spread, p.clade_factor}) {
+             {p.duplication.distribution, p.transfer.distribution, p.branch_lengths.distribution, p.loss}) {
             CHECK_FALSE(prior.is_fixed());
         }
+        for (const auto& [key, prior] : p.named) CHECK(prior.is_fixed() == key.ends_with("_concentration"));
     }
     CHECK(complaint([] { load_priors("/dev/null"); }).find("is empty") != std::string::npos);
     CHECK(complaint([] { load_priors("prokaryote"); }).find("mean 'prokaryotes'") != std::string::npos);

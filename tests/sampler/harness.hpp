@@ -27,7 +27,7 @@ inline Statistics statistics_of(const Parameters& parameters, const Point& point
     const Tree& tree = values.state.tree;
     Statistics all{{"prior", values.prior.total()}, {"length", std::log(tree.total_length())}};
     for (int i = 0; i < parameters.globals().size(); ++i)
-        all[parameters.globals().name(i)] = point.globals[i];
+        all[parameters.globals().variate(i).name] = point.globals[i];
     std::vector<int> leaves(tree.size());
     for (const int node : tree.postorder()) {
         if (node == tree.root) continue;

@@ -8,7 +8,6 @@
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
-#include "model/description.hpp"
 #include "model/simulator.hpp"
 #include "posterior/parameters.hpp"
 #include "support/random_trees.hpp"
@@ -18,7 +17,7 @@ namespace genetide::test {
 constexpr int case_genomes = 6;
 
 inline Distribution law(const std::string& toml) {
-    return parse_priors("root_mean = { distribution = " + toml + " }", "law").root_mean;
+    return parse_priors("root_mean = { distribution = " + toml + " }", "law").named.at("root_mean");
 }
 
 inline Distribution around(double median, double sdlog = 0.4) {
@@ -31,15 +30,18 @@ inline Tree case_tree(const std::string& newick) {
 
 /// Narrow enough that every draw gives a table of small families.
 inline Priors mild_priors() {
-    Priors priors;
+    Priors priors = load_priors("default");
     priors.duplication.distribution = around(0.25);
     priors.transfer.distribution = around(0.2, 0.6);
-    priors.branch_lengths.distribution = law("'exponential', mean = 0.3");
-    priors.loss = priors.gamma_shape = priors.root_shape = priors.clade_factor = around(1);
-    priors.root_mean = around(0.6);
-    priors.duplication_spread = priors.loss_spread = priors.transfer_spread = around(0.4);
-    priors.group_share_concentration = 4;
-    priors.group_loss_concentration = 6;
+    priors.branch_lengths = {law("'exponential', mean = 0.3")};
+    priors.loss = around(1);
+    for (auto& [key, prior] : priors.named) {
+        if (!prior.is_fixed())
+            prior = around(key.ends_with("tilt_spread") ? 0.2 : key.ends_with("_spread") ? 0.4 : 1);
+    }
+    priors.named["root_mean"] = around(0.6);
+    priors.named["group_share_concentration"] = Distribution::fixed_at(4);
+    priors.named["group_loss_concentration"] = Distribution::fixed_at(6);
     return priors;
 }
 
@@ -50,33 +52,23 @@ struct Case {
     Problem problem;
 
     template <class... Changes>
-    explicit Case(std::string title, const Changes&... changes) : name(std::move(title)) {
+    explicit Case(std::string title, ModelSpec spec = {}, const Changes&... changes)
+        : name(std::move(title)) {
         problem.priors = mild_priors();
-        problem.model.observation.min_genes = 1;
+        problem.model = Model(std::move(spec), {1, 0, {}});
         (changes(problem), ...);
     }
 };
 
 inline std::vector<Case> all_cases() {
     using Change = Case::Change;
-    const auto process = [](Process which) -> Change { return [=](Problem& p) { p.model.process = which; }; };
-    const auto root = [](RootDistribution kind) -> Change {
-        return [=](Problem& p) { p.model.root = kind; };
-    };
-    const auto families = [](const char* word) -> Change {
-        return [=](Problem& p) { parse_family_rates(word, p.model); };
-    };
     const auto seen = [](const Observation& how) -> Change {
         return [=](Problem& p) { p.model.observation = how; };
     };
     const auto lengths = [](const LengthPrior& prior) -> Change {
         return [=](Problem& p) { p.priors.branch_lengths = prior; };
     };
-    const Change own_root = root(RootDistribution::negative_binomial);
-    const Change free = [](Problem& p) { p.model.free_branch_rates = true; };
     const Change tree = [](Problem& p) { p.tree = case_tree("((g1:1,g2:1):2,(g3:2,g4:1,g5:2):1,g6:3);"); };
-    const Change dated = [](Problem& p) { p.model.dated = true; };
-    const Change clade = [](Problem& p) { p.model.clades = {{"three", {2, 3, 4}}}; };
     const Change constraint = [](Problem& p) { p.constraint = case_tree("((g1,g2,g3),g4,g5,g6);"); };
     const Change fixed_duplication = [](Problem& p) {
         p.priors.duplication.distribution = Distribution::fixed_at(0.3);
@@ -88,23 +80,26 @@ inline std::vector<Case> all_cases() {
     };
     return {
         Case("plain"),
-        Case("free branch rates", free, own_root),
-        Case("gamma, four genes", families("gamma:3"), seen({4, 0, {}})),
-        Case("groups", families("groups:3")),
-        Case("clade", tree, clade, own_root),
-        Case("no transfer", process(Process::no_transfer), root(RootDistribution::poisson)),
-        Case("no duplication", process(Process::no_duplication), seen({0, 0, {}})),
-        Case("Hahn, dated, free", process(Process::hahn), own_root, tree, dated, free),
-        Case("dated, absolute priors", tree, dated, absolute),
-        Case("dated groups", tree, dated, families("groups:2"), own_root),
-        Case("incomplete, two genomes", seen({2, 2, {1, 0.5, 0.8, 1, 0.9, 0.7}})),
-        Case("constraint, bounded lengths", constraint,
+        Case("free branch rates", {.branch_rates = "free"}),
+        Case("gamma, four genes", {.family_rates = "gamma:3"}, seen({4, 0, {}})),
+        Case("groups", {.family_rates = "groups:3"}),
+        Case("clade", {.clades = {{"three", {2, 3, 4}}}}, tree),
+        Case("no transfer", {.process = "no-transfer", .root = "poisson"}),
+        Case("no duplication", {.process = "no-duplication"}, seen({0, 0, {}})),
+        Case("Hahn, dated, free", {.process = "hahn", .branch_rates = "free", .dated = true}, tree),
+        Case("dated, absolute priors", {.dated = true}, tree, absolute),
+        Case("dated groups", {.family_rates = "groups:2", .root = "negative-binomial", .dated = true}, tree),
+        Case("log-normal, by family", {.family_rates = "lognormal:4", .branch_rates = "by-family"}),
+        Case("Hahn, dated, log-normal, by family", {"hahn", "lognormal:3", "by-family", {}, "poisson", true},
+             tree),
+        Case("incomplete, two genomes", {}, seen({2, 2, {1, 0.5, 0.8, 1, 0.9, 0.7}})),
+        Case("constraint, bounded lengths", {}, constraint,
              lengths({law("'uniform', lower = 0.05, upper = 0.8")})),
-        Case("rooted constraint", constraint, own_root),
-        Case("compound lengths", lengths({around(2.5), true, 2})),
-        Case("fixed total and duplication", lengths({Distribution::fixed_at(2), true, 1.5}),
+        Case("rooted constraint", {.root = "negative-binomial"}, constraint),
+        Case("compound lengths", {}, lengths({around(2.5), true, 2})),
+        Case("fixed total and duplication", {}, lengths({Distribution::fixed_at(2), true, 1.5}),
              fixed_duplication),
-        Case("fixed lengths", lengths({Distribution::fixed_at(0.3)})),
+        Case("fixed lengths", {}, lengths({Distribution::fixed_at(0.3)})),
     };
 }
 

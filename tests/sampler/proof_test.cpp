@@ -83,7 +83,7 @@ TEST_CASE("the chain keeps the posterior of tables simulated from the prior of e
 }
 
 TEST_CASE("the exact kernel's decision repairs a surrogate with far too low bounds", "[slow]") {
-    Bench bench(Case("many genes", [](Problem& p) { p.priors.transfer.distribution = around(1.5); }));
+    Bench bench(Case("many genes", {}, [](Problem& p) { p.priors.transfer.distribution = around(1.5); }));
     Moves moves;
     add_scaler_moves(bench.parameters, moves);
     check_no_drift(bench.under_posterior(moves, 500, 8, 4), moves);
@@ -103,7 +103,7 @@ TEST_CASE("with the likelihood off, a job visits 105 topologies evenly and draws
     JobSpec spec{Case("prior").problem, {}, true, 3};
     Priors& priors = spec.problem.priors;
     priors.duplication.distribution = law("'beta', alpha = 2, beta = 3");
-    if (rooted) spec.problem.model.root = RootDistribution::poisson;
+    if (rooted) spec.problem.model = Model({.root = "poisson"});
     if (rooted) priors.branch_lengths = {law("'gamma', shape = 3, mean = 2"), true, 1};
     const Table table = table_of({std::vector(rooted ? 5 : 6, 1)});
     Ensemble ensemble(table, spec);
@@ -118,9 +118,10 @@ TEST_CASE("with the likelihood off, a job visits 105 topologies evenly and draws
                 // One of eight flat Dirichlet shares is beta(1, 7).
                 return rooted ? 1 - std::pow(1 - length / total, 7) : 1 - std::exp(-length / 0.3);
             };
-            const std::array uniforms{priors.duplication.distribution.cdf(state.rates.duplication),
-                                      priors.transfer.distribution.cdf(state.rates.transfer), length_cdf(0),
-                                      rooted ? priors.branch_lengths.distribution.cdf(total) : length_cdf(4)};
+            const std::array uniforms{
+                priors.duplication.distribution.cdf(rates_at(state.globals).duplication),
+                priors.transfer.distribution.cdf(rates_at(state.globals).transfer), length_cdf(0),
+                rooted ? priors.branch_lengths.distribution.cdf(total) : length_cdf(4)};
             for (std::size_t k = 0; k < uniforms.size(); ++k)
                 ++deciles[k].at(static_cast<std::size_t>(10 * uniforms.at(k)));
             ++topologies[topology_key(state.tree, rooted)];
@@ -133,6 +134,19 @@ TEST_CASE("with the likelihood off, a job visits 105 topologies evenly and draws
     for (const auto& [key, count] : topologies) counts.push_back(count);
     CHECK(unevenness(counts) < largest_fair_drift);
     for (const auto& each : deciles) CHECK(unevenness(each) < largest_fair_drift);
+}
+
+TEST_CASE("a state leads back to its coordinates in every model") {
+    Random random(3);
+    for (const Case& each : all_cases()) {
+        INFO(each.name);
+        const Parameters parameters(each.problem, case_genomes, 60);
+        const State state = parameters.values(prior_draw(parameters, random)).state;
+        const State again = parameters.values(parameters.point_at(state)).state;
+        CHECK_THAT(again.globals, Catch::Matchers::Approx(state.globals).epsilon(1e-9));
+        CHECK_THAT(again.branches, Catch::Matchers::Approx(state.branches).epsilon(1e-9));
+        CHECK(again.tree.total_length() == Approx(state.tree.total_length()));
+    }
 }
 
 TEST_CASE("the gradient matches differences in every model") {

@@ -139,7 +139,7 @@ TEST_CASE("the status records the runs that left their own peak", "[slow]") {
     const JobSpec spec{test::Case("plain").problem, {}, false, 1};
     State truth;
     truth.tree = ladder(test::case_genomes);
-    truth.rates.duplication = truth.rates.transfer = 0.2;
+    truth.globals = {0.2, 1, 0.2};
     Random random(1);
     const Table table =
         simulate_table(spec.problem.model, truth, test::genome_names(test::case_genomes), 40, random);

@@ -48,15 +48,12 @@ Vector normalised(Vector values) {
 }
 
 /// From the ratios P(n + 1) / P(n); at equilibrium these are detailed balance.
-Vector root_probabilities(const Model& model, const State& state, const Rates& rates, int size) {
+Vector root_probabilities(const Model& model, const FamilyClass& own, int size) {
     Vector result(size, 1);
     for (int n = 0; n + 1 < size; ++n) {
-        double ratio = state.root_mean;
-        if (model.root == RootDistribution::equilibrium) {
-            ratio = (rates.transfer + n * rates.duplication) / rates.loss;
-        } else if (model.root == RootDistribution::negative_binomial) {
-            ratio *= (state.root_shape + n) / (state.root_shape + state.root_mean);
-        }
+        const double ratio = model.root_follows_rates
+                                 ? (own.rates.transfer + n * own.rates.duplication) / own.rates.loss
+                                 : (own.root_mean + n * own.root_dispersion) / (1 + own.root_dispersion);
         result[n + 1] = result[n] * ratio / (n + 1);
     }
     return normalised(result);
@@ -73,18 +70,18 @@ BruteForce::BruteForce(Model model, State state, int most_copies)
     const Tree& tree = state_.tree;
     const std::vector<int> complete_row(tree.leaf_count, 0);
     Vector weights;
-    for (const Rates& rates : class_rates(model_, state_)) {
+    const Evolution evolution = model_.evolution(state_);
+    for (int k = 0; k < model_.classes; ++k) {
         RateClass& added = classes_.emplace_back();
-        added.root = root_probabilities(model_, state_, rates, size_);
+        added.root = root_probabilities(model_, evolution.classes[k], size_);
         added.transitions.resize(tree.size());
         for (int node = 0; node < tree.size(); ++node) {
             if (node == tree.root) continue;
             added.transitions[node] =
-                exponential_of_generator(rates * state_.factors(node) * tree[node].length, size_);
+                exponential_of_generator(evolution.rates(node, k) * tree[node].length, size_);
         }
-        const bool by_share = model_.family_rates == FamilyRates::groups;
-        weights.push_back(by_share ? state_.groups[weights.size()].share / filtered(added, complete_row, true)
-                                   : 1);
+        weights.push_back(evolution.classes[k].share /
+                          (model_.shares_are_of_table ? filtered(added, complete_row, true) : 1));
     }
     weights = normalised(weights);
     for (int k = 0; k < classes_.size(); ++k) classes_[k].weight = weights[k];

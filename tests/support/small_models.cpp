@@ -1,6 +1,7 @@
 #include "support/small_models.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace genetide::test {
 
@@ -21,52 +22,53 @@ Tree tree_from_parents(const std::vector<int>& parents, const std::vector<double
     return tree;
 }
 
+void SmallModel::change(ModelSpec spec, const std::map<std::string, double>& values) {
+    Model next(std::move(spec), model.observation);
+    state = next.carried_over(model, state);
+    model = std::move(next);
+    for (const auto& [parameter, value] : values) state.globals.at(model.table.find(parameter)) = value;
+    model.complete(state);
+}
+
 std::vector<SmallModel> small_models() {
     SmallModel plain{"plain", {}, {}};
     plain.model.observation.min_genes = 1;
     plain.state.tree = tree_from_parents({4, 4, 5, 6, 5, 6, no_node}, {0.2, 0.5, 0.3, 0.7, 0.25, 0.1, 0});
-    plain.state.rates = {0.4, 1, 0.3};
+    plain.state.globals = {0.4, 1, 0.3};
     std::vector<SmallModel> all{plain};
-    const auto add = [&](const std::string& name, const auto& change) {
+    const auto add = [&](const std::string& name, const ModelSpec& spec, const Observation& seen,
+                         const std::map<std::string, double>& values) -> State& {
         all.push_back(plain);
         all.back().name = name;
-        change(all.back().model, all.back().state);
+        all.back().model.observation = seen;
+        all.back().change(spec, values);
+        return all.back().state;
     };
-    add("no filter", [](Model& model, State&) { model.observation.min_genes = 0; });
-    add("hardly any transfer", [](Model&, State& state) { state.rates.transfer = 1e-12; });
-    add("gamma", [](Model& model, State& state) {
-        model.family_rates = FamilyRates::gamma;
-        model.classes = 3;
-        model.observation.min_genes = 3;
-        state.gamma_shape = 0.6;
-    });
-    add("groups", [](Model& model, State& state) {
-        model.family_rates = FamilyRates::groups;
-        model.classes = 2;
-        model.observation.min_genes = 2;
-        state.groups = {{{0.1, 0.4, 0.01}, 0.7}, {{1, 2.4, 1.5}, 0.3}};
-    });
-    add("branch rates", [](Model& model, State& state) {
-        model.free_branch_rates = true;
-        model.root = RootDistribution::negative_binomial;
-        state.root_mean = 0.8;
-        state.root_shape = 0.9;
-        state.branch_factors = {{3, 1, 0.2}, {0.1, 1, 4}, {1, 1, 1}, {2, 1, 0.5}, {4, 1, 3}, {0.5, 1, 2}, {}};
-    });
-    add("no duplication", [](Model& model, State& state) {
-        model.process = Process::no_duplication;
-        state.rates.duplication = 0;
-    });
-    add("Hahn, dated, two genomes", [](Model& model, State& state) {
-        model.process = Process::hahn;
-        model.root = RootDistribution::poisson;
-        model.dated = true;
-        model.observation.min_genomes = 2;
-        state.tree = tree_from_parents({4, 4, 5, 5, 5, no_node}, {20, 15, 0, 50, 30, 0});
-        state.rates = {0.008, 0.008, 0};
-        state.root_mean = 1.2;
-    });
-    add("incomplete genomes", [](Model& model, State&) { model.observation = {3, 2, {0.6, 1, 0.9, 0.4}}; });
+    const auto genes = [](int least) { return Observation{least, 0, {}}; };
+    add("no filter", {}, genes(0), {});
+    add("hardly any transfer", {}, genes(1), {{"transfer", 1e-12}});
+    add("gamma", {.family_rates = "gamma:3"}, genes(3), {{"gammaShape", 0.6}});
+    add("groups", {.family_rates = "groups:2"}, genes(2),
+        {{"group1.share", 0.7},
+         {"group1.duplication", 0.1},
+         {"group1.loss", 0.4},
+         {"group1.transfer", 0.01},
+         {"group2.share", 0.3},
+         {"group2.duplication", 1},
+         {"group2.loss", 2.4},
+         {"group2.transfer", 1.5}});
+    add("branch rates", {.branch_rates = "free"}, genes(1), {{"rootMean", 0.8}, {"rootShape", 0.9}})
+        .branches = {3, 1, 0.2, 0.1, 1, 4, 1, 1, 1, 2, 1, 0.5, 4, 1, 3, 0.5, 1, 2, 1, 1, 1};
+    add("no duplication", {.process = "no-duplication"}, genes(1), {{"duplication", 0}});
+    add("Hahn, dated, two genomes", {.process = "hahn", .root = "poisson", .dated = true}, {1, 2, {}},
+        {{"loss", 0.008}, {"transfer", 0}, {"rootMean", 1.2}})
+        .tree = tree_from_parents({4, 4, 5, 5, 5, no_node}, {20, 15, 0, 50, 30, 0});
+    add("incomplete genomes", {}, {3, 2, {0.6, 1, 0.9, 0.4}}, {});
+    State& rich =
+        add("log-normal, by family", {.family_rates = "lognormal:4", .branch_rates = "by-family"}, genes(2),
+            {{"duplication", 0.2}, {"class1.share", 0.4}, {"class2.share", 0.1}, {"rootShape", 3}});
+    for (std::size_t i = 0; i < rich.branches.size(); ++i)
+        rich.branches[i] += i % 9 == 1 ? 0 : 0.2 * std::sin(i);
     return all;
 }
 

@@ -1,6 +1,7 @@
 // One small case of every kind of model, on four genomes.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,9 @@ struct SmallModel {
     std::string name;
     Model model;
     State state;
+
+    /// Takes another model, keeps the values that it has a use for, and sets these.
+    void change(ModelSpec spec, const std::map<std::string, double>& values = {});
 };
 
 /// Leaves come first; the root's parent is no_node.

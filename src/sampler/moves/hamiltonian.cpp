@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sampler/factorise.hpp"
+#include "fit/factorise.hpp"
 #include "sampler/move.hpp"
 
 namespace genetide {

@@ -42,7 +42,8 @@ void add_scaler_moves(const Parameters& parameters, Moves& moves) {
             point.globals[i] += context.step * bactrian(context.random);
             return Proposal();
         };
-        moves.push_back({parameters.globals().name(i), propose, std::min(0.3, 1.0 / globals), typical_error});
+        moves.push_back(
+            {parameters.globals().variate(i).name, propose, std::min(0.3, 1.0 / globals), typical_error});
     }
     for (int part = 0; part < parameters.per_branch(); ++part) {
         const int factor = part - parameters.first_factor();
@@ -50,7 +51,7 @@ void add_scaler_moves(const Parameters& parameters, Moves& moves) {
             step_of_branch(point, part, context);
             return Proposal();
         };
-        moves.push_back({std::string("branch ") + (factor < 0 ? "length" : parameters.factors()[factor].name),
+        moves.push_back({std::string("branch ") + (factor < 0 ? "length" : parameters.factor(part).name),
                          propose, 0.5, factor < 0 ? typical_error / 3 : 0.5});
     }
     if (parameters.has_lengths()) moves.push_back({"tree scale", scale_tree, 0.3, typical_error / 3});

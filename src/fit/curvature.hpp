@@ -4,15 +4,17 @@
 
 #include <vector>
 
-#include "posterior/density.hpp"
+#include "fit/optimiser.hpp"
 
 namespace genetide {
 
 class Curvature {
 public:
     Curvature() = default;
-    /// `measure` must then be called until it returns true.
-    Curvature(const Parameters& parameters, Point peak);
+    /// `measure` must then be called until it returns true. Of more branches than `branch_sets`, several are
+    /// moved at once. The effect of a branch fades along the tree, so each change of the gradient is put down
+    /// to the nearest of them.
+    Curvature(const Parameters& parameters, Point peak, int branch_sets = 160);
 
     /// Takes differences of the gradient along a few more directions.
     bool measure(Density& density, int directions);
@@ -24,21 +26,27 @@ public:
     [[nodiscard]] std::vector<double> precision(const Parameters& parameters, const Point& point,
                                                 const Selection& selection) const;
 
+    /// Divides by that precision.
+    [[nodiscard]] Preconditioner solver(const Parameters& parameters, const Point& point,
+                                        const Selection& selection) const;
+
     /// Gives these branches the coordinates that they, or typical short ones, have at the peak.
     void copy_from_peak(const Parameters& parameters, Point& point, const std::vector<int>& nodes) const;
 
     template <class Archive>
     void serialize(Archive& archive) {
         archive(peak_, measured_, matrix_, short_branch_, short_precision_);
+        branch_sets_ = std::min(peak_.tree.size() - 1, 160);
     }
 
 private:
     [[nodiscard]] std::vector<int> peak_nodes(const Parameters& parameters, const Tree& tree,
                                               const std::vector<int>& nodes) const;
     void measure_direction(Density& density, const std::vector<double>& gradient, int direction);
-    void finish(const Parameters& parameters);
+    void finish(const Density& density);
 
     Point peak_;
+    int branch_sets_ = 0;
     int measured_ = 0;
     std::vector<float> matrix_;  ///< For Parameters::everything at the peak.
     std::vector<double> short_branch_;

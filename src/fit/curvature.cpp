@@ -1,25 +1,21 @@
-#include "sampler/curvature.hpp"
+#include "fit/curvature.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
 
 #include "data/tree_edit.hpp"
+#include "fit/factorise.hpp"
 
 namespace genetide {
 namespace {
-
-/// Beyond so many branches, several are moved at once. The effect of a branch fades along the tree, so each
-/// change of the gradient is put down to the nearest of them.
-constexpr int most_branch_sets = 160;
-
-int branch_sets(const Tree& tree) { return std::min(tree.size() - 1, most_branch_sets); }
 
 std::size_t place_of(const Tree& tree, int node) { return node - (node > tree.root ? 1 : 0); }
 
 }  // namespace
 
-Curvature::Curvature(const Parameters& parameters, Point peak) : peak_(std::move(peak)) {
+Curvature::Curvature(const Parameters& parameters, Point peak, int branch_sets)
+    : peak_(std::move(peak)), branch_sets_(std::min(peak_.tree.size() - 1, branch_sets)) {
     const std::size_t size = parameters.everything(peak_.tree).read(peak_).size();
     matrix_.resize(size * size);
 }
@@ -42,7 +38,7 @@ void Curvature::measure_direction(Density& density, const std::vector<double>& g
     } else {
         const auto order = tree.postorder();
         const int part = (direction - all.globals) % per_branch;
-        for (int i = (direction - all.globals) / per_branch; i + 1 < tree.size(); i += branch_sets(tree)) {
+        for (int i = (direction - all.globals) / per_branch; i + 1 < tree.size(); i += branch_sets_) {
             const std::size_t moved = all.globals + place_of(tree, order[i]) * per_branch + part;
             step[moved] = 1e-6;
             const auto from_foot = steps_from(tree, order[i]);
@@ -69,16 +65,17 @@ void Curvature::measure_direction(Density& density, const std::vector<double>& g
 bool Curvature::measure(Density& density, int directions) {
     const Parameters& parameters = density.parameters();
     const Selection all = parameters.everything(peak_.tree);
-    const int total = all.globals + branch_sets(peak_.tree) * peak_.per_branch();
+    const int total = all.globals + branch_sets_ * peak_.per_branch();
     std::vector<double> gradient(all.read(peak_).size());
     density.surrogate(peak_, all, gradient);
     for (; directions > 0 && measured_ < total; --directions)
         measure_direction(density, gradient, measured_++);
-    if (measured_ == total) finish(parameters);
+    if (measured_ == total) finish(density);
     return measured_ == total;
 }
 
-void Curvature::finish(const Parameters& parameters) {
+void Curvature::finish(const Density& density) {
+    const Parameters& parameters = density.parameters();
     const Selection all = parameters.everything(peak_.tree);
     const std::size_t size = all.read(peak_).size();
     for (std::size_t i = 0; i < size; ++i) {
@@ -88,7 +85,8 @@ void Curvature::finish(const Parameters& parameters) {
             lower = upper = j < all.globals ? upper : lower == 0 || upper == 0 ? 0 : (lower + upper) / 2;
         }
         // No coordinate has use for steps of more than about 2, whatever a flat peak suggests.
-        matrix_[i * size + i] = std::max(matrix_[i * size + i], 0.25F);
+        matrix_[i * size + i] =
+            std::max(matrix_[i * size + i], static_cast<float>(density.prior_power() / 4));
     }
     const int per_branch = peak_.per_branch();
     if (per_branch == 0) return;
@@ -152,16 +150,25 @@ std::vector<double> Curvature::precision(const Parameters& parameters, const Poi
             result[row * size + column] = matrix_[stored_row * stored + stored_column];
     }
     // A smaller spread than the peak's holds the factors more tightly.
-    const Rates spreads = parameters.globals().values(point.globals).spreads;
-    const Rates at_peak = parameters.globals().values(peak_.globals).spreads;
-    std::size_t part = parameters.first_factor();
-    for (const RateKind& kind : parameters.factors()) {
-        const double added =
-            std::max(std::pow(spreads.*kind.member, -2) - std::pow(at_peak.*kind.member, -2), 0.0);
-        for (std::size_t i = selection.globals + part++; i < size; i += per_branch)
-            result[i * size + i] += added;
+    const auto here = parameters.globals().values(point.globals).state.globals;
+    const auto at_peak = parameters.globals().values(peak_.globals).state.globals;
+    for (std::size_t i = 0; const int spread : parameters.spreads_of(selection)) {
+        if (spread != no_parameter)
+            result[i * size + i] += std::max(std::pow(here[spread], -2) - std::pow(at_peak[spread], -2), 0.0);
+        ++i;
     }
     return result;
+}
+
+Preconditioner Curvature::solver(const Parameters& parameters, const Point& point,
+                                 const Selection& selection) const {
+    const auto size = std::ssize(selection.read(point));
+    return
+        [=, factor = factorise(precision(parameters, point, selection), size)](std::vector<double> vector) {
+            Eigen::Map<Eigen::VectorXd> mapped(vector.data(), size);
+            factor.solveInPlace(mapped);
+            return vector;
+        };
 }
 
 void Curvature::copy_from_peak(const Parameters& parameters, Point& point,

@@ -1,0 +1,106 @@
+// The number of genes that a family has at the root.
+#include <fmt/format.h>
+
+#include "genetide/error.hpp"
+#include "model/component.hpp"
+
+namespace genetide {
+namespace {
+
+/// The stationary distribution of each class: mean transfer / (loss - duplication), and dispersion
+/// duplication / (loss - duplication).
+class EquilibriumRoot : public Component {
+public:
+    explicit EquilibriumRoot(Model& model) {
+        if (!model.has_transfer) {
+            throw InputError(fmt::format(
+                "--model {} has no transfer, so at equilibrium every family is empty; give --root "
+                "poisson or --root negative-binomial",
+                model.spec.process));
+        }
+        if (model.root_varies_by_class) {
+            throw InputError(
+                fmt::format("with --family-rates {} some families duplicate faster than they lose genes, and "
+                            "have no equilibrium; give --root negative-binomial",
+                            model.spec.family_rates));
+        }
+        model.root_follows_rates = true;
+        model.root_words = "the root at equilibrium";
+    }
+
+    void fill(const State& /*state*/, Evolution& evolution) const override {
+        for (FamilyClass& each : evolution.classes) {
+            const auto [duplication, loss, transfer] = each.rates;
+            each.root_mean = transfer / (loss - duplication);
+            each.root_dispersion = duplication / (loss - duplication);
+            if (transfer == 0) evolution.fault = "with transfer 0 every family is empty at equilibrium";
+            if (!(duplication < loss))
+                evolution.fault = "duplication is not below loss, so the root has no equilibrium";
+        }
+    }
+
+    void pull_back(const State& /*state*/, const Evolution& evolution, Evolution& slopes,
+                   State& /*by*/) const override {
+        for (std::size_t k = 0; k < slopes.classes.size(); ++k) {
+            FamilyClass& slope = slopes.classes[k];
+            const double dispersion = evolution.classes[k].root_dispersion;
+            const double both = slope.root_mean + slope.root_dispersion;
+            slope.rates +=
+                {slope.root_dispersion + both * dispersion, -both * (1 + dispersion), slope.root_mean};
+        }
+    }
+};
+
+/// Negative binomial, or without a shape Poisson.
+class FreeRoot : public Component {
+public:
+    FreeRoot(Model& model, bool has_shape)
+        : mean_(model.table.add({"rootMean", "genes per family", 0.5, "root_mean"}, "--root-mean")) {
+        if (has_shape) shape_ = model.table.add({.name = "rootShape", .prior = "root_shape"}, "--root-shape");
+        model.root_words =
+            fmt::format("a {} number of genes at the root", has_shape ? "negative binomial" : "Poisson");
+        if (!has_shape && !model.has_duplication && model.has_transfer && model.needs_fixed_tree.empty()) {
+            model.needs_fixed_tree =
+                "without duplication and with a Poisson root, the table cannot tell where the root is; give "
+                "--tree, or --root equilibrium";
+        }
+    }
+
+    void fill(const State& state, Evolution& evolution) const override {
+        for (FamilyClass& each : evolution.classes) {
+            each.root_mean *= state.globals[mean_];
+            if (shape_ != no_parameter) each.root_dispersion = each.root_mean / state.globals[shape_];
+        }
+    }
+
+    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& slopes,
+                   State& by) const override {
+        for (FamilyClass& slope : slopes.classes) {
+            if (shape_ != no_parameter) {
+                slope.root_mean += slope.root_dispersion;
+                by.globals[shape_] -= slope.root_dispersion;
+            }
+            by.globals[mean_] += slope.root_mean;
+        }
+    }
+
+private:
+    int mean_;
+    int shape_ = no_parameter;
+};
+
+}  // namespace
+
+std::shared_ptr<const Component> equilibrium_root(Model& model) {
+    return std::make_shared<EquilibriumRoot>(model);
+}
+
+std::shared_ptr<const Component> poisson_root(Model& model) {
+    return std::make_shared<FreeRoot>(model, false);
+}
+
+std::shared_ptr<const Component> negative_binomial_root(Model& model) {
+    return std::make_shared<FreeRoot>(model, true);
+}
+
+}  // namespace genetide
