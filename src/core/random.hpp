@@ -42,7 +42,7 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(words_);
+        archive("words", words_);
     }
 
 private:

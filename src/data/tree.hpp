@@ -18,7 +18,7 @@ struct Node {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(parent, children, length);
+        archive("parent", parent, "children", children, "length", length);
     }
 };
 
@@ -44,7 +44,7 @@ struct Tree {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(nodes, leaf_count, root);
+        archive("nodes", nodes, "leaf_count", leaf_count, "root", root);
     }
 };
 

@@ -34,8 +34,10 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(stage_, peak_, bounds_, visits_, effort_.places, effort_.optimised, optimiser_,
-                settling_steps_, gain_, temperature_, hot_steps_, immobile_);
+        archive("stage", stage_, "peak", peak_, "bounds", bounds_, "visits", visits_, "places",
+                effort_.places, "optimised", effort_.optimised, "optimiser", optimiser_, "settling_steps",
+                settling_steps_, "gain", gain_, "temperature", temperature_, "hot_steps", hot_steps_,
+                "immobile", immobile_);
     }
 
 private:

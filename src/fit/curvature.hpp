@@ -35,8 +35,8 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(peak_, measured_, matrix_, short_branch_, short_precision_);
-        branch_sets_ = std::min(peak_.tree.size() - 1, 160);
+        archive("peak", peak_, "branch_sets", branch_sets_, "measured", measured_, "matrix", matrix_,
+                "short_branch", short_branch_, "short_precision", short_precision_);
     }
 
 private:

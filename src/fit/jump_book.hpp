@@ -27,7 +27,7 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(jumps_, weights_, keys_, visits_);
+        archive("jumps", jumps_, "weights", weights_, "keys", keys_, "visits", visits_);
     }
 
 private:

@@ -34,7 +34,7 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(steps_, changes_);
+        archive("steps", steps_, "changes", changes_);
     }
 
 private:

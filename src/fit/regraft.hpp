@@ -16,7 +16,7 @@ struct Peak {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(point, value);
+        archive("point", point, "value", value);
     }
 };
 
@@ -50,7 +50,7 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(ends_, topologies_);
+        archive("ends", ends_, "topologies", topologies_);
     }
 
 private:

@@ -31,8 +31,9 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(stage_, random_, first_, effort_, climb_, peaks_, bounds_, visits_, to_cross_, climbs_,
-                failures_, work_, is_polishing_);
+        archive("stage", stage_, "random", random_, "first", first_, "effort", effort_, "climb", climb_,
+                "peaks", peaks_, "bounds", bounds_, "visits", visits_, "to_cross", to_cross_, "climbs",
+                climbs_, "failures", failures_, "work", work_, "is_polishing", is_polishing_);
     }
 
 private:

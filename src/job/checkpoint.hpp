@@ -24,13 +24,19 @@ struct JobRecord {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(fingerprint, positions, samples, next_check, stuck_since, seconds, ending);
+        archive("fingerprint", fingerprint, "positions", positions, "samples", samples, "next_check",
+                next_check, "stuck_since", stuck_since, "seconds", seconds, "ending", ending);
     }
 };
 
 struct Checkpoint {
     JobRecord record;
     EnsembleState ensemble;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("record", record, "ensemble", ensemble);
+    }
 };
 
 std::string encode_checkpoint(const JobRecord& record, const EnsembleState& ensemble);

@@ -23,7 +23,8 @@ struct Crew::Slice {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(seconds, may_pause, seconds_to_deadline, runs, was_interrupted, bad_input);
+        archive("seconds", seconds, "may_pause", may_pause, "seconds_to_deadline", seconds_to_deadline,
+                "runs", runs, "was_interrupted", was_interrupted, "bad_input", bad_input);
     }
 };
 

@@ -21,7 +21,9 @@ struct EnsembleState {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(runs, exchanges, own_peaks, windows, last_posteriors, last_jump_weight, thinning);
+        archive("runs", runs, "exchanges", exchanges, "own_peaks", own_peaks, "windows", windows,
+                "last_posteriors", last_posteriors, "last_jump_weight", last_jump_weight, "thinning",
+                thinning);
     }
 };
 

@@ -106,6 +106,19 @@ std::uint64_t hash_bytes(std::uint64_t hash, std::string_view bytes) {
     return hash;
 }
 
+/// The settings' Newick would not keep the numbers of inner nodes, on which the samples depend.
+struct PackedJob {
+    Table table;
+    std::string settings;
+    std::optional<Tree> tree, constraint, start_tree;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("genomes", table.genomes, "families", table.families, "counts", table.counts, "settings",
+                settings, "tree", tree, "constraint", constraint, "start_tree", start_tree);
+    }
+};
+
 }  // namespace
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job) {
@@ -140,27 +153,20 @@ StoredJob read_stored_job(const RunFolder& folder) {
     }
 }
 
-// Newick would not keep the numbers of inner nodes, on which the samples depend.
 std::string pack_job(const StoredJob& job) {
-    ArchiveWriter writer;
-    writer(job.table.genomes, job.table.families, job.table.counts, settings_of(job).dump());
-    for (const auto* tree : {&job.spec.problem.tree, &job.spec.problem.constraint, &job.spec.start_tree}) {
-        if (*tree) writer(**tree);
-    }
-    return std::move(writer).bytes();
+    const JobSpec& spec = job.spec;
+    return to_bytes(PackedJob{job.table, settings_of(job).dump(), spec.problem.tree, spec.problem.constraint,
+                              spec.start_tree});
 }
 
 StoredJob unpack_job(const std::string& bytes) {
-    ArchiveReader reader(bytes);
-    StoredJob job;
-    std::string settings;
-    reader(job.table.genomes, job.table.families, job.table.counts, settings);
-    job.spec = spec_from(Settings::parse(settings), job.table, "the job from rank 0");
-    for (auto* tree : {&job.spec.problem.tree, &job.spec.problem.constraint, &job.spec.start_tree}) {
-        if (*tree) reader(**tree);
-    }
-    reader.expect_end();
-    return job;
+    PackedJob packed;
+    from_bytes(bytes, packed);
+    JobSpec spec = spec_from(Settings::parse(packed.settings), packed.table, "the job from rank 0");
+    spec.problem.tree = packed.tree;
+    spec.problem.constraint = packed.constraint;
+    spec.start_tree = packed.start_tree;
+    return {std::move(packed.table), std::move(spec), {}};
 }
 
 std::vector<std::string> differences(const StoredJob& stored, const StoredJob& wanted) {

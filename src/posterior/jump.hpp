@@ -16,7 +16,7 @@ struct Jump {
 
         template <class Archive>
         void serialize(Archive& archive) {
-            archive(from, to);
+            archive("from", from, "to", to);
         }
     };
 
@@ -27,7 +27,7 @@ struct Jump {
 
         template <class Archive>
         void serialize(Archive& archive) {
-            archive(key, by);
+            archive("key", key, "by", by);
         }
     };
 
@@ -40,7 +40,7 @@ struct Jump {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(exchanges, shifts, global_shift);
+        archive("exchanges", exchanges, "shifts", shifts, "global_shift", global_shift);
     }
 };
 

@@ -24,7 +24,7 @@ struct Point {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(tree, globals, branches);
+        archive("tree", tree, "globals", globals, "branches", branches);
     }
 };
 

@@ -20,7 +20,7 @@ struct MoveTally {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(tries, acceptances, seconds);
+        archive("tries", tries, "acceptances", acceptances, "seconds", seconds);
     }
 };
 
@@ -47,8 +47,9 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(point_, score_.log_prior, score_.log_likelihood, log_likelihood_, random_, steps_,
-                adaptations_, tallies_);
+        archive("point", point_, "log_prior", score_.log_prior, "surrogate_log_likelihood",
+                score_.log_likelihood, "log_likelihood", log_likelihood_, "random", random_, "steps", steps_,
+                "adaptations", adaptations_, "tallies", tallies_);
     }
 
 private:

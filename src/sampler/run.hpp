@@ -17,7 +17,7 @@ struct Draw {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(point, log_likelihood);
+        archive("point", point, "log_likelihood", log_likelihood);
     }
 };
 
@@ -60,8 +60,11 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(stage_, random_, search_, climb_, settlings_, bounds_, curvature_, jumps_, surveyed_,
-                surveys_left_, chain_, pivot_, window_, iteration_, iterations_, drawn_, wanted_, draws_);
+        archive("stage", stage_, "random", random_, "search", search_, "climb", climb_, "settlings",
+                settlings_, "bounds", bounds_, "curvature", curvature_, "jumps", jumps_, "surveyed",
+                surveyed_, "surveys_left", surveys_left_, "chain", chain_, "pivot", pivot_, "window", window_,
+                "iteration", iteration_, "iterations", iterations_, "drawn", drawn_, "wanted", wanted_,
+                "draws", draws_);
     }
 
 private:

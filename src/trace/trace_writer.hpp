@@ -37,7 +37,7 @@ struct TracePosition {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive(log, trees);
+        archive("log", log, "trees", trees);
     }
 };
 
