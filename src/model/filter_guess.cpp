@@ -64,7 +64,7 @@ SizeEdge edge_at(const Table& table, const BySize& sizes, int size, int below) {
     // Among binomial sizes, one step up is at most three times as steep as the next.
     if (10 * below <= edge.at && lone >= 5 * (below + 1) && chance(std::max(2.0, 3 * next_rise)) < 1e-4) {
         edge.support = Support::strong;
-    } else if (lone >= 2 * (below + 1) || (below > 0 && 10.0 * below <= std::min<double>(edge.at, above))) {
+    } else if (lone >= 2 * (below + 1) || (below > 0 && 4.0 * below <= std::min<double>(edge.at, above))) {
         edge.support = Support::unclear;
     }
     return edge;
