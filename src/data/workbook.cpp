@@ -8,6 +8,7 @@
 #include <map>
 #include <memory>
 #include <pugixml.hpp>
+#include <utility>
 #include <vector>
 
 #include "core/text.hpp"

@@ -54,8 +54,8 @@ TEST_CASE("Every reported file is read right, or refused for its cause", "[share
             CHECK(outcome.status == 2);
             CHECK(outcome.err.find(causes.at(stem)) != std::string::npos);
         } else {
-            CHECK(outcome.out ==
-                  read_file(answer + (std::filesystem::exists(answer + ".tsv") ? ".tsv" : ".nwk")));
+            const bool is_table = std::filesystem::exists(answer + ".tsv");
+            CHECK(outcome.out == read_file(answer + (is_table ? ".tsv" : ".nwk")));
         }
     }
     CHECK(files >= 32);
