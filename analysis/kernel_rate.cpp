@@ -1,22 +1,26 @@
-// The exact kernel's floating-point rate on one thread, against this processor's peak, for each width of
-// vector that it has. Usage: kernel_rate COUNTS TREE
+// The floating-point rates of the exact kernel and of the surrogate's gradient on one thread, against this
+// processor's peak, for each width of vector that it has. Usage: kernel_rate COUNTS TREE
 #include <fmt/format.h>
 #include <hwy/targets.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <ctime>
 #include <map>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 #include <utility>
 
 #include "core/parallel.hpp"
+#include "core/random.hpp"
 #include "data/names.hpp"
 #include "data/table_file.hpp"
 #include "data/tree_file.hpp"
-#include "likelihood/exact.hpp"
+#include "likelihood/pruning.hpp"
+#include "likelihood/pruning_bounds.hpp"
 
 namespace {
 
@@ -56,6 +60,63 @@ double useful_flops(const Rows& rows, const Tree& tree) {
         }
     }
     return flops;
+}
+
+/// The same for the gradient with these bounds: two products with a matrix and half an outer product.
+double useful_gradient_flops(const Rows& rows, const Tree& tree, std::span<const int> bounds) {
+    const Plan plan(tree);
+    double flops = 0;
+    for (; !bounds.empty(); bounds = bounds.subspan(rows.size())) {
+        std::vector<std::vector<int>> at(plan.slots());  // Per row, its pattern.
+        for (const int slot : plan.order()) {
+            const Step& step = plan[slot];
+            std::map<std::array<int, 3>, int> patterns;
+            for (int row = 0; row < rows.size(); ++row) {
+                if (step.is_leaf()) {
+                    at[slot].push_back(rows.counts(row)[slot]);
+                    continue;
+                }
+                const auto [known, is_new] = patterns.try_emplace(
+                    {at[step.left][row], at[step.right][row], bounds[row]}, patterns.size());
+                at[slot].push_back(known->second);
+                if (is_new) flops += bounds[row] * (slot == plan.root() ? 9 : 5.0 * bounds[row] + 9);
+            }
+        }
+    }
+    return flops;
+}
+
+/// Sixteen classes whose log rates are linear in random points of a normal distribution in three dimensions.
+Coefficients diverse_classes(const Tree& tree) {
+    constexpr int classes = 16;
+    Random random(1);
+    Coefficients result{classes, std::vector<Branch>(tree.nodes.size() * classes),
+                        std::vector(classes, 1.0 / classes)};
+    for (int k = 0; k < classes; ++k) {
+        const std::array z{random.normal(), random.normal(), random.normal()};
+        const Rates rates{0.25 * std::exp(0.8 * z[0] + 0.6 * z[1]), std::exp(z[0]),
+                          0.05 * std::exp(0.5 * z[0] + 0.3 * z[1] + 0.9 * z[2])};
+        for (int node = 0; node < tree.size(); ++node)
+            result.at(node, k) = branch_from_events(rates * tree[node].length);
+        const double mean = 0.4 * std::exp(-0.3 * z[0] + 0.5 * z[1] + 0.6 * z[2]);
+        result.at(tree.root, k) = {1, 0, mean / (1 + mean), 1 / (1 + mean), mean / (1 + mean)};
+    }
+    return result;
+}
+
+/// The milliseconds and the GFLOP/s of a value and gradient with every branch changed.
+std::string gradient_rate(const Rows& rows, const Tree& tree, Coefficients coefficients) {
+    ExactKernel exact(rows, {}, coefficients.classes);
+    exact.log_likelihood(tree, coefficients);
+    const auto bounds = class_bounds(rows, exact, tree, coefficients, 2e-3);
+    PruningKernel surrogate(rows, {1, 0, {}}, coefficients.classes, bounds);
+    CoefficientSlopes slopes;
+    const double seconds = least_seconds([&] {
+        for (Branch& branch : coefficients.branches) branch.gain *= 1.001;
+        surrogate.log_likelihood(tree, coefficients, tree.postorder(), slopes);
+    });
+    return fmt::format("{:.1f}\t{:.1f}", 1e3 * seconds,
+                       useful_gradient_flops(rows, tree, bounds) / seconds / 1e9);
 }
 
 #if defined(__x86_64__)
@@ -100,7 +161,9 @@ int main(int count, char** words) try {
     Model model({.family_rates = "gamma:4"});
     const Rows rows(table);
     const double flops = model.classes * useful_flops(rows, state.tree);
-    fmt::print("instructions\tms_per_class\tgflops\tpeak_gflops\n");
+    fmt::print(
+        "instructions\tms_per_class\tgflops\tpeak_gflops\tgradient4_ms\tgradient4_gflops\tgradient16_ms\t"
+        "gradient16_gflops\n");
     std::string_view last;
     for (const std::int64_t disabled : {std::int64_t{0}, std::int64_t{HWY_AVX3}}) {
         hwy::DisableTargets(disabled);
@@ -108,14 +171,17 @@ int main(int count, char** words) try {
         // Without trimming, so that all the counted operations are made.
         ExactKernel kernel(rows, {}, model.classes, ExactKernel::Cache::patterns, Team::alone(), 0);
         double seconds = 0;
+        std::string gradients;
         with_threads(1, [&] {
             seconds = least_seconds([&] {
                 kernel.log_likelihood(state.tree, observed_coefficients(model, state));
                 kernel.accept();
             });
+            gradients = gradient_rate(rows, state.tree, observed_coefficients(model, state)) + '\t' +
+                        gradient_rate(rows, state.tree, diverse_classes(state.tree));
         });
-        fmt::print("{}\t{:.2f}\t{:.1f}\t{:.1f}\n", last, 1e3 * seconds / model.classes, flops / seconds / 1e9,
-                   peak_flops(last) / 1e9);
+        fmt::print("{}\t{:.2f}\t{:.1f}\t{:.1f}\t{}\n", last, 1e3 * seconds / model.classes,
+                   flops / seconds / 1e9, peak_flops(last) / 1e9, gradients);
     }
     return 0;
 } catch (const std::exception& error) {

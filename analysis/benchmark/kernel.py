@@ -33,22 +33,24 @@ def on_table(bench: Bench, table: str, *options: object) -> Usage:
     return evaluation(bench, bench.data(table), bench.data(table, "tree_ref.nwk").read_text(), trees, *options)
 
 
+def kernel_rates(bench: Bench, table: str) -> list[list[str]]:
+    rates = bench.execute(bench.build / "analysis/kernel_rate", bench.data(table), bench.data(table, "tree_ref.nwk"))
+    return [line.split("\t") for line in rates.output.splitlines()[1:]]
+
+
+def with_share(ms: str, rate: str, peak: str) -> str:
+    return f"{ms} ms, {float(rate) / float(peak):.0%} of {peak} GFLOP/s" if float(peak) > 0 else f"{ms} ms"
+
+
 def speed(bench: Bench) -> None:
+    rates = {table: kernel_rates(bench, table) for table in bench.chosen(TABLES_WITH_TREES)}
+
     def rows() -> Iterator[list[object]]:
         ratios = []
         for table in bench.chosen(TABLES_WITH_TREES):
             one = bench.unit(table) / on_table(bench, table, "--threads", 1).cpu
             ratios.append(4 * bench.unit(table) / on_table(bench, table, "--threads", 1, *GAMMA).cpu)
-            rates = bench.execute(
-                bench.build / "analysis/kernel_rate", bench.data(table), bench.data(table, "tree_ref.nwk")
-            )
-            cells = [line.split("\t") for line in rates.output.splitlines()[1:]]
-            shares = [
-                f"{name}: {ms} ms, {float(rate) / float(peak):.0%} of {peak} GFLOP/s"
-                if float(peak) > 0
-                else f"{name}: {ms} ms"
-                for name, ms, rate, peak in cells
-            ]
+            shares = [f"{name}: {with_share(ms, rate, peak)}" for name, ms, rate, peak, *_ in rates[table]]
             yield [table, f"{bench.unit(table):.2f}", f"{one:.0f}", f"{ratios[-1]:.0f}", "; ".join(shares)]
         yield ["Geometric mean", "", "", f"{statistics.geometric_mean(ratios):.0f}", ""]
 
@@ -60,6 +62,13 @@ def speed(bench: Bench) -> None:
         "Untrimmed: time per class, and share of the peak rate",
     ]
     print_table("The exact kernel on one thread", header, rows())
+    gradients: list[list[object]] = [
+        [table, name, with_share(four, rate_of_four, peak), with_share(sixteen, rate_of_sixteen, peak)]
+        for table, lines in rates.items()
+        for name, _, _, peak, four, rate_of_four, sixteen, rate_of_sixteen in lines
+    ]
+    header = ["Table", "Instructions", "4 gamma classes", "16 diverse classes"]
+    print_table("The surrogate's value and gradient on one thread", header, iter(gradients))
 
 
 def threads(bench: Bench) -> None:

@@ -12,8 +12,8 @@ struct Effort {
     Effort(const Model& model, const Table& table);
 
     /// Works through a few families, and corrects `per_sample` for the bounds on copy numbers that these
-    /// rates
-    /// call for; the clock has no part in that. Returns how much slower than assumed the machine is just now.
+    /// rates call for; the clock has no part in that. Returns how much slower than assumed the machine is
+    /// just now.
     double try_out(const Model& model, const Table& table, const State& state);
 
     /// As many as a few seconds allow, within bounds.

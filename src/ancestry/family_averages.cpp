@@ -11,7 +11,7 @@ std::vector<FamilyAverage> average_rows(const Model& model, const SamplePlan& pl
     for (int index = 0; index < plan.samples.size(); ++index) {
         const PlannedSample& sample = plan.samples[index];
         const auto of_classes = model.evolution(sample.state).classes;
-        SampleTotals of_blocks(block_count(averages.size()), std::vector<NodeTotals>(nodes));
+        SampleTotals of_blocks(block_count(distinct.rows), std::vector<NodeTotals>(nodes));
         distinct.visit(model, sample.state, tolerance,
                        [&](int row, int block, const FamilyPosterior& family) {
                            FamilyAverage& average = averages[row];
@@ -22,7 +22,7 @@ std::vector<FamilyAverage> average_rows(const Model& model, const SamplePlan& pl
                                NodeAverages& sums = average.nodes[node];
                                for (int i = 0; i < sums.size(); ++i)
                                    sums[i] += static_cast<float>(weight * values[i]);
-                               add_families(of_blocks[block][node], values, distinct.copies[row]);
+                               add_families(of_blocks[block][node], values, distinct.rows[row].families);
                            }
                            average.cut_off = average.cut_off || family.cut_off;
                            if (index >= plan.even) return;

@@ -3,196 +3,28 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 
-#include "ancestry/copy_number_pass.hpp"
-#include "core/parallel.hpp"
-#include "likelihood/flush_to_zero.hpp"
+#include "ancestry/plain_pruning.hpp"
+#include "likelihood/pruning_bounds.hpp"
+#include "likelihood/pruning_shard.hpp"
 
 namespace genetide {
 namespace {
 
-constexpr int rows_per_block = 64;
-constexpr double most_leak = 1e-9;
+/// The histories that a bound loses hold about so many genes at a node, or fewer.
+constexpr double genes_at_bound = 50;
 
-/// The passes of all rate classes over one row per lane, mixed.
-template <class Value>
-class ClassMixture {
-public:
-    using Pass = CopyNumberPass<Value>;
+/// So few that their expectations stay in the processor's cache.
+int rows_per_block(const Rows& rows) { return std::clamp(12'000 / rows.genomes(), 32, 256); }
 
-    explicit ClassMixture(const PreparedState& prepared)
-        : prepared_(prepared), pass_(prepared), outcomes_(prepared.coefficients.classes) {}
-
-    void run(std::span<const std::span<const int>> rows, int bound) {
-        pass_.set_rows(rows, bound);
-        for (int k = 0; k < outcomes_.size(); ++k) pass_.run(k, outcomes_[k]);
-        weigh_classes();
-        mixed_.assign(prepared_.tree.size(), {});
-        for (int k = 0; k < outcomes_.size(); ++k) {
-            const Value weight = weights_[k];
-            for (int node = 0; node < mixed_.size(); ++node) {
-                const typename Pass::NodeSums& part = outcomes_[k].nodes[node];
-                typename Pass::NodeSums& sum = mixed_[node];
-                for (int i = 0; i < quantity::count; ++i) {
-                    sum.expectations[i] = sum.expectations[i] + part.expectations[i] * weight;
-                }
-                sum.total = sum.total + part.total * weight;
-                sum.at_bound = sum.at_bound + part.at_bound * weight;
-            }
-        }
-    }
-
-    /// Whether the pass's floor, not the model, explains the row.
-    [[nodiscard]] bool leaks(int lane) const {
-        return std::any_of(mixed_.begin(), mixed_.begin() + prepared_.tree.leaf_count,
-                           [&](const auto& leaf) { return !(leaf.total.value(lane) > 1 - most_leak); });
-    }
-
-    /// A class whose root presses on the bound counts even if it has no weight: that may be why it has none.
-    [[nodiscard]] bool presses_on_bound(int lane, double most) const {
-        const int root = prepared_.tree.root;
-        return std::ranges::any_of(mixed_, [&](const auto& at) { return at.at_bound.value(lane) > most; }) ||
-               std::ranges::any_of(
-                   outcomes_, [&](const auto& of) { return of.nodes[root].at_bound.value(lane) > 0.05; });
-    }
-
-    void extract(int lane, FamilyPosterior& family) const {
-        family.log_probability = log_probability_[lane];
-        family.classes.clear();
-        for (const Value& weight : weights_) family.classes.push_back(weight.value(lane));
-        family.nodes.resize(prepared_.state_nodes);
-        for (int node = 0; node < prepared_.state_nodes; ++node) {
-            Expectations& values = family.nodes[node];
-            for (int i = 0; i < quantity::count; ++i) values[i] = mixed_[node].expectations[i].value(lane);
-            const int parent = node == prepared_.tree.root ? node : prepared_.tree[node].parent;
-            values[quantity::net_change] =
-                values[quantity::genes] - mixed_[parent].expectations[quantity::genes].value(lane);
-        }
-    }
-
-private:
-    void weigh_classes() {
-        weights_.resize(outcomes_.size());
-        std::vector<double> terms(outcomes_.size());
-        for (int lane = 0; lane < Value::lanes; ++lane) {
-            for (int k = 0; k < terms.size(); ++k) {
-                terms[k] = outcomes_[k].log_probability[lane] + std::log(prepared_.coefficients.weights[k]);
-            }
-            const double largest = *std::max_element(terms.begin(), terms.end());
-            for (double& term : terms) term = std::exp(term - largest);
-            const double sum = std::accumulate(terms.begin(), terms.end(), 0.0);
-            log_probability_[lane] = largest + std::log(sum);
-            for (int k = 0; k < terms.size(); ++k)
-                weights_[k].set(lane, typename Value::Scalar(terms[k] / sum));
-        }
-    }
-
-    const PreparedState& prepared_;
-    Pass pass_;
-    std::vector<typename Pass::Outcome> outcomes_;
-    std::vector<Value> weights_;
-    std::vector<typename Pass::NodeSums> mixed_;
-    std::array<double, Value::lanes> log_probability_{};
+struct BoundRange {
+    int guess = 0;
+    int highest = 0;
 };
-
-using EightRows = std::array<std::span<const int>, EightDoubles::lanes>;
-
-#if defined(__x86_64__)
-/// Flattened, so that the whole pass is compiled for these instructions.
-[[gnu::target("avx2,fma"), gnu::flatten]] void run_with_avx2(ClassMixture<EightDoubles>& mixture,
-                                                             const EightRows& rows, int bound) {
-    mixture.run(rows, bound);
-}
-#endif
-
-void run_eight(ClassMixture<EightDoubles>& mixture, const EightRows& rows, int bound) {
-#if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-        run_with_avx2(mixture, rows, bound);
-        return;
-    }
-#endif
-    mixture.run(rows, bound);
-}
-
-/// Works through one block of rows.
-class BlockSolver {
-public:
-    using Visitor = std::function<void(int row, const FamilyPosterior&)>;
-
-    BlockSolver(const PreparedState& prepared, std::span<BoundedRow> rows, double tolerance, Visitor visit)
-        : rows_(rows), tolerance_(tolerance), visit_(std::move(visit)), fast_(prepared), wide_(prepared) {}
-
-    void solve(std::vector<int> waiting) {
-        // A row whose bound was raised joins the end of the queue.
-        for (std::size_t first = 0; first < waiting.size();) {
-            const int lanes =
-                static_cast<int>(std::min<std::size_t>(EightDoubles::lanes, waiting.size() - first));
-            EightRows counts;
-            int bound = 0;
-            for (int lane = 0; lane < counts.size(); ++lane) {
-                const BoundedRow& row = rows_[waiting[first + std::min(lane, lanes - 1)]];
-                counts[lane] = row.counts;
-                bound = std::max(bound, row.bound);
-            }
-            run_eight(fast_, counts, bound);
-            for (int lane = 0; lane < lanes; ++lane) {
-                const int row = waiting[first++];
-                if (fast_.leaks(lane)) {
-                    solve_wide(row);
-                } else if (!accept(fast_, lane, row, bound)) {
-                    waiting.push_back(row);
-                }
-            }
-        }
-    }
-
-private:
-    void solve_wide(int row) {
-        const BoundedRow& bounded = rows_[row];
-        while (true) {
-            wide_.run(std::span(&bounded.counts, 1), bounded.bound);
-            if (!wide_.leaks(0)) {
-                if (accept(wide_, 0, row, bounded.bound)) return;
-            } else if (bounded.bound <= *std::max_element(bounded.counts.begin(), bounded.counts.end())) {
-                // A branch of length 0 may call for an ancestor as large as its genome.
-                raise_bound(row, bounded.bound);
-            } else {
-                family_.log_probability = -std::numeric_limits<double>::infinity();
-                visit_(row, family_);
-                return;
-            }
-        }
-    }
-
-    template <class Value>
-    bool accept(const ClassMixture<Value>& mixture, int lane, int row, int bound) {
-        family_.cut_off = mixture.presses_on_bound(lane, tolerance_ / bound);
-        if (family_.cut_off && bound < rows_[row].highest_bound) {
-            raise_bound(row, bound);
-            return false;
-        }
-        mixture.extract(lane, family_);
-        visit_(row, family_);
-        return true;
-    }
-
-    void raise_bound(int row, int failed) {
-        rows_[row].bound = std::min(failed + 2 + failed / 4, rows_[row].highest_bound);
-    }
-
-    std::span<BoundedRow> rows_;
-    double tolerance_;
-    Visitor visit_;
-    ClassMixture<EightDoubles> fast_;
-    ClassMixture<OneWide> wide_;
-    FamilyPosterior family_;
-};
-
-}  // namespace
 
 // The guess follows the second largest cell, since a burst in one genome is mostly that genome's own.
-BoundedRow::BoundedRow(std::span<const int> row, const Observation& observation) : counts(row) {
+BoundRange bound_range(std::span<const int> row, const Observation& observation) {
     constexpr double lowest_share = 0.05;
     double largest = 0;
     double second = 0;
@@ -201,33 +33,115 @@ BoundedRow::BoundedRow(std::span<const int> row, const Observation& observation)
         second = std::max(second, std::min(genes, largest));
         largest = std::max(largest, genes);
     }
-    bound = static_cast<int>(second + 4 + 2 * std::sqrt(second));
-    highest_bound = static_cast<int>(2 * largest + 2000);
+    return {static_cast<int>(second + 4 + 2 * std::sqrt(second)), static_cast<int>(2 * largest + 2000)};
 }
 
-int block_count(std::size_t rows) { return static_cast<int>((rows + rows_per_block - 1) / rows_per_block); }
+Event row_event(std::span<const int> row, int bound) {
+    Event event{1, {{0, 0, 0}}, {}};
+    for (const int count : row) {
+        event.of_genome.emplace_back(count == missing_count ? bound : count + 1,
+                                     count == missing_count ? 0 : excluded);
+        event.of_genome.back().back() = 0;
+    }
+    return event;
+}
 
-void visit_posteriors(const Model& model, const State& state, std::span<BoundedRow> rows, double tolerance,
-                      const PosteriorVisitor& visit) {
-    if (rows.empty()) return;
-    std::vector<int> order(rows.size());
+}  // namespace
+
+FamilyPosteriors::FamilyPosteriors(const Rows& rows, const Model& model, StopSignal stop)
+    : rows_(rows), model_(model), stop_(std::move(stop)), exact_(rows, {}, model.classes) {
+    exact_.stop_on(stop_);
+    std::set<int> missing;
+    for (const Rows::Gap& gap : rows.gaps()) missing.insert(gap.genomes.begin(), gap.genomes.end());
+    missing_.assign(missing.begin(), missing.end());
+}
+
+// The rule is that of class_bounds.
+bool FamilyPosteriors::solve_plainly(const PreparedState& prepared, int row, const FamilyPosterior& family,
+                                     double tolerance, std::vector<Expectations>& nodes) const {
+    const BoundRange range = bound_range(rows_.counts(row), model_.observation);
+    bool is_cut_off = false;
+    for (int k = 0; k < family.classes.size(); ++k) {
+        for (int bound = range.guess; family.classes[k] > tolerance / 2;
+             bound = std::min(bound + 2 + bound / 4, range.highest)) {
+            const Event event = row_event(rows_.counts(row), bound);
+            PlainPruning<Wide> pass(prepared, k, event, bound, stop_);
+            const double lost =
+                -family.classes[k] * std::expm1(pass.log_probability() - exact_.by_class(row)[k]);
+            if (lost > tolerance / 2 && bound < range.highest) continue;
+            is_cut_off = is_cut_off || lost > tolerance / 2;
+            if (std::isinf(pass.log_probability())) break;
+            const auto part = pass.expectations(pass.log_probability() - std::log(family.classes[k]));
+            for (int node = 0; node < nodes.size(); ++node) {
+                for (int i = 0; i < quantity::count; ++i) nodes[node][i] += part[prepared.node_of[node]][i];
+            }
+            break;
+        }
+    }
+    return is_cut_off;
+}
+
+void FamilyPosteriors::visit(const State& state, double tolerance, const PosteriorVisitor& visitor) {
+    exact_.log_likelihood(state.tree, observed_coefficients(model_, state));
+    exact_.accept();
+    const PreparedState prepared(model_, state, missing_);
+    const Coefficients& coefficients = prepared.coefficients;
+    tolerance /= genes_at_bound;
+    bounds_ =
+        class_bounds(rows_, exact_, prepared.tree, coefficients, tolerance, Team::alone(), stop_, bounds_);
+    std::vector<int> largest(rows_.size());
+    for (int i = 0; i < bounds_.size(); ++i)
+        largest[i % rows_.size()] = std::max(largest[i % rows_.size()], bounds_[i]);
+    std::vector<int> order(rows_.size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return rows[a].bound > rows[b].bound; });
-    const PreparedState prepared(model, state, rows[order.front()].bound * 3 / 2);
-    parallel_for(block_count(rows.size()), [&](int block) {
-        const FlushToZero flush;
-        const auto first = order.begin() + static_cast<std::ptrdiff_t>(block) * rows_per_block;
-        BlockSolver(prepared, rows, tolerance, [&](int row, const FamilyPosterior& family) {
-            visit(row, block, family);
-        }).solve({first, first + std::min<std::ptrdiff_t>(rows_per_block, order.end() - first)});
+    std::ranges::stable_sort(order, std::greater(),
+                             [&](int row) { return std::pair(largest[row] == 0, largest[row]); });
+
+    const Plan plan(prepared.tree);
+    const Schedule schedule = MessageCache().schedule(plan, coefficients, plan.root());
+    cancellable_for(block_count(rows_), [&](int block) {
+        throw_if(stop_);
+        const auto first = order.begin() + std::ptrdiff_t{block} * rows_per_block(rows_);
+        const std::vector<int> members(
+            first, first + std::min<std::ptrdiff_t>(rows_per_block(rows_), order.end() - first));
+        std::vector<Expectations> marginals(members.size() * plan.slots());
+        PruningShard(rows_, members, bounds_, Purpose::marginals)
+            .evaluate({plan, coefficients, stop_, schedule, std::vector<char>(schedule.operations.size(), 1),
+                       marginals});
+        FamilyPosterior family{0, coefficients.weights, std::vector<Expectations>(state.tree.size())};
+        for (int place = 0; place < members.size(); ++place) {
+            const int row = members[place];
+            family.log_probability = exact_.log_probability(row);
+            for (int k = 0; k < coefficients.classes; ++k)
+                family.classes[k] =
+                    coefficients.weights[k] * std::exp(exact_.by_class(row)[k] - family.log_probability);
+            for (int node = 0; node < state.tree.size(); ++node)
+                family.nodes[node] = marginals[prepared.node_of[node] * members.size() + place];
+            family.cut_off =
+                largest[row] == 0 && solve_plainly(prepared, row, family, tolerance, family.nodes);
+            for (int node = 0; node < state.tree.size(); ++node) {
+                const int parent = node == state.tree.root ? node : state.tree[node].parent;
+                family.nodes[node][quantity::net_change] =
+                    family.nodes[node][quantity::genes] - family.nodes[parent][quantity::genes];
+            }
+            visitor(row, block, family);
+        }
     });
 }
 
-double posterior_cost(std::span<const BoundedRow> rows, int classes) {
+int block_count(const Rows& rows) { return (rows.size() + rows_per_block(rows) - 1) / rows_per_block(rows); }
+
+double posterior_cost(const Rows& rows, const Model& model, std::span<const int> bounds) {
     double nanoseconds = 0;
-    for (const BoundedRow& row : rows) {
-        const double per_class = 20 + 0.4 * row.bound * row.bound;
-        nanoseconds += static_cast<double>(row.counts.size()) * (60 + classes * per_class);
+    for (int row = 0; row < rows.size(); ++row) {
+        const double guess = bound_range(rows.counts(row), model.observation).guess;
+        double per_genome = 0;
+        for (int k = 0; k < model.classes; ++k) {
+            const double bound = bounds.empty() ? guess : bounds[k * rows.size() + row];
+            if (bound > 0) per_genome += 20 + 0.4 * bound * bound;
+        }
+        // Without any bound, a row takes the plain recursion.
+        nanoseconds += rows.genomes() * (60 + (per_genome > 0 ? per_genome : 50 * guess * guess));
     }
     return nanoseconds * 1e-9;
 }

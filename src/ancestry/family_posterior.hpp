@@ -7,6 +7,7 @@
 
 #include "ancestry/expectations.hpp"
 #include "ancestry/prepared_state.hpp"
+#include "likelihood/exact.hpp"
 
 namespace genetide {
 
@@ -19,28 +20,39 @@ struct FamilyPosterior {
     bool cut_off = false;             ///< Even the largest bound that is allowed was too low.
 };
 
-/// A family's counts, and the copy number that its ancestors are taken to stay below.
-struct BoundedRow {
-    /// With a first guess at the bound.
-    BoundedRow(std::span<const int> row, const Observation& observation);
-
-    std::span<const int> counts;
-    int bound = 0;
-    int highest_bound = 0;
-};
-
-/// Gets a row's place in the list, and its block.
+/// Gets a row and its block.
 using PosteriorVisitor = std::function<void(int row, int block, const FamilyPosterior&)>;
 
-int block_count(std::size_t rows);
+/// The exact kernel gives the probabilities of rows and classes, and the pruning engine the ancestors.
+class FamilyPosteriors {
+public:
+    /// `rows` and `model` must outlive this. `stop` is as in ExactKernel.
+    FamilyPosteriors(const Rows& rows, const Model& model, StopSignal stop = {});
 
-/// Raises each row's bound until it cuts off less than about `tolerance` genes at any node, and shows the
-/// posterior to `visit`. Blocks run in parallel. Which rows make a block, and their order in it, does not
-/// depend on the threads.
-void visit_posteriors(const Model& model, const State& state, std::span<BoundedRow> rows, double tolerance,
-                      const PosteriorVisitor& visit);
+    /// Shows each row's posterior to `visitor`, with bounds that cut off less than about `tolerance` genes at
+    /// any node. Blocks run in parallel. Which rows make a block, and their order in it, does not depend on
+    /// the threads.
+    void visit(const State& state, double tolerance, const PosteriorVisitor& visitor);
 
-/// Roughly the seconds that the rows take on one core of a current processor.
-double posterior_cost(std::span<const BoundedRow> rows, int classes);
+    /// Of the last visit, as from class_bounds.
+    [[nodiscard]] const std::vector<int>& bounds() const { return bounds_; }
+
+private:
+    /// For a row that the engine cannot hold. Adds to `nodes`, and returns whether its bound was too low.
+    bool solve_plainly(const PreparedState& prepared, int row, const FamilyPosterior& family,
+                       double tolerance, std::vector<Expectations>& nodes) const;
+
+    const Rows& rows_;
+    const Model& model_;
+    StopSignal stop_;
+    ExactKernel exact_;
+    std::vector<int> missing_;  ///< The genomes with any missing cell.
+    std::vector<int> bounds_;
+};
+
+int block_count(const Rows& rows);
+
+/// Roughly the seconds that a visit takes on one core of a current processor. Bounds not given are guessed.
+double posterior_cost(const Rows& rows, const Model& model, std::span<const int> bounds = {});
 
 }  // namespace genetide

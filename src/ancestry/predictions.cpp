@@ -4,10 +4,11 @@
 #include <cmath>
 #include <numbers>
 
-#include "ancestry/family_posterior.hpp"
+#include "ancestry/prepared_state.hpp"
 #include "ancestry/table_shape.hpp"
 #include "core/parallel.hpp"
 #include "genetide/error.hpp"
+#include "likelihood/exact.hpp"
 #include "model/simulator.hpp"
 
 namespace genetide {
@@ -53,9 +54,11 @@ public:
             // Chains take the low stream numbers.
             Random random(seed_, (std::uint64_t{1} << 40U) + index);
             simulate(sample, random, rows_to_score, deadline, result);
-            score(sample.state, result);
+            score(sample.state, deadline, result);
         } catch (const InputError& error) {
             result.failure = error.what();
+        } catch (const Cancelled&) {
+            result.failure = "there was no time for it";
         }
         return result;
     }
@@ -70,7 +73,7 @@ private:
                 throw InputError(
                     "at these rates it takes too long to draw families that could be in the table");
             }
-            if (draws++ % 256 == 0 && deadline.left() < 0) throw InputError("there was no time for it");
+            if (draws++ % 256 == 0 && deadline.left() < 0) throw Cancelled();
         };
         SpreadMeter meter(reported_);
         result.shape = checks_.empty_shape();
@@ -109,21 +112,27 @@ private:
     }
 
     /// A row far larger than any in the table could take hours. It counts as less probable than all of them.
-    void score(const State& state, Replicate& result) const {
+    void score(const State& state, const Deadline& deadline, Replicate& result) const {
         const std::vector<int> cells = std::move(result.first_rows);
-        if (cells.empty()) return;
-        std::vector<BoundedRow> rows;
-        for (std::size_t first = 0; first < cells.size(); first += table_.genomes.size()) {
-            const auto row = std::span(cells).subspan(first, table_.genomes.size());
-            if (std::ranges::max(row) <= 2 * largest_cell_ + 50) rows.emplace_back(row, model_.observation);
+        const std::size_t genomes = table_.genomes.size();
+        result.log_probabilities.assign(cells.size() / genomes, -std::numeric_limits<double>::infinity());
+        Table scored;
+        scored.genomes.resize(genomes);
+        for (std::size_t first = 0; first < cells.size(); first += genomes) {
+            const auto row = std::span(cells).subspan(first, genomes);
+            if (std::ranges::max(row) > 2 * largest_cell_ + 50) continue;
+            scored.families.emplace_back();
+            scored.counts.insert(scored.counts.end(), row.begin(), row.end());
         }
-        result.log_probabilities.assign(cells.size() / table_.genomes.size(),
-                                        -std::numeric_limits<double>::infinity());
+        if (scored.families.empty()) return;
+        const Rows rows(scored);
+        const Coefficients coefficients = observed_coefficients(model_, state);
+        ExactKernel exact(rows, {}, coefficients.classes);
+        exact.stop_on([&] { return deadline.left() < 0; });
+        exact.log_likelihood(state.tree, coefficients);
         const double log_observable = std::log(observable_share(model_, state));
-        visit_posteriors(model_, state, rows, 1e-3,
-                         [&](int row, int /*block*/, const FamilyPosterior& family) {
-                             result.log_probabilities[row] = family.log_probability - log_observable;
-                         });
+        for (int family = 0; const int row : rows.of_family())
+            result.log_probabilities[family++] = exact.log_probability(row) - log_observable;
     }
 
     const Model& model_;

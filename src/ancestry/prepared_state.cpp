@@ -1,49 +1,23 @@
 #include "ancestry/prepared_state.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <numeric>
 
-#include "ancestry/transition_rows.hpp"
-#include "core/parallel.hpp"
+#include "likelihood/plan.hpp"
 #include "model/observable.hpp"
 
 namespace genetide {
-namespace {
 
-Tree with_two_children(Tree tree) {
-    for (int node = tree.leaf_count; node < tree.size(); ++node) {
-        const std::vector<int> children = tree[node].children;
-        if (children.size() <= 2) continue;
-        const int added = tree.size();
-        tree.nodes.push_back({node, {children.begin() + 1, children.end()}, 0});
-        for (const int child : tree[added].children) tree[child].parent = added;
-        tree[node].children = {children.front(), added};
+PreparedState::PreparedState(const Model& model, const State& state, std::span<const int> missing)
+    : tree(state.tree), coefficients(make_coefficients(model, state)), node_of(tree.size()) {
+    std::iota(node_of.begin(), node_of.end(), 0);
+    for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
+        const double found = model.observation.share_found(leaf);
+        if (found == 1 && std::ranges::find(missing, leaf) == missing.end()) continue;
+        std::vector<Branch> branches(coefficients.classes, {1 - found, found});
+        std::swap_ranges(branches.begin(), branches.end(), &coefficients.at(leaf, 0));
+        node_of[leaf] = add_operator(tree, coefficients, leaf, branches);
     }
-    return tree;
-}
-
-}  // namespace
-
-PreparedState::PreparedState(const Model& model, const State& state, int wanted_side)
-    : observation(model.observation),
-      tree(with_two_children(state.tree)),
-      state_nodes(state.tree.size()),
-      postorder(tree.postorder()),
-      coefficients(make_coefficients(model, state)) {
-    constexpr double most_entries = 2e6;
-    const std::size_t count = static_cast<std::size_t>(tree.size()) * coefficients.classes;
-    coefficients.branches.resize(count);
-    side = std::min(wanted_side, std::max(24, static_cast<int>(std::sqrt(most_entries / count))));
-    matrices.resize(count * side * side);
-    if (side == 0) return;
-    parallel_for(coefficients.classes, [&](int rate_class) {
-        TransitionRows<double> rows;
-        auto out = matrices.begin() + (matrix(0, rate_class) - matrices.data());
-        for (int node = 0; node < tree.size(); ++node) {
-            out = std::copy_n(rows.first(coefficients.at(node, rate_class), side), side, out);
-            for (int n = 1; n < side; ++n) out = std::copy_n(rows.next(), side, out);
-        }
-    });
 }
 
 double observable_share(const Model& model, const State& state, std::span<const int> missing) {

@@ -8,23 +8,15 @@
 
 namespace genetide {
 
+/// A genome whose true number of genes is unknown becomes an inner node, whose one child finds a share of
+/// them.
 struct PreparedState {
-    /// Keeps the transition matrices up to `wanted_side` copies, as far as a few megabytes allow.
-    PreparedState(const Model& model, const State& state, int wanted_side);
+    /// The unknown are the incomplete genomes, and those in `missing`.
+    PreparedState(const Model& model, const State& state, std::span<const int> missing = {});
 
-    /// Row n starts at n * side.
-    [[nodiscard]] const double* matrix(int node, int rate_class) const {
-        return &matrices[static_cast<std::size_t>(rate_class * tree.size() + node) * side * side];
-    }
-
-    Observation observation;
-    /// The state's tree, and after its nodes those that resolve polytomies with branches of length 0.
     Tree tree;
-    int state_nodes = 0;
-    std::vector<int> postorder;
     Coefficients coefficients;
-    int side = 0;
-    std::vector<double> matrices;
+    std::vector<int> node_of;  ///< Per node of the state's tree.
 };
 
 /// The probability that a family passes the table's filter if the cells of these genomes are unknown.

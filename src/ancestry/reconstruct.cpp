@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 #include "ancestry/effort.hpp"
@@ -150,16 +151,26 @@ private:
         return result;
     }
 
-    [[nodiscard]] SampleTotals unobserved_totals() const {
+    [[nodiscard]] SampleTotals unobserved_totals() {
         const UnobservedFamilies unobserved(model_, table_);
         SampleTotals totals = no_totals();
+        std::atomic<int> cut_off = 0;
         parallel_for(totals.size(), [&](int index) {
             const PlannedSample& sample = plan_.samples[index];
-            const std::vector<NodeTotals> own = unobserved.totals(sample.state);
+            bool is_cut_off = false;
+            const std::vector<NodeTotals> own = unobserved.totals(sample.state, &is_cut_off);
+            cut_off += is_cut_off ? 1 : 0;
             for (int node = 0; node < sample.node_of.size(); ++node) {
                 if (sample.node_of[node] != no_node) totals[index][node] = own[sample.node_of[node]];
             }
         });
+        if (cut_off > 0) {
+            results_.notes.push_back(fmt::format(
+                "In {} of {}, the rates give some families that are in no table more than {} genes in an "
+                "ancestor, "
+                "more than are followed. Totals that include such families are too low.",
+                cut_off.load(), counted(totals.size(), "sample"), UnobservedFamilies::most_genes));
+        }
         return totals;
     }
 

@@ -9,16 +9,17 @@ namespace genetide {
 
 Patterns leaf_patterns(const Rows& rows, std::span<const int> shard, int genome) {
     std::vector<int> cells(shard.size(), missing_count);
-    for (std::size_t i = 0; i < shard.size() && genome < rows.genomes(); ++i)
-        cells[i] = rows.counts(shard[i])[genome];
+    if (genome < rows.genomes())
+        std::ranges::transform(shard, cells.begin(), [&](int row) { return rows.counts(row)[genome]; });
     std::vector<PatternId> of_count(std::ranges::max(cells) - missing_count + 1);
     for (const int cell : cells) of_count[cell - missing_count] = 1;
     Patterns result;
     for (int i = 0; i < of_count.size(); ++i) {
         if (std::exchange(of_count[i], result.counts.size()) != 0) result.counts.push_back(i + missing_count);
     }
-    result.of_row.reserve(cells.size());
-    for (const int cell : cells) result.of_row.push_back(of_count[cell - missing_count]);
+    result.of_row.resize(cells.size());
+    std::ranges::transform(cells, result.of_row.begin(),
+                           [&](int cell) { return of_count[cell - missing_count]; });
     return result;
 }
 

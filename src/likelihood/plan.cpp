@@ -27,6 +27,7 @@ Plan::Plan(const Tree& tree) : steps_(2 * tree.nodes.size()) {
             merged[parent] = next_extra++;
         }
     }
+    steps_.resize(next_extra);
 }
 
 void Plan::add(const Step& step) {

@@ -62,7 +62,8 @@ PruningKernel::PruningKernel(const Rows& rows, Observation observation, int clas
     const double even_cost = std::min(total / (classes > 1 ? 1.9 : 3.9), most_shard_cost);
     for (auto& shard : cut_into_shards(members, costs,
                                        std::max({even_cost, least_shared_cost, 8 * costs[members.front()]})))
-        shards_.emplace_back(rows, std::move(shard), by_class, !is_small_);
+        shards_.emplace_back(rows, std::move(shard), by_class,
+                             is_small_ ? Purpose::likelihood : Purpose::likelihood_on_threads);
 }
 
 double PruningKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients) {

@@ -1,6 +1,6 @@
-// A cheaper likelihood with a gradient, for proposals. It prunes over true copy numbers, and leaves out the
-// histories in which an inner node holds as many genes as a family's bound. Unlike a cut in the exact
-// recursion, that gives every rooting of a reversible model the same value.
+// The surrogate: a cheaper likelihood with a gradient, for proposals. It prunes over true copy numbers, and
+// leaves out the histories in which an inner node holds as many genes as a family's bound. Unlike a cut in
+// the exact recursion, that gives every rooting of a reversible model the same value.
 #pragma once
 
 #include <span>

@@ -3,14 +3,21 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "likelihood/pruning.hpp"
 
 namespace genetide {
+namespace {
+
+/// A leaf's table has an entry for each copy number below the bound and each up to its count.
+constexpr double most_leaf_transitions = 4e6;
+
+}  // namespace
 
 std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
                               const Coefficients& coefficients, double tolerance, const Team& team,
-                              const StopSignal& stop) {
+                              const StopSignal& stop, std::span<const int> start) {
     const int classes = coefficients.classes;
     std::vector<int> bounds(static_cast<std::size_t>(classes) * rows.size());
     std::vector<int> trial(bounds.size());
@@ -23,24 +30,32 @@ std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const 
             allowed[i] = most / (coefficients.weights[k] *
                                  std::exp(exact.by_class(row)[k] - exact.log_probability(row)));
             // An impossible row gives no number here and below, and so gets the lowest bound in all classes.
-            trial[i] = allowed[i] >= 1 ? 0 : 4;
+            trial[i] = allowed[i] >= 1 ? 0 : std::max(start.empty() ? 0 : start[i], 4);
         }
     }
-    for (unsigned bound = 4; bound <= largest_pruning_bound && std::ranges::max(trial) > 0;) {
+    std::vector<char> is_left_out(rows.size());
+    while (std::ranges::any_of(trial, [](int bound) { return bound > 0; })) {
         PruningKernel surrogate(rows, {}, classes, trial, team);
         surrogate.stop_on(stop);
         surrogate.log_likelihood(tree, coefficients);
         const auto pruned = surrogate.log_probabilities();
-        bound += std::max(4U, std::bit_floor(bound) / (bound < 64 ? 4 : 2));
         for (int i = 0; i < trial.size(); ++i) {
             if (trial[i] == 0) continue;
-            const double lost = -std::expm1(pruned[i] - exact.by_class(i % rows.size())[i / rows.size()]);
-            bounds[i] = trial[i];
-            trial[i] = std::abs(lost) > allowed[i] ? static_cast<int>(bound) : 0;
+            const int row = i % rows.size();
+            const unsigned bound = bounds[i] = std::exchange(trial[i], 0);
+            const double lost = -std::expm1(pruned[i] - exact.by_class(row)[i / rows.size()]);
+            if (!(std::abs(lost) > allowed[i])) continue;
+            const auto next =
+                static_cast<int>(bound + std::max(4U, std::bit_floor(bound) / (bound < 64 ? 4 : 2)));
+            if (next > largest_pruning_bound || 1.0 * next * rows[row].largest > most_leaf_transitions) {
+                is_left_out[row] = 1;
+            } else {
+                trial[i] = next;
+            }
         }
     }
-    for (int i = 0; i < trial.size(); ++i) {
-        for (int k = 0; k < classes && trial[i] > 0; ++k) bounds[k * rows.size() + i % rows.size()] = 0;
+    for (int i = 0; i < bounds.size(); ++i) {
+        if (is_left_out[i % rows.size()] != 0) bounds[i] = 0;
     }
     return bounds;
 }

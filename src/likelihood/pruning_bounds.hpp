@@ -3,6 +3,7 @@
 // loses.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "core/cancelled.hpp"
@@ -14,10 +15,13 @@ namespace genetide {
 /// Class by class for each row, the smallest bound at which the class loses less than half of `tolerance` of
 /// the row's probability; less for a row that several families share. That is 0 for a class with so little
 /// weight in the row, but never for its most probable class. A row that no bound suits has 0 in all classes.
-/// The exact kernel's last evaluation must have been at this tree and these coefficients.
+/// The exact kernel's last evaluation must have been at this tree and these coefficients. `start` may hold
+/// earlier bounds of the same kind, to search upwards from. That is quicker, and a class that is needed keeps
+/// its own.
 std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
                               const Coefficients& coefficients, double tolerance,
-                              const Team& team = Team::alone(), const StopSignal& stop = {});
+                              const Team& team = Team::alone(), const StopSignal& stop = {},
+                              std::span<const int> start = {});
 
 /// For each row, the largest of those. They cost more, but still hold after the classes have changed places.
 std::vector<int> pruning_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
 #include "likelihood/flush_to_zero.hpp"
@@ -61,20 +62,46 @@ void lay_out(std::span<const BoundGroup> rows, Message& message) {
     message.exponents.resize(message.patterns.size());
 }
 
+/// At a leaf the message is by the genes at the top of the branch, and at the root by the root's own.
+void add_end_marginals(Adjoined end, Marginals marginals) {
+    const auto& counts = end.message.patterns.counts;
+    for (const BoundGroup& group : end.message.groups) {
+        for (int i = group.begin; i < group.end; ++i) {
+            const std::ptrdiff_t at = group.origin + std::ptrdiff_t{i} * group.bound;
+            const double* const values = end.message.values.data() + at;
+            const double* const adjoints = end.adjoints + at;
+            const auto between = [&](int from, int to) {
+                return std::inner_product(values + from, values + std::max(from, to), adjoints + from, 0.0);
+            };
+            Expectations& sums = marginals[i];
+            if (counts.empty()) {
+                for (int m = 1; m < group.bound; ++m) add_genes(sums, m, values[m] * adjoints[m]);
+            } else if (counts[i] == 0) {
+                sums[quantity::loss] += between(1, group.bound);
+            } else if (counts[i] > 0) {
+                sums[quantity::gain] += between(0, 1);
+                sums[quantity::expansion] += between(1, std::min(counts[i], group.bound));
+                sums[quantity::contraction] += between(std::min(counts[i] + 1, group.bound), group.bound);
+                add_genes(sums, counts[i], between(0, group.bound));
+            }
+        }
+    }
+}
+
 }  // namespace
 
 ClassPruning::ClassPruning(const Rows& rows, std::span<const int> shard, std::vector<Member> members,
-                           int rate_class)
+                           int rate_class, Purpose purpose)
     : sums(members.size()), exponents(members.size()), rows_(&rows), rate_class_(rate_class) {
     std::ranges::stable_sort(members, std::greater(), &Member::bound);
     for (int i = 0; i < members.size(); ++i) {
         // A group is filled up to a multiple of four rows, which costs nothing.
         if (i == 0 || (i % 4 == 0 && members[i].bound < groups_.back().bound)) {
             groups_.push_back({members[i].bound, i, i});
-            by_group_.sources.emplace_back();
         }
         ++groups_.back().end;
-        by_group_.of_row.push_back(groups_.size() - 1);
+        if (groups_.back().begin == i || purpose == Purpose::marginals) apart_.sources.emplace_back();
+        apart_.of_row.push_back(apart_.size() - 1);
         places.push_back(members[i].place);
         members_.push_back(shard[members[i].place]);
         cost_ += groups_.back().bound * (groups_.back().bound + rows[members_.back()].largest / 8.0);
@@ -91,12 +118,13 @@ void ClassPruning::find_patterns(const Schedule& schedule, const Operation& oper
     if (operation.patterns_from != no_node) {
         own = buffers_[operation.patterns_from].patterns;
     } else if (operation.kind == Operation::Kind::root) {
-        own = by_group_;
+        own = apart_;
     } else if (operation.kind == Operation::Kind::leaf) {
         const Patterns cells = leaf_patterns(*rows_, members_, operation.slot);
-        pair_if_worthwhile(by_group_, cells, own);
-        for (const PatternPair pair : std::exchange(own.sources, {}))
-            own.counts.push_back(cells.counts[pair.right]);
+        pair_if_worthwhile(apart_, cells, own);
+        own.counts.resize(own.sources.size());
+        std::ranges::transform(std::exchange(own.sources, {}), own.counts.begin(),
+                               [&](PatternPair pair) { return cells.counts[pair.right]; });
     } else {
         pair_if_worthwhile(message(schedule, operation.left).patterns,
                            message(schedule, operation.right).patterns, own);
@@ -154,13 +182,19 @@ void ClassPruning::reverse(const PruningTask& task, const double* by_sums, Branc
             const Operation& operation = schedule.operations[number];
             const Adjoined own{message(schedule, number), adjoints[number].data()};
             const Branch along = branch(task, operation);
-            if (operation.kind == Operation::Kind::root) {
+            Marginals marginals{nullptr, places.data()};
+            if (!task.marginals.empty())
+                marginals.of_place =
+                    &task.marginals[task.marginals.size() / task.plan.slots() * operation.slot];
+            if (operation.left == no_node && marginals.of_place != nullptr) {
+                add_end_marginals(own, marginals);
+            } else if (operation.kind == Operation::Kind::root) {
                 slopes[operation.slot] = reverse_root(along, own);
             } else if (operation.kind == Operation::Kind::leaf) {
                 slopes[operation.slot] = reverse_leaf(along, own);
             } else {
                 slopes[operation.slot] =
-                    reverse_carry(along, start(operation.left), start(operation.right), own);
+                    reverse_carry(along, start(operation.left), start(operation.right), own, marginals);
             }
             stop.after(cost_);
         }
@@ -169,15 +203,16 @@ void ClassPruning::reverse(const PruningTask& task, const double* by_sums, Branc
 }
 
 PruningShard::PruningShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds,
-                           bool uses_threads)
-    : rows_(&rows), members_(std::move(members)), uses_threads_(uses_threads) {
-    for (const int row : members_) families_.push_back(rows[row].families);
+                           Purpose purpose)
+    : rows_(&rows), members_(std::move(members)), purpose_(purpose) {
+    for (const int row : members_)
+        families_.push_back(purpose == Purpose::marginals ? 1 : rows[row].families);
     for (; !bounds.empty(); bounds = bounds.subspan(rows.size())) {
         std::vector<ClassPruning::Member> own;
         for (int place = 0; place < members_.size(); ++place) {
             if (bounds[members_[place]] > 0) own.push_back({place, bounds[members_[place]]});
         }
-        classes_.emplace_back(rows, members_, std::move(own), static_cast<int>(classes_.size()));
+        classes_.emplace_back(rows, members_, std::move(own), static_cast<int>(classes_.size()), purpose);
     }
 }
 
@@ -186,7 +221,7 @@ void PruningShard::for_classes(const std::function<void(int)>& work) const {
         const FlushToZero flush;
         if (!classes_[k].places.empty()) work(k);
     };
-    if (uses_threads_) return cancellable_for(classes_.size(), guarded);
+    if (purpose_ == Purpose::likelihood_on_threads) return cancellable_for(classes_.size(), guarded);
     for (int k = 0; k < classes_.size(); ++k) guarded(k);
 }
 

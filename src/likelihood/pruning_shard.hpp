@@ -18,6 +18,15 @@ struct PruningTask {
     Schedule schedule;
     /// Per operation, whether the reverse pass goes through it. Empty for the value alone.
     std::vector<char> is_reversed{};
+    /// Slot by slot for each member of one shard. If given, the reverse pass adds to these in place of
+    /// finding slopes.
+    std::span<Expectations> marginals{};
+};
+
+enum class Purpose {
+    likelihood,
+    likelihood_on_threads,  ///< The classes may run side by side.
+    marginals,              ///< No rows share a pattern, and each counts as one family.
 };
 
 /// One class of families, on the rows that have a bound in it.
@@ -28,7 +37,8 @@ public:
         int bound = 0;
     };
 
-    ClassPruning(const Rows& rows, std::span<const int> shard, std::vector<Member> members, int rate_class);
+    ClassPruning(const Rows& rows, std::span<const int> shard, std::vector<Member> members, int rate_class,
+                 Purpose purpose);
 
     void forward(const PruningTask& task);
     /// `by_sums` has the derivatives by the members' sums. Sets the slopes of the reversed operations' nodes.
@@ -50,15 +60,15 @@ private:
     int rate_class_;
     std::vector<int> members_;  ///< Their rows.
     std::vector<BoundGroup> groups_;
-    Patterns by_group_;  ///< Tells only the groups apart.
-    double cost_ = 0;    ///< Multiplications per operation, at most.
+    Patterns apart_;   ///< Tells apart the rows that may share no pattern.
+    double cost_ = 0;  ///< Multiplications per operation, at most.
     std::vector<Message> buffers_;
 };
 
 class PruningShard {
 public:
     /// `bounds` is class by class, row by row. Each member needs a bound in some class.
-    PruningShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds, bool uses_threads);
+    PruningShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds, Purpose purpose);
 
     /// The sum of the rows' log-probabilities. If the task has a reverse pass, also the slopes, class by
     /// class and slot by slot, and those of the logarithms of the weights.
@@ -76,7 +86,7 @@ private:
     const Rows* rows_;
     std::vector<int> members_;
     std::vector<double> families_;
-    bool uses_threads_;
+    Purpose purpose_;
     std::vector<ClassPruning> classes_;
     /// Per member: P(row) is `mixed_` times 2 to its exponent.
     std::vector<double> mixed_;

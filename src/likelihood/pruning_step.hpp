@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "likelihood/buffer.hpp"
+#include "likelihood/expectations.hpp"
 #include "likelihood/patterns.hpp"
 #include "model/slopes.hpp"
 
@@ -46,11 +47,21 @@ void read_leaf(const Branch& branch, Message& leaf);
 void read_root(const Branch& branch, Message& root);
 void carry(const Branch& branch, bool downwards, const Message& left, const Message& right, Message& result);
 
+/// Where a reverse pass adds the posterior expectations of a node, if each pattern is one row. The product of
+/// a value and its adjoint is the posterior probability of that copy number, in that class.
+struct Marginals {
+    Expectations* of_place = nullptr;  ///< None for the slopes alone.
+    const int* places = nullptr;       ///< Per pattern.
+
+    Expectations& operator[](int pattern) const { return of_place[places[pattern]]; }
+};
+
 /// Their reverses return the branch's slopes. The last is for a message that went up, and adds to the
 /// adjoints of its sources.
 BranchSlope reverse_leaf(const Branch& branch, Adjoined leaf);
 BranchSlope reverse_root(const Branch& branch, Adjoined root);
-BranchSlope reverse_carry(const Branch& branch, Adjoined left, Adjoined right, Adjoined result);
+BranchSlope reverse_carry(const Branch& branch, Adjoined left, Adjoined right, Adjoined result,
+                          Marginals marginals);
 
 /// Row by row, the sum over copy numbers of the product of the three messages at the virtual root, and the
 /// sum of their exponents.

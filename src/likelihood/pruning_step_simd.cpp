@@ -34,6 +34,7 @@ constexpr double tiny = 0x1p-150;
 /// Holds nothing between calls.
 struct Scratch {
     Transitions table;
+    Transitions decreases;
     Buffer chunks;
     Buffer products;
 };
@@ -240,6 +241,45 @@ HWY_INLINE void for_leaf_patterns(const Branch& branch, const Message& leaf, con
     });
 }
 
+/// K', the part of L' that comes from n > m, and the factor by which both are short of the scale of L.
+struct FromAbove {
+    const double* adjoints;
+    const double* by_decrease;
+    double scale;
+};
+
+/// The two ends of the branch have the joint posterior K'(n) P(n, m) L(m). `table` has a line for each n.
+HWY_INLINE void add_marginals(const Transitions& table, FromAbove above, std::span<const double> foot,
+                              const double* by_foot, Expectations& sums) {
+    const double* const from_none = table.line(0);
+    double number = 0;
+    double present = 0;
+    double genes = 0;
+    double squares = 0;
+    double gain = 0;
+    double same = 0;
+    double contraction = 0;
+    for (int m = 1; m < foot.size(); ++m) {
+        const double posterior = by_foot[m] * foot[m];
+        present += posterior;
+        number += 1;
+        genes += posterior * number;
+        squares += posterior * number * number;
+        gain += from_none[m] * foot[m];
+        same += above.adjoints[m] * from_none[m * (table.stride() + 1)] * foot[m];
+        contraction += above.by_decrease[m] * foot[m];
+    }
+    gain *= above.adjoints[0];
+    sums[quantity::genes] += genes;
+    sums[quantity::squared_genes] += squares;
+    sums[quantity::present] += present;
+    sums[quantity::several] += std::max(present - by_foot[1] * foot[1], 0.0);
+    sums[quantity::gain] += above.scale * gain;
+    sums[quantity::loss] += above.scale * above.by_decrease[0] * foot[0];
+    sums[quantity::contraction] += above.scale * contraction;
+    sums[quantity::expansion] += std::max(present - above.scale * (gain + same + contraction), 0.0);
+}
+
 /// One group of a message, by pattern.
 struct View {
     HWY_INLINE View(Adjoined side, std::size_t group)
@@ -358,14 +398,18 @@ void carry_values(const Branch& branch, bool downwards, const Message& first, co
     });
 }
 
-BranchSlope carry_slope(const Branch& branch, Adjoined first, Adjoined second, Adjoined result) {
+BranchSlope carry_slope(const Branch& branch, Adjoined first, Adjoined second, Adjoined result,
+                        Marginals marginals) {
     const Message& message = result.message;
     const int largest = message.groups.front().bound;
     Transitions& table = scratch().table;
     table.fill(branch, largest, largest);
     table.transpose();
-    double* const merged = scratch().chunks.reserve(Index{2} * chunk * largest);
+    double* const merged = scratch().chunks.reserve(Index{3} * chunk * largest);
     double* const by_merged = merged + Index{chunk} * largest;
+    double* const by_decrease = by_merged + Index{chunk} * largest;
+    Transitions& decreases = scratch().decreases;
+    if (marginals.of_place != nullptr) decreases.keep_decreases_of(table);
     FootProducts products(largest);
     double survival = 0;
     for_groups(message.groups, [&](auto width, std::size_t g) HWY_ATTR {
@@ -381,11 +425,14 @@ BranchSlope carry_slope(const Branch& branch, Adjoined first, Adjoined second, A
             const double* const values = message.values.data() + (group.origin + begin * size);
             const double* const adjoints = result.adjoints + (group.origin + begin * size);
             apply(width, table, adjoints, count, by_merged);
-            for (int i = 0; message.is_rescaled && i < count; ++i) {
+            const auto scale = [&](int i) {
                 const int shift = left.exponents[pairs[i].left] + right.exponents[pairs[i].right] -
                                   message.exponents[begin + i];
-                const double factor = shift == 0 ? 1 : std::ldexp(1, shift);
-                for (Index m = 0; shift != 0 && m < size; ++m) by_merged[i * size + m] *= factor;
+                return shift == 0 ? 1 : std::ldexp(1, shift);
+            };
+            for (int i = 0; message.is_rescaled && i < count; ++i) {
+                const double factor = scale(i);
+                for (Index m = 0; factor != 1 && m < size; ++m) by_merged[i * size + m] *= factor;
             }
             for (int i = 0; i < count; ++i) {
                 const Index in_left = left.origin + pairs[i].left * size;
@@ -400,7 +447,16 @@ BranchSlope carry_slope(const Branch& branch, Adjoined first, Adjoined second, A
                 });
                 survivals = hn::Add(survivals, survival_terms(width, adjoints + i * size, values + i * size));
             }
-            products.add(width, by_merged, merged, count);
+            if (marginals.of_place == nullptr) {
+                products.add(width, by_merged, merged, count);
+                continue;
+            }
+            apply(width, decreases, adjoints, count, by_decrease);
+            for (int i = 0; i < count; ++i) {
+                const Index at = i * size;
+                add_marginals(table, {adjoints + at, by_decrease + at, scale(i)},
+                              {merged + at, merged + at + size}, by_merged + at, marginals[begin + i]);
+            }
         }
         survival += sum_of_lanes(d, survivals);
     });
@@ -497,8 +553,9 @@ BranchSlope reverse_root(const Branch& branch, Adjoined root) {
     return HWY_DYNAMIC_DISPATCH(root_slope)(branch, root);
 }
 
-BranchSlope reverse_carry(const Branch& branch, Adjoined left, Adjoined right, Adjoined result) {
-    return HWY_DYNAMIC_DISPATCH(carry_slope)(branch, left, right, result);
+BranchSlope reverse_carry(const Branch& branch, Adjoined left, Adjoined right, Adjoined result,
+                          Marginals marginals) {
+    return HWY_DYNAMIC_DISPATCH(carry_slope)(branch, left, right, result, marginals);
 }
 
 void join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,

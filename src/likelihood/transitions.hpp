@@ -16,6 +16,8 @@ struct Transitions {
     void fill(const Branch& branch, int top_bound, int foot_bound, bool scaling = false);
     /// The bounds must be equal.
     void transpose();
+    /// Becomes a transposed table with only the entries for n > m.
+    void keep_decreases_of(const Transitions& all);
 
     /// No large power of 2, or a column would crowd into a few sets of the processor's cache.
     [[nodiscard]] std::ptrdiff_t stride() const { return tops + (tops % 32 == 0 ? 8 : 0); }

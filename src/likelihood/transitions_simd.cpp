@@ -126,6 +126,12 @@ void Transitions::fill(const Branch& branch, int top_bound, int foot_bound, bool
     HWY_DYNAMIC_DISPATCH(fill_lines)(*this, branch, scaling);
 }
 
+void Transitions::keep_decreases_of(const Transitions& all) {
+    tops = feet = all.tops;
+    std::fill_n(values.reserve(tops * stride()), tops * stride(), 0.0);
+    for (int n = 1; n < tops; ++n) std::copy_n(all.line(n), n, line(n));
+}
+
 void Transitions::transpose() { HWY_DYNAMIC_DISPATCH(transpose_lines)(*this); }
 
 }  // namespace genetide

@@ -1,3 +1,4 @@
+#include <atomic>
 #include <cmath>
 #include <fstream>
 
@@ -168,6 +169,27 @@ TEST_CASE("families in no table have the totals that brute force and simulation 
     }
 }
 
+TEST_CASE("families in no table say when their ancestors are too large to follow") {
+    test::SmallModel small = test::small_models().front();
+    const UnobservedFamilies unobserved(small.model, table_of_rows({{1, 1, 1, 1}}));
+    bool is_cut_off = true;
+    CHECK(unobserved.totals(small.state, &is_cut_off)[6][quantity::genes].mean > 0);
+    CHECK(!is_cut_off);
+    // A root of 2000 genes that nearly all die out.
+    small.change({.root = "poisson"}, {{"rootMean", 2000}, {"loss", 200}});
+    CHECK(unobserved.totals(small.state, &is_cut_off)[6][quantity::genes].mean < 2000);
+    CHECK(is_cut_off);
+}
+
+TEST_CASE("the ancestors of a huge family can be cancelled") {
+    const test::SmallModel small = test::small_models().front();
+    std::atomic<int> asked = 0;
+    DistinctRows distinct(table_of_rows({{1500, 1400, 1600, 1500}}), small.model.observation, 0, 1,
+                          [&] { return ++asked > 3; });
+    CHECK_THROWS_AS(distinct.visit(small.model, small.state, 1e-4, [](int, int, const FamilyPosterior&) {}),
+                    Cancelled);
+}
+
 TEST_CASE("a missing cell hides more families, as an empty genome would") {
     const test::SmallModel small = test::small_models().front();
     Model blind = small.model;
@@ -179,7 +201,8 @@ TEST_CASE("a missing cell hides more families, as an empty genome would") {
               .epsilon(2e-4));
 }
 
-TEST_CASE("the pass over copy numbers gives the published likelihoods of harris2022", "[shared]") {
+TEST_CASE("the posteriors of harris2022 have the published likelihoods, and the counts at the leaves",
+          "[shared]") {
     const Table table = read_table(test::shared_file("data/harris2022/counts.tsv").string()).table;
     State state;
     state.tree = match_tree(read_trees(test::shared_file("data/harris2022/tree_ref.nwk").string()).front(),
@@ -191,7 +214,8 @@ TEST_CASE("the pass over copy numbers gives the published likelihoods of harris2
         std::vector<std::string> cells;
         read_cells(published, cells);
         double worst = 0;
-        for (const FamilyPosterior& family : posteriors_of({}, state, table)) {
+        for (int number = 0; const FamilyPosterior& family : posteriors_of({}, state, table)) {
+            worst = std::max(worst, std::abs(family.nodes[0][quantity::genes] - table.row(number++)[0]));
             REQUIRE(read_cells(published, cells));
             worst = std::max(worst, std::abs(family.log_probability - std::stod(cells[column])));
         }
