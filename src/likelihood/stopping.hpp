@@ -1,7 +1,6 @@
 // Giving up a long evaluation without leaving a thread or a process behind.
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <functional>
 #include <vector>
@@ -45,16 +44,15 @@ inline void cancellable_for(std::size_t count, const std::function<void(int)>& w
 /// Has each member fill in its own part of `values`, and adds them up. A member that is cancelled still joins
 /// the sum, and then all throw.
 inline void fill_together(const Team& team, std::vector<double>& values, const std::function<void()>& fill) {
-    values.resize(values.size() + team.size());
-    const auto votes = values.end() - team.size();
+    values.push_back(0);  // Several may set this, but all that matters is whether their sum is 0.
     try {
         fill();
     } catch (const Cancelled&) {
-        votes[team.rank()] = 1;
+        values.back() = 1;
     }
     team.add_up(values);
-    const bool is_cancelled = std::count(votes, values.end(), 1.0) > 0;
-    values.erase(votes, values.end());
+    const bool is_cancelled = values.back() != 0;
+    values.pop_back();
     if (is_cancelled) throw Cancelled();
 }
 

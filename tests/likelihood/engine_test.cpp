@@ -203,8 +203,8 @@ TEST_CASE("a cancelled member still joins its team's sum, and the others are can
     struct Pair : Team {
         [[nodiscard]] int size() const override { return 2; }
         void add_up(std::span<double> values) const override {
-            votes.push_back(values[values.size() - 2]);
-            values.back() = 1 - votes.back();
+            votes.push_back(values.back());
+            values.back() = 1;
         }
         mutable std::vector<double> votes;
     } const team;
