@@ -95,10 +95,7 @@ ClassPruning::ClassPruning(const Rows& rows, std::span<const int> shard, std::ve
     : sums(members.size()), exponents(members.size()), rows_(&rows), rate_class_(rate_class) {
     std::ranges::stable_sort(members, std::greater(), &Member::bound);
     for (int i = 0; i < members.size(); ++i) {
-        // A group is filled up to a multiple of four rows, which costs nothing.
-        if (i == 0 || (i % 4 == 0 && members[i].bound < groups_.back().bound)) {
-            groups_.push_back({members[i].bound, i, i});
-        }
+        if (i == 0 || members[i].bound < groups_.back().bound) groups_.push_back({members[i].bound, i, i});
         ++groups_.back().end;
         if (groups_.back().begin == i || purpose == Purpose::marginals) apart_.sources.emplace_back();
         apart_.of_row.push_back(apart_.size() - 1);
