@@ -164,6 +164,8 @@ TEST_CASE("families in no table have the totals that brute force and simulation 
             CHECK(sums[i] / families ==
                   Approx(total.mean).margin(4 * std::sqrt(total.variance / families) + 1e-4));
         }
+        // With shares of the table, the simulator keeps a class until a family passes, which adds variance.
+        if (small.model.shares_are_of_table) continue;
         CHECK(sums[quantity::squared_genes] / families - std::pow(sums[quantity::genes] / families, 2) ==
               Approx(totals[4][quantity::genes].variance).epsilon(0.1).margin(1e-3));
     }
