@@ -19,7 +19,18 @@ namespace genetide {
 /// Such as "0.1.0".
 std::string version();
 
-/// The files to read, and which of their families and genomes count; as the options of the same names.
+/// Gene counts in memory. Nothing in it is guessed at: a family named "Total" is a family.
+struct CountTable {
+    static constexpr int unknown = -1;  ///< The count of a `?` cell.
+
+    std::vector<std::string> genomes{};
+    std::vector<std::string> families{};  ///< If empty: family1, family2, ...
+    std::vector<int> counts{};            ///< Family by family, one for each genome.
+    std::map<std::string, std::vector<std::string>> annotations{};  ///< By column, a text for each family.
+};
+
+/// The inputs, as files or in memory, and which of their families and genomes count; as the options of the
+/// same names.
 struct DatasetFiles {
     std::filesystem::path counts{};  ///< In any supported form.
     std::filesystem::path tree{};    ///< One tree, or empty.
@@ -28,6 +39,10 @@ struct DatasetFiles {
     std::optional<int> min_genomes{};
     std::optional<int> max_genes{};
     bool common_genomes = false;
+    std::optional<CountTable> table{};       ///< In place of `counts`.
+    std::string newick{};                    ///< In place of `tree`: its text.
+    std::map<std::string, double> shares{};  ///< In place of `completeness`: by genome, from 0 to 1.
+    std::filesystem::path from{};            ///< A run or a fit, whose genomes and filter the table takes.
 };
 
 /// A table of counts and perhaps a tree, read and matched as the program does it. It never changes, so
@@ -55,11 +70,72 @@ private:
 struct LogLikelihood {
     double total = 0;
     std::vector<double> per_family;  ///< In the order of Dataset::families.
+    int samples = 1;                 ///< Those of a run that were averaged.
 };
 
 /// What `genetide loglik` prints, for the tree in `newick` or else the dataset's. 0 threads: all available.
 LogLikelihood log_likelihood(const Dataset& data, const GivenRates& rates, const std::string& newick = "",
                              int threads = 0);
+
+/// What `genetide loglik --from` prints, for a dataset with DatasetFiles::from. `samples` is as --samples.
+LogLikelihood log_likelihood_from(const Dataset& data, std::optional<int> samples = {}, int threads = 0);
+
+/// As the options of `genetide simulate`. A run or a fit brings its own filter and shares.
+struct SimulationSettings {
+    int families = 0;
+    std::optional<std::uint64_t> seed{};
+    std::optional<int> min_genes{};
+    std::optional<int> min_genomes{};
+    std::map<std::string, double> shares{};  ///< --completeness, by genome.
+    std::optional<int> sample{};             ///< Of a run, from 1. Default: the seed picks one.
+};
+
+struct Simulation {
+    CountTable table;
+    std::uint64_t seed = 0;
+    std::optional<int> sample;  ///< The one that was used, if they are a job's.
+    std::vector<std::string> notes;
+};
+
+/// What `genetide simulate` prints: at given rates, or with --from the folder of a run or a fit.
+Simulation simulate(const std::string& newick, const GivenRates& rates, const SimulationSettings& settings);
+Simulation simulate_from(const std::filesystem::path& folder, const SimulationSettings& settings);
+
+/// As the options of `genetide ancestors`.
+struct AncestorSettings {
+    std::filesystem::path out{};  ///< Default: the folder of the run or fit.
+    bool force = false;
+    std::vector<std::string> outgroup{};
+    std::optional<int> samples{};  ///< --ancestor-samples.
+    double min_probability = 0.9;
+    std::vector<std::string> by{};
+    std::optional<std::uint64_t> seed{};
+    int threads = 0;
+};
+
+/// Means, with the families that are in no table. NaN where there is no value, as for changes at the root.
+struct NodeSummary {
+    double genes = 0;
+    double families = 0;
+    double gains = 0;  ///< Families with this change on the branch above, as are the next three.
+    double losses = 0;
+    double expansions = 0;
+    double contractions = 0;
+};
+
+struct AncestorSummary {
+    std::string tree;  ///< In Newick, rooted, with the names of all nodes.
+    std::map<std::string, NodeSummary> nodes;
+    std::vector<std::string> notes;  ///< The first says where the root is from.
+};
+
+/// Do what `genetide ancestors` does, and write the same files: of the run or fit in `folder`, or at given
+/// rates on the dataset's tree.
+AncestorSummary ancestors(const std::filesystem::path& folder, const AncestorSettings& settings = {});
+AncestorSummary ancestors(const Dataset& data, const GivenRates& rates, const AncestorSettings& settings);
+
+/// Writes report.html for the run or the fit in `folder`.
+void write_report(const std::filesystem::path& folder);
 
 /// As the options of `genetide run`, with the same defaults.
 struct RunSettings {

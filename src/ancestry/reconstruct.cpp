@@ -52,7 +52,7 @@ public:
         results_.checks = predictions_.checks;
         add_notes();
 
-        write_family_rates(folder, model_, table_, class_means_, categories_);
+        if (!source_.has_family_rates) write_family_rates(folder, model_, table_, class_means_, categories_);
         write_result_files(folder, results_);
         store_ancestry(folder, results_);
         return std::move(results_);
@@ -67,6 +67,7 @@ private:
         const RootEvidence evidence{source_.origin, source_.user_tree,
                                     match_outgroup(options_.outgroup, table_.genomes)};
         Rooting rooting = choose_root(model_, source_.summary, evidence, table_.genomes);
+        results_.notes = source_.notes;
         results_.tree = rooting.tree;
         results_.root_source = rooting.source;
         results_.root_note = rooting.note;
@@ -228,15 +229,6 @@ private:
 void check_ancestry_options(const AncestryOptions& options, const Table& table) {
     match_outgroup(options.outgroup, table.genomes);
     categories_of(table, options.by);
-}
-
-bool is_ancestry_file(const std::filesystem::path& path) {
-    constexpr std::array names{"ancestors.tsv",         "changes.tsv",      "listed_changes.tsv",
-                               "annotation_totals.tsv", "nodes.tsv",        "branches.tsv",
-                               "families.tsv",          "family_rates.tsv", "groups_by_annotation.tsv",
-                               "predictive_checks.tsv", "ancestors.nwk",    "ancestors.tree",
-                               "ancestry.json"};
-    return std::ranges::find(names, path.filename().string()) != names.end();
 }
 
 double ancestry_seconds(const Model& model, const Table& table) {

@@ -33,14 +33,13 @@ struct AncestrySource {
     Tree summary;               ///< The tree whose clades are reported.
     TreeOrigin origin = TreeOrigin::sampled;
     std::optional<NamedTree> user_tree;  ///< For its root and its names. Matched with the table.
+    std::vector<std::string> notes{};    ///< What the reader should know of the states.
+    bool has_family_rates = false;       ///< The folder holds these files already, and keeps them.
 };
 
 /// Throws InputError if the options name genomes or columns that the table lacks. A job calls it at its
 /// start, so as not to fail at its end.
 void check_ancestry_options(const AncestryOptions& options, const Table& table);
-
-/// Whether a reconstruction writes or removes a file of this name.
-bool is_ancestry_file(const std::filesystem::path& path);
 
 /// Roughly the seconds that a reconstruction takes on one core, for a job that must leave time for it.
 double ancestry_seconds(const Model& model, const Table& table);

@@ -110,8 +110,8 @@ Rooting root_of_the_model(const Tree& summary, const RootEvidence& evidence,
         const bool disagrees = !evidence.outgroup.empty() && !is_rooted_on(summary, evidence.outgroup);
         return {
             summary, RootSource::inferred, false,
-            fmt::format("The root was inferred with the tree; in the summary tree it is {}. Its content is "
-                        "averaged over all sampled roots.{}",
+            fmt::format("The root was inferred with the tree; in the tree shown it is {}. Its content is "
+                        "averaged over the roots of all trees used.{}",
                         place, disagrees ? " This is not the outgroup's branch, which was not used." : "")};
     }
     if (!evidence.outgroup.empty() && !is_rooted_on(summary, evidence.outgroup)) {
@@ -154,8 +154,8 @@ Rooting root_from_outside(const Tree& summary, const RootEvidence& evidence) {
         }
     }
     return {with_root_on(free, midpoint_branch(free), 0.5), RootSource::assumed, true,
-            claimed ? "The summary tree lacks the root's branch of your tree, so its midpoint was assumed"
-                    : "No root was given, so the midpoint of the summary tree was assumed"};
+            claimed ? "The inferred tree lacks the root's branch of your tree, so its midpoint was assumed"
+                    : "No root was given, so the midpoint of the inferred tree was assumed"};
 }
 
 }  // namespace

@@ -1,36 +1,42 @@
 #include "api/dataset.hpp"
 #include "core/parallel.hpp"
-#include "likelihood/exact.hpp"
-#include "setup/given_state.hpp"
+#include "setup/loglik_task.hpp"
 
 namespace genetide {
+namespace {
+
+LogLikelihood public_likelihood(int threads, const std::function<LogLikelihoods()>& evaluate) {
+    require_in_range("--threads", threads, 0, 4096);
+    LogLikelihoods result;
+    with_threads(threads, [&] { result = evaluate(); });
+    return {result.totals.front(), std::move(result.per_family), result.samples};
+}
+
+}  // namespace
 
 LogLikelihood log_likelihood(const Dataset& data, const GivenRates& rates, const std::string& newick,
                              int threads) {
-    constexpr double above_zero = 1e-300;
-    require_in_range("--duplication", rates.duplication, 0);
-    require_in_range("--transfer", rates.transfer, 0);
-    require_in_range("--loss", rates.loss, above_zero);
-    require_in_range("--gamma-shape", rates.gamma_shape, above_zero);
-    require_in_range("--root-mean", rates.root_mean, above_zero);
-    require_in_range("--root-shape", rates.root_shape, above_zero);
-    require_in_range("--threads", threads, 0, 4096);
-    const auto& [options, tree_file, inputs] = data.content();
-    if (newick.empty() && inputs.trees.empty()) throw InputError("the likelihood needs a tree");
-    const NamedTree tree = newick.empty() ? inputs.trees.front() : load_newick(options, inputs.table, newick);
-    const std::string source = newick.empty() ? tree_file : "tree";
-    require_lengths(tree, source);
-    const Model model = given_model(rates, inputs.table.genomes, inputs.observation);
-    const State state = given_state(rates, model, tree, source);
+    require_in_range(rates);
+    const Dataset::Content& content = data.content();
+    if (newick.empty() && content.tree_file.empty()) throw InputError("the likelihood needs a tree");
+    InputOptions options = content.options;
+    options.newick = newick;
+    const std::string source = newick.empty() ? content.tree_file : tree_in_memory;
+    const auto trees =
+        newick.empty() ? content.inputs.trees : load_trees(options, content.inputs.table, source);
+    only_tree(trees, source);
+    return public_likelihood(threads,
+                             [&] { return likelihoods_at_rates(content.inputs, rates, trees, source); });
+}
 
-    const Rows rows(inputs.table);
-    ExactKernel kernel(rows, model.observation, model.classes);
-    LogLikelihood result;
-    with_threads(threads, [&] {
-        result.total = kernel.log_likelihood(state.tree, observed_coefficients(model, state));
+LogLikelihood log_likelihood_from(const Dataset& data, std::optional<int> samples, int threads) {
+    require_in_range("--samples", samples, 1, 1e6);
+    const Dataset::Content& content = data.content();
+    if (content.from.empty()) throw InputError("the dataset needs `from`, the folder of a run or a fit");
+    return public_likelihood(threads, [&] {
+        return likelihoods_from_job(content.inputs.table, RunFolder(content.from), content.job, samples,
+                                    content.options);
     });
-    for (const int row : rows.of_family()) result.per_family.push_back(kernel.log_likelihood(row));
-    return result;
 }
 
 }  // namespace genetide

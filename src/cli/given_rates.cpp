@@ -1,5 +1,7 @@
 #include "cli/given_rates.hpp"
 
+#include "genetide/error.hpp"
+
 namespace genetide::cli {
 
 void add_given_rates(CommandLine& line, GivenRates& given) {
@@ -20,6 +22,30 @@ void add_given_rates(CommandLine& line, GivenRates& given) {
     line.add("--set", given.values, "A parameter that has no option of its own, as fit.json lists them")
         .value_name("NAME=VALUE");
     line.group(before);
+}
+
+void add_from_option(CommandLine& line, std::string& folder) {
+    line.add("--from", folder, "Take the model, filter, tree and parameters of this run or fit")
+        .value_name("DIR");
+}
+
+void require_tree_or_from(const CommandLine& line) {
+    if (line.given("--from")) {
+        refuse_what_the_folder_brings(line);
+    } else if (!line.given("--tree")) {
+        throw InputError("--tree is required, or --from with the folder of a run or a fit");
+    }
+}
+
+void refuse_what_the_folder_brings(const CommandLine& line, std::vector<std::string> headings) {
+    headings.insert(headings.end(), {"Model", "Rates"});
+    for (const std::string& heading : headings) {
+        const std::string name = line.given("--tree") ? "--tree" : line.first_given_under(heading);
+        if (!name.empty())
+            throw InputError(
+                "the folder of a run or a fit brings its own tree, model, filter and rates; leave out " +
+                name);
+    }
 }
 
 }  // namespace genetide::cli

@@ -7,7 +7,8 @@
 #include "cli/input_options.hpp"
 #include "core/cells.hpp"
 #include "core/parallel.hpp"
-#include "likelihood/exact.hpp"
+#include "job/stored_states.hpp"
+#include "setup/loglik_task.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -16,45 +17,47 @@ void loglik(CommandLine& line) {
     InputOptions input;
     GivenRates given;
     std::string tree_file;
+    std::string from;
+    std::optional<int> samples;
     bool per_family = false;
     int threads = 0;
-    line.add("--tree", tree_file, "One tree or many, with lengths").required().value_name("FILE");
+    line.add("--tree", tree_file, "One tree or many, with lengths").value_name("FILE");
+    add_from_option(line, from);
+    line.add("--samples", samples,
+             "With --from a run: average over at most so many (default: 50 to 1000, fewer for larger jobs)")
+        .range(1, 1e6);
     line.add("--per-family", per_family, "One line per family, for one tree");
     line.add("--threads", threads, "Default: all that are available").range(1, 4096);
     add_given_rates(line, given);
     add_input_options(line, input);
     line.parse();
+    require_tree_or_from(line);
+    if (samples && from.empty()) throw InputError("--samples are those of a run, and need --from");
 
-    const Inputs inputs = load_inputs(input, tree_file);
-    const Model model = given_model(given, inputs.table.genomes, inputs.observation);
-    if (per_family) only_tree(inputs.trees, tree_file);
-    std::vector<State> states;
-    for (const NamedTree& tree : inputs.trees) {
-        require_lengths(tree, tree_file);
-        states.push_back(given_state(given, model, tree, tree_file));
-    }
-    const Rows rows(inputs.table);
-    ExactKernel kernel(rows, model.observation, model.classes);
-    std::cout << (per_family ? "family" : "tree") << "\tloglik\n";
+    const StoredJob job = from.empty() ? StoredJob() : read_run_or_fit(RunFolder(from));
+    const Inputs inputs =
+        from.empty() ? load_inputs(input, tree_file) : load_inputs_for_job(input, job, from);
+    if (per_family && from.empty()) only_tree(inputs.trees, tree_file);
+    LogLikelihoods result;
     with_threads(threads, [&] {
-        for (std::size_t i = 0; i < states.size(); ++i) {
-            const double total =
-                kernel.log_likelihood(states[i].tree, observed_coefficients(model, states[i]));
-            kernel.accept();
-            if (!per_family) std::cout << fmt::format("{}\t{:.15g}\n", i + 1, total);
-        }
+        result = from.empty() ? likelihoods_at_rates(inputs, given, inputs.trees, tree_file)
+                              : likelihoods_from_job(inputs.table, RunFolder(from), job, samples, input);
     });
-    for (int family = 0; per_family && family < inputs.table.family_count(); ++family) {
-        std::cout << fmt::format("{}\t{:.15g}\n", text_cell(inputs.table.families[family]),
-                                 kernel.log_likelihood(rows.of_family()[family]));
+    std::cout << (per_family ? "family" : "tree") << "\tloglik\n";
+    for (int i = 0; const double value : per_family ? result.per_family : result.totals) {
+        std::cout << fmt::format(
+            "{}\t{:.15g}\n", per_family ? text_cell(inputs.table.families[i]) : std::to_string(i + 1), value);
+        ++i;
     }
 }
 
 }  // namespace
 
 Command loglik_command() {
-    return {"loglik", "Print the exact log-likelihood of trees at given rates",
-            "genetide loglik counts.tsv --tree tree.nwk --duplication 0.5 --transfer 0.1", loglik};
+    return {"loglik", "Print the exact log-likelihood of trees at given rates, or under a run or a fit",
+            "genetide loglik counts.tsv --tree tree.nwk --duplication 0.5 --transfer 0.1\n"
+            "genetide loglik held_out.tsv --from results --per-family",
+            loglik};
 }
 
 }  // namespace genetide::cli

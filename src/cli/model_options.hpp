@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/options.hpp"
-#include "setup/chosen_model.hpp"
+#include "genetide/options.hpp"
 
 namespace genetide::cli {
 

@@ -160,6 +160,13 @@ bool CommandLine::given(const std::string& name) const {
                        [&](const Option& option) { return option.name_ == name && option.given_; });
 }
 
+std::string CommandLine::first_given_under(const std::string& heading) const {
+    for (const Option& option : options_) {
+        if (option.given_ && option.group_.starts_with(heading)) return option.name_;
+    }
+    return "";
+}
+
 std::string CommandLine::text() const {
     std::string line = "genetide";
     for (std::size_t i = 1; i < words_.size(); ++i) line += " " + shell_word(words_[i]);

@@ -122,6 +122,8 @@ public:
     void parse();
     /// After parse(): whether the user gave this option.
     [[nodiscard]] bool given(const std::string& name) const;
+    /// Likewise the first option under a heading that starts so, or nothing.
+    [[nodiscard]] std::string first_given_under(const std::string& heading) const;
     /// The whole line, quoted for a shell.
     [[nodiscard]] std::string text() const;
 

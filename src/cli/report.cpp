@@ -1,20 +1,17 @@
-#include "report/report.hpp"
-
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "job/output_files.hpp"
+#include "job/fit_files.hpp"
 
 namespace genetide::cli {
 namespace {
 
 void report_main(CommandLine& line) {
     std::string path;
-    line.add("DIR", path, "The folder of a job, which may still be running.");
+    line.add("DIR", path, "The folder of a fit, or of a run, which may still be going on.");
     line.parse();
     const RunFolder folder(path);
-    prepare_output(folder.path(), {Output::report});
-    write_report(folder);
+    report_on_run_or_fit(folder);
     fmt::print(stderr, "Wrote {}, and its figures in {}.\n", folder.report().string(),
                folder.figures().string());
 }

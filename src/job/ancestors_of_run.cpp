@@ -4,6 +4,8 @@
 
 #include "ancestry/deadline.hpp"
 #include "genetide/error.hpp"
+#include "job/stored_states.hpp"
+#include "report/report.hpp"
 
 namespace genetide {
 namespace {
@@ -42,14 +44,21 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
             folder.path().string() +
             " holds a job with --prior-only, whose samples say nothing about the table's ancestors");
     }
-    if (!summary.has_posterior()) {
-        throw InputError(folder.path().string() +
-                         " holds no samples yet, since its job has not left the warm-up; `genetide run` with "
-                         "--resume goes on");
+    const StoredStates states(folder, job);
+    AncestrySource source{{}, summary.best.tree, TreeOrigin::sampled, job.user_tree};
+    if (job.spec.problem.tree)
+        source.origin = states.is_fit() ? TreeOrigin::given : TreeOrigin::fixed_topology;
+    if (states.is_fit()) {
+        source.states = {states.at(0)};
+        source.summary = source.states.front().tree;
+        source.notes = {fit_ancestors_note};
+        // The fit's own files may hold a clustering.
+        source.has_family_rates = out == folder.path();
+    } else if (summary.has_posterior()) {
+        source.states = states.spread(states_to_read(source.summary, options));
+    } else {
+        throw InputError(folder.path().string() + " holds no samples yet; try again when its job has some");
     }
-    const AncestrySource source{
-        read_states(folder, job, states_to_read(summary.best.tree, options)), summary.best.tree,
-        job.spec.problem.tree ? TreeOrigin::fixed_topology : TreeOrigin::sampled, job.user_tree};
     if (options.outgroup.empty()) options.outgroup = remembered_outgroup(folder);
     if (options.seconds) *options.seconds -= clock.elapsed();
     return reconstruct_ancestors(job.spec.problem.model, job.table, source, options, out);

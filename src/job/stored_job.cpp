@@ -129,6 +129,7 @@ void write_stored_job(const RunFolder& folder, const StoredJob& job) {
     all["counts"] = {{"format", counts_format}, {"annotation_columns", job.table.annotations.size()}};
     if (job.user_tree) all["labelled_tree"] = to_newick(job.user_tree->tree, job.user_tree->labels);
     if (job.user_tree && job.user_tree->rooted) all["rooted"] = *job.user_tree->rooted;
+    if (job.max_genes) all["max_genes"] = *job.max_genes;
     replace_file(folder.settings(), all.dump(1) + '\n', Durability::on_disk);
 }
 
@@ -142,6 +143,7 @@ StoredJob read_stored_job(const RunFolder& folder) {
             throw InputError(source + " is of a later format than this version of genetide reads");
         StoredJob job{stored_counts(folder, all), {}, {}};
         job.spec = spec_from(all.at("settings"), job.table, source);
+        if (all.contains("max_genes")) job.max_genes = all.at("max_genes").get<int>();
         if (all.contains("labelled_tree")) {
             job.user_tree = match_tree(parse_newick(all.at("labelled_tree").get<std::string>(), source),
                                        job.table.genomes, source);

@@ -17,6 +17,7 @@ struct StoredJob {
     JobSpec spec;
     /// Problem::tree or the start tree, with the user's labels.
     std::optional<NamedTree> user_tree;
+    std::optional<int> max_genes{};  ///< The part of the filter that the model does not know.
 };
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job);
@@ -31,8 +32,5 @@ StoredJob unpack_job(const std::string& bytes);
 std::vector<std::string> differences(const StoredJob& stored, const StoredJob& wanted);
 /// A hash of the same things.
 std::uint64_t fingerprint(const StoredJob& job);
-
-/// At most so many of the states in the traces, spread evenly over all runs.
-std::vector<State> read_states(const RunFolder& folder, const StoredJob& job, int most);
 
 }  // namespace genetide

@@ -174,6 +174,7 @@ TextTable node_table(const Results& results) {
 /// Without rows unless rates vary by branch.
 TextTable factor_table(const AncestryResults& ancestry) {
     const auto cell = [](const MeanAndInterval& factor) {
+        if (factor.low == factor.high) return fmt::format("{:.3g}", factor.mean);
         return std::isfinite(factor.mean)
                    ? fmt::format("{:.3g} ({:.3g}–{:.3g})", factor.mean, factor.low, factor.high)
                    : "";
@@ -194,7 +195,7 @@ TextTable factor_table(const AncestryResults& ancestry) {
 void add_ancestors(Page& page, const Results& results) {
     const Summary& summary = results.summary;
     if (!results.ancestry) {
-        if (summary.has_posterior() && !summary.status.prior_only) {
+        if (results.fit != nullptr || (summary.has_posterior() && !summary.status.prior_only)) {
             page.note(
                 "Ancestors, model checks and the table of families are not in this folder yet. To add them, "
                 "run "
@@ -213,11 +214,11 @@ void add_ancestors(Page& page, const Results& results) {
     page.paragraph(ancestry.root_note);
     page.list(ancestry.notes);
     page.figure("ancestors", AncestorFigure(results).svg(), "Gains, losses and ancestral genome sizes",
-                "Each row is a genome or an ancestor, with the changes on the branch that leads to it. Bars "
-                "are posterior "
-                "means, and lines are 95% intervals. All figures include families that the model infers but "
-                "that are not in "
-                "the table, so even a present genome's size is an estimate. ★ marks an unusual branch.");
+                fmt::format("Each row is a genome or an ancestor, with the changes on the branch that leads "
+                            "to it. Bars are {}, and lines are 95% intervals. All figures include families "
+                            "that the model infers but that are not in the table, so even a present genome's "
+                            "size is an estimate. ★ marks an unusual branch.",
+                            results.fit != nullptr ? "means at the fitted rates" : "posterior means"));
     page.paragraph(listing_sentence(ancestry.listing));
     page.open_fold("All nodes and branches, with intervals, and what is unusual about them");
     page.table(node_table(results));

@@ -5,13 +5,14 @@
 
 #include "ancestry/results.hpp"
 #include "report/page.hpp"
-#include "summary/summary.hpp"
+#include "report/report.hpp"
 
 namespace genetide::report {
 
 struct Results {
     const Summary& summary;
     std::optional<AncestryResults> ancestry;
+    const Fit* fit = nullptr;  ///< Null in the report of a run.
 
     [[nodiscard]] std::string_view length_unit() const {
         return summary.status.dated ? "units of time" : "losses per gene";
@@ -27,5 +28,9 @@ void add_traces(Page& page, const Results& results);
 void add_model_checks(Page& page, const Results& results);
 void add_families(Page& page, const Results& results);
 void add_methods(Page& page, const Results& results);
+
+/// For a fit, in place of the verdict and the rates, and of the methods.
+void add_fit(Page& page, const Results& results);
+void add_fit_methods(Page& page, const Results& results);
 
 }  // namespace genetide::report

@@ -84,12 +84,15 @@ void add_tree(Page& page, const Results& results) {
         summary.has_posterior() ? "" : "It is no posterior, and says nothing of uncertainty.";
     if (summary.has_posterior())
         caption = summary.status.dated ? "Lengths are as given." : "Lengths are posterior means.";
+    if (results.fit != nullptr)
+        caption = summary.status.dated ? "Lengths are as given." : "Lengths are the most likely ones.";
     if (inferred) caption += " Each circle gives the posterior probability of the branch that leads to it.";
     if (!summary.status.rooted) caption += " The tree is unrooted: the model cannot tell where the root is.";
     const char* title = inferred ? "The summary tree" : "The given tree";
+    if (!summary.has_posterior())
+        title = results.fit != nullptr ? "The tree of the fit" : "The best tree of the warm-up";
     page.section("Tree");
-    page.figure("tree", support_figure(results, inferred),
-                summary.has_posterior() ? title : "The best tree of the warm-up", caption);
+    page.figure("tree", support_figure(results, inferred), title, caption);
 }
 
 }  // namespace genetide::report

@@ -44,6 +44,7 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
     job.spec.prior_only = options.prior_only;
     problem.model = make_model(options.model, inputs.table.genomes, inputs.observation);
     job.table = std::move(inputs.table);
+    job.max_genes = options.input.max_genes;
     job.spec.seed = options.seed ? *options.seed : std::random_device()();
     job.spec.search_effort = options.search_effort;
     options.input.tell({"Model: " + describe(problem.model) + "."});

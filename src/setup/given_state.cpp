@@ -8,6 +8,8 @@
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
+#include "job/stored_states.hpp"
+#include "setup/inputs.hpp"
 
 namespace genetide {
 namespace {
@@ -86,31 +88,6 @@ Rates given_common_rates(const GivenRates& given, const Model& model) {
     return {given.duplication.value_or(tied ? loss : 0), loss, given.transfer.value_or(0)};
 }
 
-/// As trees carry them: [&duplication=2,transfer=0.5]. What is not there stays typical.
-void read_annotations(const NamedTree& tree, const Model& model, const std::string& source, State& state) {
-    bool any = model.table.per_branch.empty();
-    for (int node = 0; node < tree.annotations.size(); ++node) {
-        for (int i = 0; i < model.table.per_branch.size(); ++i) {
-            const ModelParameter& own = model.table.per_branch[i];
-            const auto found = tree.annotations[node].find(own.name);
-            if (found == tree.annotations[node].end()) continue;
-            const auto value = parse_number(found->second);
-            if (!value || (*value < 0 && !own.is_real())) {
-                throw InputError(fmt::format("{}: the {} factor {} of a branch is not a number{}", source,
-                                             own.name, in_quotes(found->second),
-                                             own.is_real() ? "" : " from 0 up"));
-            }
-            state.branch(node)[i] = *value;
-            any = true;
-        }
-    }
-    if (any) return;
-    throw InputError(
-        fmt::format("{}: --branch-rates {} needs factors on the tree's branches, such as "
-                    "A[&duplication=2,transfer=0.5]:0.1",
-                    source, model.spec.branch_rates));
-}
-
 void check_given(const Model& model, const State& state) {
     const std::vector<ModelParameter>& all = model.table.globals;
     for (std::size_t i = model.classes_have_own_rates ? rate_kinds.size() : 0; i < all.size(); ++i) {
@@ -142,11 +119,12 @@ Model given_model(const GivenRates& given, std::span<const std::string> genomes,
 
 State given_state(const GivenRates& given, const Model& model, const NamedTree& tree,
                   const std::string& source) {
+    require_lengths(tree, source);
     State state = model.typical_state(tree.tree);
     set_rates(state.globals, 0, given_common_rates(given, model));
     read_options(given, model, state.globals);
     read_settings(given, model, state.globals);
-    read_annotations(tree, model, source, state);
+    read_branch_values(tree, model, source, state);
     check_given(model, state);
     model.complete(state);
     return state;

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "core/text.hpp"
-#include "data/completeness.hpp"
 #include "data/names.hpp"
+#include "job/stored_job.hpp"
 #include "model/family_filter.hpp"
 
 namespace genetide {
@@ -135,23 +135,36 @@ std::string match_completeness(const Completeness& file, const std::string& name
     return join(notes, "; ") + ".";
 }
 
-Table load_table(const InputOptions& options, const TreeFile& trees, Phrases& lines) {
+TableFile read_table_file(const InputOptions& options, const Phrases& known_genomes, std::string& name) {
     TableOptions table_options = options.table;
-    if (!trees.trees.empty()) table_options.known_genomes = leaf_names(trees.trees[0]);
+    table_options.known_genomes = known_genomes;
     TextInput input(options.counts);
+    name = input.name();
     if (holds_trees(input) && table_options.header_line == 0)
         throw input.error(0, "holds a tree, where a table of counts is expected");
-    TableFile file = read_table(input, table_options);
-    lines = describe_table(input.name(), file);
+    return read_table(input, table_options);
+}
+
+Table load_table(const InputOptions& options, const Phrases& known_genomes, Phrases& lines) {
+    std::string name = options.counts;
+    TableFile file = options.table_in_memory ? TableFile{*options.table_in_memory, "counts in memory", {}}
+                                             : read_table_file(options, known_genomes, name);
+    lines = describe_table(name, file);
     options.tell(lines);
     if (file.table.genome_count() < 2)
-        throw input.error(0, "the table has only one genome, " + in_quotes(file.table.genomes[0]));
+        throw InputError(name + ": the table has only one genome, " + in_quotes(file.table.genomes[0]));
     return std::move(file.table);
 }
 
-TreeFile read_tree_file(const std::string& path) {
-    TextInput input(path);
+TreeFile read_tree_file(const InputOptions& options, const std::string& path) {
+    TextInput input = path == tree_in_memory ? TextInput(path, options.newick) : TextInput(path);
     return read_trees(input);
+}
+
+std::optional<Completeness> read_completeness_file(const InputOptions& options) {
+    if (options.shares_in_memory || options.completeness.empty()) return options.shares_in_memory;
+    TextInput input(options.completeness);
+    return read_completeness(input, options.completeness_unit);
 }
 
 }  // namespace
@@ -160,20 +173,17 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
     const Phrases paths{options.counts, tree_file, options.completeness};
     if (std::count(paths.begin(), paths.end(), "-") > 1)
         throw InputError("only one file can be standard input");
-    TreeFile trees = tree_file.empty() ? TreeFile() : read_tree_file(tree_file);
+    TreeFile trees = tree_file.empty() ? TreeFile() : read_tree_file(options, tree_file);
     Inputs inputs;
-    Table& table = inputs.table = load_table(options, trees, inputs.notes);
+    Table& table = inputs.table =
+        load_table(options, tree_file.empty() ? Phrases() : leaf_names(trees.trees[0]), inputs.notes);
     const auto say = [&](const std::string& line) { options.tell({inputs.notes.emplace_back(line)}); };
 
     const FilterGuess guess = options.min_genes ? FilterGuess() : guess_filter(table, options.min_genomes);
     Phrases choices;
-    std::optional<Completeness> completeness;
-    if (!options.completeness.empty()) {
-        TextInput input(options.completeness);
-        completeness = read_completeness(input, options.completeness_unit);
-        if (options.common_genomes)
-            keep_common_genomes(table, completeness->genomes, options.completeness, choices);
-    }
+    const std::optional<Completeness> completeness = read_completeness_file(options);
+    if (completeness && options.common_genomes)
+        keep_common_genomes(table, completeness->genomes, options.completeness, choices);
     if (!tree_file.empty()) {
         if (options.common_genomes)
             keep_common_genomes(table, leaf_names(trees.trees[0]), tree_file, choices);
@@ -191,6 +201,43 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
         say(match_completeness(*completeness, options.completeness, table, inputs.observation.completeness));
     say("Using " + counted(table.families.size(), "family", "families") + ": " + join(choices, "; ") + ".");
     for (const std::string& warning : guess.warnings) say(warning);
+    return inputs;
+}
+
+void require_no_filter(const InputOptions& options, const std::string& folder) {
+    if (!options.min_genes && !options.min_genomes && options.completeness.empty()) return;
+    throw InputError(fmt::format("--from takes the filter of {}; leave out {}", folder,
+                                 options.min_genes     ? "--min-genes"
+                                 : options.min_genomes ? "--min-genomes"
+                                                       : "--completeness"));
+}
+
+Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, const std::string& folder) {
+    require_no_filter(options, folder);
+    const Phrases& genomes = job.table.genomes;
+    Inputs inputs;
+    Table& table = inputs.table = load_table(options, genomes, inputs.notes);
+    Phrases choices;
+    if (options.common_genomes) keep_common_genomes(table, genomes, folder, choices);
+    const std::vector<int> matches = match_names(genomes, table.genomes);
+    const bool has_all = std::ranges::count(matches, no_genome) == 0;
+    if (!has_all || table.genomes.size() > genomes.size()) {
+        throw InputError(
+            fmt::format("{}: the table and the job in {} do not have the same genomes{}\n{}", options.counts,
+                        folder, describe_leftovers(genomes, table.genomes, matches, "the job"),
+                        has_all ? "--common-genomes keeps only those of the job."
+                                : "Correct the names, or give a genome without counts a column of ?."));
+    }
+    note_loose_matches(genomes, table, matches, choices);
+    table = select_genomes(table, matches);
+    table.genomes = genomes;
+    const Observation& seen = inputs.observation = job.spec.problem.model.observation;
+    const FamilyFilter filter{seen.min_genes, seen.min_genomes,
+                              options.max_genes ? options.max_genes : job.max_genes};
+    table = select_families(table, filter_families(table, filter, {}, options.counts, choices).families);
+    options.tell({inputs.notes.emplace_back(fmt::format("Using {}, by the filter of {}: {}.",
+                                                        counted(table.families.size(), "family", "families"),
+                                                        folder, join(choices, "; ")))});
     return inputs;
 }
 
@@ -214,19 +261,13 @@ void keep_stored_filter(Inputs& inputs, const InputOptions& options, const Obser
 }
 
 std::vector<NamedTree> load_trees(const InputOptions& options, const Table& table, const std::string& file) {
-    TreeFile trees = read_tree_file(file);
+    TreeFile trees = read_tree_file(options, file);
     options.tell({match_trees(trees, file, table, options)});
     return std::move(trees.trees);
 }
 
-NamedTree load_newick(const InputOptions& options, const Table& table, const std::string& newick) {
-    TreeFile trees{{parse_newick(newick)}, "Newick"};
-    options.tell({match_trees(trees, "tree", table, options)});
-    return std::move(trees.trees[0]);
-}
-
 NamedTree load_tree_alone(const InputOptions& options, const std::string& file, Table& table) {
-    TreeFile trees = read_tree_file(file);
+    TreeFile trees = read_tree_file(options, file);
     table.genomes = leaf_names(only_tree(trees.trees, file));
     if (table.genome_count() < 2) throw InputError(file + ": the tree has only one genome");
     options.tell({match_trees(trees, file, table, options)});
@@ -235,10 +276,8 @@ NamedTree load_tree_alone(const InputOptions& options, const std::string& file, 
 
 std::vector<double> load_completeness(const InputOptions& options, const Table& table) {
     std::vector<double> shares;
-    if (options.completeness.empty()) return shares;
-    TextInput input(options.completeness);
-    const Completeness file = read_completeness(input, options.completeness_unit);
-    options.tell({match_completeness(file, options.completeness, table, shares)});
+    if (const std::optional<Completeness> file = read_completeness_file(options))
+        options.tell({match_completeness(*file, options.completeness, table, shares)});
     return shares;
 }
 

@@ -2,15 +2,22 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "data/completeness.hpp"
 #include "data/table_file.hpp"
 #include "data/tree_file.hpp"
 #include "model/model.hpp"
 
 namespace genetide {
+
+struct StoredJob;
+
+/// The name, in place of a file's, of InputOptions::newick.
+constexpr const char* tree_in_memory = "<newick>";
 
 struct InputOptions {
     std::string counts;
@@ -22,6 +29,11 @@ struct InputOptions {
     bool common_genomes = false;
     bool zero_negative_lengths = false;
     TableOptions table;
+    /// What the library's caller holds in memory. `counts` and `completeness` are then only names for
+    /// messages.
+    std::shared_ptr<const Table> table_in_memory;
+    std::optional<Completeness> shares_in_memory;
+    std::string newick;
     /// Gets the lines that say what was read and assumed, as soon as they are known.
     std::function<void(const std::vector<std::string>&)> tell = [](const auto& /*lines*/) {};
 };
@@ -41,14 +53,16 @@ struct Inputs {
 /// --common-genomes cuts the table down to.
 Inputs load_inputs(const InputOptions& options, const std::string& tree_file = "");
 
+/// A table of the genomes of the job in `folder`, in the job's order and with its filter.
+Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, const std::string& folder);
+/// Throws InputError if the options have a filter, where the job in `folder` brings its own.
+void require_no_filter(const InputOptions& options, const std::string& folder);
+
 /// Replaces a guessed filter by that of a job that is resumed, and says so if they differ.
 void keep_stored_filter(Inputs& inputs, const InputOptions& options, const Observation& stored);
 
 /// The trees of a further file, matched with the table by the same rules.
 std::vector<NamedTree> load_trees(const InputOptions& options, const Table& table, const std::string& file);
-
-/// Likewise a tree in Newick.
-NamedTree load_newick(const InputOptions& options, const Table& table, const std::string& newick);
 
 /// For a command without COUNTS: the one tree of a file, whose leaves become the genomes of `table`.
 NamedTree load_tree_alone(const InputOptions& options, const std::string& file, Table& table);

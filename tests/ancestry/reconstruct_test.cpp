@@ -12,6 +12,7 @@
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "genetide/error.hpp"
+#include "job/output_files.hpp"
 #include "model/simulator.hpp"
 #include "support/brute_force.hpp"
 #include "support/catch.hpp"
@@ -169,7 +170,8 @@ TEST_CASE("every model gives the same files on any number of threads, and fits i
         const test::Scratch again;
         with_threads(3, [&] { reconstruct_ancestors(small.model, table, source, {}, again.path()); });
         for (const auto& file : std::filesystem::directory_iterator(folder.path())) {
-            CHECK(is_ancestry_file(file.path()));
+            CHECK(OutputFiles(folder.path(), {Output::ancestors, Output::family_rates})
+                      .includes({file.path().string()}));
             CHECK((read_file(file.path()) == read_file(again.path() / file.path().filename())));
         }
         CHECK(read_file(folder / "nodes.tsv").find("\n'=1+1\t") != std::string::npos);

@@ -31,6 +31,49 @@ TEST_CASE("the library reads and evaluates as the program does") {
     CHECK_THROWS_AS(log_likelihood(data, {.duplication = -1, .transfer = 1}), InputError);
 }
 
+const std::string small_tree = "(((A:0.2,B:0.3)pair:0.3,C:0.4):0.1,(D:0.3,E:0.5)rest:0.3)top;";
+const GivenRates small_rates{.duplication = 0.4, .transfer = 0.3};
+
+TEST_CASE("inputs in memory give what the same files give") {
+    const test::Scratch folder;
+    const std::string tree_file = folder.write("tree.nwk", small_tree);
+    const std::string found = folder.write("found.tsv", "B\t0.8\n");
+    const std::string simulated = folder.write(
+        "counts.tsv", test::run_program(fmt::format("simulate --tree {} --completeness {} --duplication 0.4 "
+                                                    "--transfer 0.3 --families 100 --seed 5",
+                                                    tree_file, found))
+                          .out);
+    const Dataset files({.counts = simulated, .tree = tree_file, .completeness = found});
+    const Simulation drawn =
+        simulate(small_tree, small_rates, {.families = 100, .seed = 5, .shares = {{"B", 0.8}}});
+    const Dataset memory({.table = drawn.table, .newick = small_tree, .shares = {{"B", 0.8}}});
+    CHECK(memory.families() == files.families());
+    CHECK(log_likelihood(memory, small_rates).per_family == log_likelihood(files, small_rates).per_family);
+
+    const AncestorSummary summary = ancestors(memory, small_rates, {.out = folder / "library", .threads = 1});
+    REQUIRE(
+        test::run_program(
+            fmt::format("ancestors {} --tree {} --completeness {} --duplication 0.4 --transfer 0.3 --out {}",
+                        simulated, tree_file, found, folder / "program"))
+            .status == 0);
+    CHECK(read_file(folder / "library/ancestors.tsv") == read_file(folder / "program/ancestors.tsv"));
+    CHECK(summary.nodes.at("pair").genes >= summary.nodes.at("pair").families);
+    CHECK_THROWS_AS(ancestors(memory, small_rates, {.out = folder / "library"}), InputError);
+}
+
+TEST_CASE("a table in memory is checked, and not guessed at") {
+    const auto read = [](const CountTable& table) { return Dataset({.min_genes = 1, .table = table}); };
+    const Dataset data = read({{"A", "B"}, {"x", "y", "Total"}, {1, CountTable::unknown, 2, 1, 3, 1}});
+    CHECK(data.families().size() == 3);
+    CHECK_FALSE(data.count(0, 1));
+    CHECK_THROWS_WITH(read({{"A", "A"}, {}, {1, 1}}), "<table>: genome 'A' is there twice");
+    CHECK_THROWS_AS(read({{"A", "B"}, {}, {1, 1, 1}}), InputError);
+    CHECK_THROWS_AS(read({{"A", "B"}, {}, {1, -2}}), InputError);
+    CHECK_THROWS_AS(read({{"A", "B"}, {}, {1, 1}, {{"kind", {}}}}), InputError);
+    CHECK_THROWS_AS(read({}), InputError);
+    CHECK_THROWS_AS(Dataset({.counts = counts, .tree = tree, .newick = small_tree}), InputError);
+}
+
 TEST_CASE("the library's job is the program's", "[slow]") {
     const test::Scratch folder;
     const Dataset data({.counts = counts, .tree = tree, .max_genes = 4});

@@ -60,6 +60,10 @@ TEST_CASE("loglik reproduces a fit from its files") {
         INFO(again.err);
         REQUIRE(again.status == 0);
         CHECK(number_after(again.out, "\n1\t") == Approx(number_after(json, "\"loglik\":")).epsilon(1e-10));
+        const auto stored = test::run_program("loglik " + folder.counts + " --from " + folder.out);
+        INFO(stored.err);
+        REQUIRE(stored.status == 0);
+        CHECK(number_after(stored.out, "\n1\t") == Approx(number_after(json, "\"loglik\":")).epsilon(1e-10));
         if (options.ends_with(tree))
             CHECK(read_file(folder.out + "/fit.nwk").find(")'the pair'") != std::string::npos);
     }

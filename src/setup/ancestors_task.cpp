@@ -1,0 +1,68 @@
+#include "setup/ancestors_task.hpp"
+
+#include <fmt/format.h>
+
+#include "job/ancestors_of_run.hpp"
+#include "job/fit_files.hpp"
+#include "job/output_files.hpp"
+#include "job/stored_states.hpp"
+#include "setup/given_state.hpp"
+#include "setup/input_checks.hpp"
+
+namespace genetide {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Returns the folder to write to.
+fs::path claim_output(const AncestorsOptions& options, const std::vector<std::string>& inputs = {}) {
+    fs::path out = options.out;
+    if (fs::exists(RunFolder(out).status())) {
+        throw InputError(options.out +
+                         " holds a run, whose ancestors would be replaced; choose another --out");
+    }
+    prepare_output(out, {Output::ancestors, Output::family_rates}, inputs);
+    const auto written = OutputFiles(out, {Output::ancestors, Output::family_rates}).written();
+    if (!options.force && !written.empty())
+        throw InputError(written.front().string() + " exists; --force replaces it, or choose another --out");
+    std::error_code error;
+    fs::create_directories(out, error);
+    if (error) throw InputError(fmt::format("--out {}: {}", options.out, error.message()));
+    return out;
+}
+
+}  // namespace
+
+AncestryResults ancestors_from_job(const RunFolder& folder, AncestorsOptions options) {
+    const StoredJob job = read_run_or_fit(folder);
+    check_ancestry_options(options.ancestry, job);
+    options.ancestry.seed = options.seed.value_or(job.spec.seed);
+    const bool in_place =
+        options.out.empty() || (fs::exists(options.out) && fs::equivalent(options.out, folder.path()));
+    if (in_place) prepare_output(folder.path(), {Output::ancestors, Output::family_rates});
+    const fs::path out = in_place ? folder.path() : claim_output(options);
+    AncestryResults results = ancestors_of_run(
+        folder, job, holds_fit(folder) ? Summary() : compute_summary(folder), options.ancestry, out);
+    if (in_place && fs::exists(folder.report()) && options.ancestry.progress)
+        options.ancestry.progress(
+            fmt::format("`genetide report {}` brings the report up to date.", folder.path().string()));
+    return results;
+}
+
+AncestryResults ancestors_at_rates(const Inputs& inputs, const InputOptions& input,
+                                   const std::string& tree_file, const GivenRates& given,
+                                   AncestorsOptions options) {
+    const NamedTree& tree = only_tree(inputs.trees, tree_file);
+    require_lengths(tree, tree_file);
+    require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, tree_file);
+    if (given.model.dated) input.tell(dated_tree_warnings(tree, tree_file));
+    const Model model = given_model(given, inputs.table.genomes, inputs.observation);
+    const AncestrySource source{
+        {given_state(given, model, tree, tree_file)}, tree.tree, TreeOrigin::given, tree};
+    check_ancestry_options(options.ancestry, inputs.table);
+    options.ancestry.seed = options.seed.value_or(1);
+    return reconstruct_ancestors(model, inputs.table, source, options.ancestry,
+                                 claim_output(options, {input.counts, tree_file, input.completeness}));
+}
+
+}  // namespace genetide
