@@ -49,6 +49,23 @@ int lone_occurrences(const Table& table, const std::vector<int>& families) {
     return lone;
 }
 
+/// The families that are not in one of the two most frequent sets of genomes, which single branches explain.
+int scattered_families(const Table& table, const std::vector<int>& families) {
+    std::map<std::vector<bool>, int> sets;
+    for (const int family : families) {
+        std::vector<bool> genomes;
+        for (const int count : table.row(family)) genomes.push_back(count > 0);
+        ++sets[genomes];
+    }
+    int first = 0;
+    int second = 0;
+    for (const auto& [genomes, count] : sets) {
+        second = std::max(second, std::min(first, count));
+        first = std::max(first, count);
+    }
+    return static_cast<int>(families.size()) - first - second;
+}
+
 SizeEdge edge_at(const Table& table, const BySize& sizes, int size, int below) {
     const std::vector<int>& families = sizes.at(size);
     SizeEdge edge{size, below, static_cast<int>(families.size())};
@@ -62,7 +79,9 @@ SizeEdge edge_at(const Table& table, const BySize& sizes, int size, int below) {
     if (chance(std::max(1.0, 1.2 * next_rise)) > 0.1) return edge;
     const int lone = lone_occurrences(table, families);
     // Among binomial sizes, one step up is at most three times as steep as the next.
-    if (10 * below <= edge.at && lone >= 5 * (below + 1) && chance(std::max(2.0, 3 * next_rise)) < 1e-4) {
+    if (10 * below <= edge.at && lone >= 5 * (below + 1) &&
+        scattered_families(table, families) >= 3 * (below + 1) &&
+        chance(std::max(2.0, 3 * next_rise)) < 1e-4) {
         edge.support = Support::strong;
     } else if (lone >= 2 * (below + 1) || (below > 0 && 4.0 * below <= std::min<double>(edge.at, above))) {
         edge.support = Support::unclear;
