@@ -96,9 +96,9 @@ TEST_CASE("the surrogate's slopes are those of its value, with uneven bounds and
     const std::vector<Branch> burst(3, branch_from_events({0.4, 0.1, 0.02}));
     add_operator(test.tree, test.coefficients, add_operator(test.tree, test.coefficients, 2, burst), burst);
     const Rows rows(test.table);
-    std::vector<int> bounds;
-    for (int i = 0; i < 3 * rows.size(); ++i)
-        bounds.push_back(4 * (test.random.below(6) + (i < rows.size() ? 1 : 0)));
+    std::vector<int> bounds(std::size_t{3} * rows.size());
+    for (int i = 0; i < bounds.size(); ++i)
+        bounds[i] = 4 * (test.random.below(6) + (i < rows.size() ? 1 : 0));
     PruningKernel surrogate(rows, test.observation, 3, bounds);
     CoefficientSlopes slopes;
     surrogate.log_likelihood(test.tree, test.coefficients, test.tree.postorder(), slopes);
