@@ -7,11 +7,13 @@
 #include "cli/commands.hpp"
 #include "cli/problem_options.hpp"
 #include "cli/progress_display.hpp"
+#include "cli/signals.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "evidence/evidence_file.hpp"
 #include "genetide/error.hpp"
 #include "job/output_files.hpp"
+#include "job/task_checkpoint.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -21,31 +23,40 @@ struct EvidenceOptions {
     JobControls controls;
     std::vector<std::string> results;
     std::string out;
-    int runs = 2;
+    std::optional<int> runs;
     std::optional<std::string> max_time;
+    bool resume = false;
     bool force = false;
 };
 
-void estimate_into_folder(const EvidenceOptions& options) {
+void estimate_into_folder(const EvidenceOptions& options, bool gives_effort) {
     if (!options.results.empty())
         throw InputError(
             "--out is for one table; results are compared without it, as `genetide evidence DIR DIR`");
     prepare_output(options.out, {Output::evidence}, options.problem.input_files());
-    if (!options.force && std::filesystem::exists(evidence_file(options.out)))
-        throw InputError(options.out + " already has a result; --force replaces it, or choose another --out");
+    TaskCheckpoint checkpoint(std::filesystem::path(options.out) / "evidence.checkpoint",
+                              if_used(options.resume, options.force),
+                              std::filesystem::exists(evidence_file(options.out)));
     StoredJob job = load_problem(options.problem);
-    job.spec.runs = options.runs;
+    const JobSpec fallback = checkpoint.resumed() ? checkpoint.resumed()->spec : job.spec;
+    job.spec.seed = options.problem.seed.value_or(fallback.seed);
+    job.spec.runs = options.runs.value_or(fallback.runs);
+    if (!gives_effort) job.spec.search_effort = fallback.search_effort;
+    checkpoint.begin(job);
     std::error_code error;
     std::filesystem::create_directories(options.out, error);
     if (error) throw InputError(fmt::format("--out {}: {}", options.out, error.message()));
-    announce({fmt::format("Starting {} with seed {}.", counted(job.spec.runs, "run"), job.spec.seed)});
+    announce({fmt::format("{} {} with seed {}.", checkpoint.resumed() ? "Resuming" : "Starting",
+                          counted(job.spec.runs, "run"), job.spec.seed)});
 
     ProgressDisplay display;
     JobControls controls = options.controls;
     controls.progress = [&](const Progress& progress) { display.show(progress); };
+    catch_interruptions();
+    controls.is_interrupted = was_interrupted;
     Evidence evidence;
     with_threads(options.problem.threads,
-                 [&] { evidence = estimate_evidence(job.table, job.spec, controls); });
+                 [&] { evidence = estimate_evidence(job.table, job.spec, controls, &checkpoint); });
     display.clear();
     write_evidence(options.out, job, evidence, controls.command);
     if (const auto& estimate = evidence.estimate) {
@@ -53,6 +64,7 @@ void estimate_into_folder(const EvidenceOptions& options) {
                                  estimate->log_normaliser, estimate->standard_error);
     }
     for (const std::string& warning : evidence.warnings) announce({"Warning: " + warning});
+    throw_if_interrupted();
 }
 
 void evidence_main(CommandLine& line) {
@@ -62,9 +74,11 @@ void evidence_main(CommandLine& line) {
         .value_name("DIR");
     line.add("--samples", options.controls.samples, "Per run (default 200 to 500, by the table's size)")
         .range(fewest_evidence_samples, 1e6);
-    line.add("--max-time", options.max_time, "End within this time, such as 90, 30m or 12h")
+    line.add("--max-time", options.max_time,
+             "End within this time, such as 90, 30m or 12h, with a checkpoint")
         .value_name("SECONDS");
     line.add("--runs", options.runs, "Independent runs (default 2)").range(1, 1000);
+    line.add("--resume", options.resume, "Continue the estimate in DIR, or start it if there is none");
     line.add("--force", options.force, "Replace the result in DIR");
     add_problem_options(line, options.problem);
     line.add("DIR", options.results, "Further results to compare, with the first in the place of COUNTS");
@@ -72,7 +86,7 @@ void evidence_main(CommandLine& line) {
     options.controls.command = line.text();
     if (options.max_time)
         options.controls.deadline = later(start, parse_duration("--max-time", *options.max_time));
-    if (line.given("--out")) return estimate_into_folder(options);
+    if (line.given("--out")) return estimate_into_folder(options, line.given("--search-effort"));
     if (options.results.empty())
         throw InputError("give --out DIR for the evidence of a table, or two results or more to compare");
     options.results.insert(options.results.begin(), options.problem.input.counts);

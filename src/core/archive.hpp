@@ -66,7 +66,7 @@ struct Reader {
 
 template <class T>
 Json write(const T& value) {
-    if constexpr (Single<T>) {
+    if constexpr (Single<T> || std::is_same_v<T, Json>) {
         return value;
     } else if constexpr (Numbers<T>) {
         using Number = typename T::value_type;
@@ -88,7 +88,9 @@ Json write(const T& value) {
 
 template <class T>
 void read(const Json& stored, T& value) {
-    if constexpr (Single<T>) {
+    if constexpr (std::is_same_v<T, Json>) {
+        value = stored;
+    } else if constexpr (Single<T>) {
         expect(stored.is_number_float() == std::is_floating_point_v<T>);
         stored.get_to(value);
     } else if constexpr (Numbers<T>) {

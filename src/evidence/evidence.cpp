@@ -8,34 +8,62 @@
 #include "core/parallel.hpp"
 #include "evidence/reference.hpp"
 #include "job/memory.hpp"
+#include "job/task_checkpoint.hpp"
 
 namespace genetide {
 namespace {
 
-using Draws = std::vector<std::vector<Draw>>;
+/// The paths of one length from one half of so many samples.
+struct Walk {
+    int samples = 0;
+    int half = 0;
+    int steps = 0;
+    LogRatios ratios;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("samples", samples, "half", half, "steps", steps, "of_reference", ratios.of_reference,
+                "of_posterior", ratios.of_posterior);
+    }
+};
 
 class EvidenceJob {
 public:
-    EvidenceJob(const Table& table, const JobSpec& spec, const JobControls& controls)
+    EvidenceJob(const Table& table, const JobSpec& spec, const JobControls& controls,
+                TaskCheckpoint* checkpoint)
         : spec_(spec),
           controls_(controls),
+          checkpoint_(checkpoint),
           ensemble_(table, spec, [this] { return is_late(sampling_share); }) {
         // The paths have kernels of their own.
         check_memory(ensemble_.parameters(), ensemble_.rows(), spec.runs, available_memory() / 2);
+        if (checkpoint != nullptr) checkpoint->restore(*this);
+    }
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("ensemble", ensemble_, "draws", draws_, "walks", walks_);
     }
 
     Evidence run() {
-        sample();
-        if (result_.samples < fewest_evidence_samples) {
-            result_.warnings.emplace_back(
-                "The time ran out before the runs had samples. Give a longer --max-time.");
+        const bool has_all = sample();
+        save();
+        if (result_.samples < fewest_evidence_samples || (!has_all && is_interrupted())) {
+            result_.warnings.emplace_back(is_interrupted()
+                                              ? "The runs were interrupted before they had their samples."
+                                              : "The time ran out before the runs had samples. Go on with "
+                                                "--resume, or give a longer --max-time.");
             return result_;
         }
         check_mixing();
         const LogRatios ratios = measure();
+        save();
         result_.paths = static_cast<int>(joined(ratios.of_reference).size());
         result_.estimate = bridge(ratios);
-        if (!result_.estimate || result_.estimate->overlap < 10) {
+        if (is_interrupted()) {
+            result_.warnings.push_back(
+                fmt::format("The estimate was interrupted after {} paths.", result_.paths));
+        } else if (!result_.estimate || result_.estimate->overlap < 10) {
             result_.warnings.push_back(fmt::format(
                 "The posterior and its approximation {}. Raise --samples and any --max-time, or narrow the "
                 "topologies with --tree or --constraint.",
@@ -51,30 +79,41 @@ private:
     [[nodiscard]] double seconds_allowed() const {
         return std::chrono::duration<double>(controls_.deadline - start_).count();
     }
+    [[nodiscard]] bool is_interrupted() const {
+        return controls_.is_interrupted && controls_.is_interrupted();
+    }
     [[nodiscard]] bool is_late(double share) const {
-        return seconds_since(start_) > share * seconds_allowed();
+        return seconds_since(start_) > share * seconds_allowed() || is_interrupted();
+    }
+
+    void save() const {
+        if (checkpoint_ != nullptr) checkpoint_->save(*this);
     }
 
     void report(Progress progress) const {
         progress.seconds = seconds_since(start_);
         if (controls_.progress) controls_.progress(progress);
+        if (checkpoint_ != nullptr && checkpoint_->is_due()) save();
     }
 
-    void sample() {
+    /// Whether there was time for all samples.
+    bool sample() {
         const int wanted = controls_.samples.value_or(std::clamp(ensemble_.least_samples(), 200, 500));
         const auto is_over = [this] { return is_late(sampling_share); };
+        const auto count = [&] { return std::min(static_cast<int>(draws_.front().size()), wanted); };
         draws_.resize(spec_.runs);
-        while (result_.samples < wanted && !is_over()) {
+        while (count() < wanted && !is_over()) {
             if (ensemble_.is_warm()) ensemble_.draw_until(wanted);
             ensemble_.advance(1, is_over);
             auto run = draws_.begin();
             for (auto& taken : ensemble_.take_draws(wanted))
                 std::ranges::move(taken, std::back_inserter(*run++));
-            result_.samples = static_cast<int>(draws_.front().size());
             Progress progress = progress_of(ensemble_);
-            progress.samples = result_.samples;
+            progress.samples = count();
             report(progress);
         }
+        result_.samples = count();
+        return result_.samples == wanted;
     }
 
     void check_mixing() {
@@ -82,7 +121,7 @@ private:
         ConvergenceMonitor monitor(ensemble_.columns().names(), spec_.runs,
                                    parameters.topologies().are_rooted(), parameters.topologies().are_one());
         for (int run = 0; run < spec_.runs; ++run) {
-            for (const Draw& draw : draws_[run]) {
+            for (const Draw& draw : std::span(draws_[run]).first(result_.samples)) {
                 const GlobalValues values = parameters.values(draw.point);
                 monitor.add(run, ensemble_.columns().row(values, draw.log_likelihood, runs()[run].pivot()),
                             values.state.tree);
@@ -107,7 +146,13 @@ private:
 
     /// Per run, so many pairs of paths, from draws that are spread evenly over one half of its samples.
     LogRatios walk(const Reference& reference, const PathShape& shape, int half, int pairs) {
-        LogRatios ratios{Chains(spec_.runs), Chains(spec_.runs)};
+        std::erase_if(walks_, [&](const Walk& each) { return each.samples != result_.samples; });
+        auto own = std::ranges::find_if(
+            walks_, [&](const Walk& each) { return each.half == half && each.steps == shape.steps; });
+        if (own == walks_.end())
+            own = walks_.insert(
+                own, {result_.samples, half, shape.steps, {Chains(spec_.runs), Chains(spec_.runs)}});
+        LogRatios& ratios = own->ratios;
         const int held = result_.samples / 2;
         const double power = spec_.prior_only ? 0 : 1;
         // Runs that share a thread take turns, so that the deadline cuts them all alike.
@@ -115,18 +160,23 @@ private:
             const auto start = Clock::now();
             parallel_for(spec_.runs, [&](int run) {
                 if (!densities_[run]) {
-                    densities_[run] =
-                        std::make_unique<Density>(ensemble_.parameters(), ensemble_.rows(),
-                                                  DensityOptions{power, power, &Team::alone(), {}});
+                    densities_[run] = std::make_unique<Density>(
+                        ensemble_.parameters(), ensemble_.rows(),
+                        DensityOptions{power, power, &Team::alone(), [this] { return is_late(0.95); }});
                     densities_[run]->use_bounds(guide_->bounds());
                 }
-                for (int i = first; i < std::min(first + 4, pairs) && !is_late(0.95); ++i) {
-                    const std::int64_t place = half * held + std::int64_t{i} * held / pairs;
+                auto& forth = ratios.of_reference[run];
+                while (forth.size() < std::min(first + 4, pairs)) {
+                    const std::int64_t place = half * held + std::ssize(forth) * held / pairs;
                     Random random(mix_bits(spec_.seed), place * spec_.runs + run);
-                    ratios.of_reference[run].push_back(
-                        reference.from_reference(*densities_[run], shape, random));
-                    ratios.of_posterior[run].push_back(
-                        reference.from_posterior(*densities_[run], shape, draws_[run][place], random));
+                    try {
+                        const double ratio = reference.from_reference(*densities_[run], shape, random);
+                        ratios.of_posterior[run].push_back(
+                            reference.from_posterior(*densities_[run], shape, draws_[run][place], random));
+                        forth.push_back(ratio);
+                    } catch (const Cancelled&) {
+                        return;
+                    }
                 }
             });
             const double left = seconds_since(start) * std::max(pairs - first - 4, 0) / 4;
@@ -182,9 +232,11 @@ private:
 
     const JobSpec& spec_;
     const JobControls& controls_;
+    TaskCheckpoint* checkpoint_;
     Clock::time_point start_ = Clock::now();
     Ensemble ensemble_;
-    Draws draws_;
+    std::vector<std::vector<Draw>> draws_;
+    std::vector<Walk> walks_;
     const Run* guide_ = nullptr;  ///< Whose curvature, bounds and step size the paths use.
     std::vector<std::unique_ptr<Density>> densities_;
     Evidence result_;
@@ -192,8 +244,9 @@ private:
 
 }  // namespace
 
-Evidence estimate_evidence(const Table& table, const JobSpec& spec, const JobControls& controls) {
-    return EvidenceJob(table, spec, controls).run();
+Evidence estimate_evidence(const Table& table, const JobSpec& spec, const JobControls& controls,
+                           TaskCheckpoint* checkpoint) {
+    return EvidenceJob(table, spec, controls, checkpoint).run();
 }
 
 }  // namespace genetide

@@ -11,6 +11,8 @@
 
 namespace genetide {
 
+class TaskCheckpoint;
+
 struct Evidence {
     std::optional<Bridge> estimate;  ///< If there is none, the warnings say why.
     int samples = 0;                 ///< Per run.
@@ -21,7 +23,8 @@ struct Evidence {
 
 constexpr int fewest_evidence_samples = 10;
 
-/// Uses the samples, the deadline and the progress of `controls`. With JobSpec::prior_only the truth is 0.
-Evidence estimate_evidence(const Table& table, const JobSpec& spec, const JobControls& controls);
+/// Goes on from the checkpoint, if any, and keeps it. Uses no crew. With JobSpec::prior_only the truth is 0.
+Evidence estimate_evidence(const Table& table, const JobSpec& spec, const JobControls& controls,
+                           TaskCheckpoint* checkpoint = nullptr);
 
 }  // namespace genetide

@@ -8,23 +8,11 @@
 
 #include "core/parallel.hpp"
 #include "fit/ml_estimates.hpp"
+#include "fit/ml_progress.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
 namespace {
-
-struct Cluster {
-    std::vector<double> globals;  ///< Of the problem that is dated by the first fit's lengths.
-    Rates rates;
-    std::vector<int> families;
-    std::vector<double> scores;  ///< Per family of the table: ln P(counts | these rates, observable).
-};
-
-struct Clustering {
-    std::vector<Cluster> clusters;
-    double log_likelihood = log_zero;
-    bool is_stable = false;
-};
 
 /// The first fit's tree as a dated one, with its root and its branches' factors held.
 Problem held_problem(const Problem& problem, const State& first) {
@@ -62,7 +50,8 @@ public:
         Clustering result{first_clusters(groups, random)};
         for (int round = 0; round < most_rounds && !result.is_stable && (round == 0 || !options.is_late());
              ++round) {
-            parallel_for(groups, [&](int k) { refit(result.clusters[k]); });
+            parallel_for(groups, [&](int k) { refit(result.clusters[k], options); });
+            if (options.is_overdue()) return {std::move(result.clusters), NAN};
             reassign(result);
         }
         return result;
@@ -96,18 +85,23 @@ private:
         return clusters;
     }
 
-    void refit(Cluster& cluster) const {
+    void refit(Cluster& cluster, const FitOptions& options) const {
         Maximum maximum{{held_.tree, cluster.globals, held_.branches}};
         // A rate that was at a boundary for the last families must be able to leave it.
         for (double& x : maximum.point.globals) x = std::clamp(x, -9.0, 7.0);
         if (!cluster.families.empty()) {
             const Table own = select_families(table_, cluster.families);
-            Ascent(*parameters_, Rows(own)).maximise(maximum, {rates_per_group(), {}});
+            try {
+                Ascent(*parameters_, Rows(own), [&] {
+                    return options.is_overdue();
+                }).maximise(maximum, {rates_per_group(), {}});
+            } catch (const Cancelled&) {  // NOLINT(bugprone-empty-catch): the best so far will do.
+            }
         }
         cluster.globals = maximum.point.globals;
         Fit fit;
         fit.state = parameters_->values(maximum.point).state;
-        set_likelihoods(parameters_->model(), rows_, {}, fit);
+        set_likelihoods(parameters_->model(), rows_, options, fit);
         cluster.rates = rates_at(fit.state.globals);
         cluster.scores = std::move(fit.by_family);
     }
@@ -160,7 +154,8 @@ void adopt_clusters(Clustering clustering, const Model& alike, const Model& mode
 
 }  // namespace
 
-Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& options) {
+Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& options,
+                 FitProgress* progress) {
     const Model& model = problem.model;
     if (!model.classes_have_own_rates)
         throw InputError("--cluster needs --family-rates groups:K, with two groups or more");
@@ -173,18 +168,24 @@ Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& o
     alike.model = Model(one_class, model.observation);
     FitOptions first_options = options.within(0.5);
     first_options.wants_errors = false;
-    Fit fit = fit_model(table, alike, first_options);
+    FitProgress own;
+    FitProgress& done = progress != nullptr ? *progress : own;
+    Fit fit = fit_model(table, alike, first_options, &done);
 
     const Clusterer clusterer(table, alike, fit.state);
     const int starts = 1 + static_cast<int>(std::lround(2 * options.search_effort));
-    Clustering best;
-    for (int start = 1; start <= starts && (start == 1 || !options.is_late()); ++start) {
+    Clustering best = done.best_clustering;
+    for (int start = done.clusterings + 1; start <= starts && (start == 1 || !options.is_late()); ++start) {
         Random random(options.seed, start);
         Clustering found = clusterer.run(model.classes, random, options);
         options.progress(fmt::format("Clustering {} of {}: {:.2f}.", start, starts, found.log_likelihood));
         if (start == 1 || found.log_likelihood > best.log_likelihood) best = std::move(found);
+        if (!done.fit || options.is_late()) continue;
+        done.clusterings = start;
+        done.best_clustering = best;
+        options.on_change();
     }
-    if (fit.converged && (!best.is_stable || options.is_late())) {
+    if (fit.converged && (!best.is_stable || done.clusterings < starts)) {
         fit.converged = false;
         fit.warnings.emplace_back("The clustering ended while families were still changing their groups.");
     }

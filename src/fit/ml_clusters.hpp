@@ -9,6 +9,7 @@ namespace genetide {
 /// The model has rate groups. The tree, the branch factors and the root's distribution, unless that is at
 /// equilibrium, come from a fit with the same rates in all families, and are then held. The log-likelihood is
 /// that of the mixture whose shares are the groups' sizes.
-Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& options);
+Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& options,
+                 FitProgress* progress = nullptr);
 
 }  // namespace genetide

@@ -7,7 +7,7 @@
 #include "core/cancelled.hpp"
 #include "core/text.hpp"
 #include "fit/ml_estimates.hpp"
-#include "fit/search.hpp"
+#include "fit/ml_progress.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -26,12 +26,25 @@ void check_fixed_rates(const Model& model, const Priors& priors) {
 }
 
 /// The best first. Throws Cancelled, with the best so far in `peaks`.
-void search_peaks(Density& density, const FitOptions& options, std::vector<Peak>& peaks) {
-    Search search(Random(options.seed), options.start_tree, options.search_effort);
-    for (auto shown = Clock::now(); !search.is_done();) {
-        search.step(density);
+void search_peaks(Density& density, const FitOptions& options, FitProgress& progress,
+                  std::vector<Peak>& peaks) {
+    Search search =
+        progress.search.value_or(Search(Random(options.seed), options.start_tree, options.search_effort));
+    const auto take_peaks = [&] {
         peaks = search.peaks().empty() ? std::vector{search.best()} : search.peaks();
-        if (options.is_late()) throw Cancelled();
+    };
+    if (progress.search) take_peaks();
+    for (auto shown = Clock::now(), kept = shown; !search.is_done();) {
+        search.step(density);
+        take_peaks();
+        const bool is_late = options.is_late();
+        // A step that is cancelled spoils the search, so the progress has a copy.
+        if (is_late || search.is_done() || seconds_since(kept) > 0.1) {
+            progress.search = search;
+            options.on_change();
+            kept = Clock::now();
+        }
+        if (is_late) throw Cancelled();
         if (seconds_since(shown) < 10) continue;
         shown = Clock::now();
         options.progress(
@@ -78,8 +91,20 @@ void warn_of_doubtful_estimates(Fit& fit) {
 
 FitOptions FitOptions::within(double share) const {
     FitOptions result = *this;
-    if (deadline) result.deadline = later(Clock::now(), -share * seconds_since(*deadline));
+    if (const auto end = end_of_share_ ? end_of_share_ : deadline)
+        result.end_of_share_ = later(Clock::now(), -share * seconds_since(*end));
     return result;
+}
+
+bool FitOptions::is_late() const {
+    return Clock::now() > end_of_share_.value_or(deadline.value_or(Clock::time_point::max())) ||
+           is_interrupted();
+}
+
+bool FitOptions::is_overdue() const {
+    if (Clock::now() <= deadline.value_or(Clock::time_point::max()) && !is_interrupted()) return false;
+    auto first = Clock::time_point::max();
+    return !stopped_at_->compare_exchange_strong(first, Clock::now()) && seconds_since(first) > 1;
 }
 
 double Fit::bic() const {
@@ -105,31 +130,44 @@ std::shared_ptr<const Parameters> parameters_of_fit(const Problem& problem, cons
 }
 
 void set_likelihoods(const Model& model, const Rows& rows, const FitOptions& options, Fit& fit) {
-    const auto start = Clock::now();
-    ExactKernel kernel(rows, model.observation, model.classes);
-    fit.by_family.assign(rows.of_family().size(), NAN);
-    fit.log_likelihood = kernel.log_likelihood(fit.state.tree, observed_coefficients(model, fit.state));
-    std::ranges::transform(rows.of_family(), fit.by_family.begin(),
-                           [&](int row) { return kernel.log_likelihood(row); });
-    (void)start;
-    (void)options;
+    fit.by_family.assign(rows.of_family().size(), fit.log_likelihood = NAN);
+    try {
+        const StopSignal stop = [&] { return options.is_overdue(); };
+        throw_if(stop);
+        ExactKernel kernel(rows, model.observation, model.classes);
+        kernel.stop_on(stop);
+        fit.log_likelihood = kernel.log_likelihood(fit.state.tree, observed_coefficients(model, fit.state));
+        std::ranges::transform(rows.of_family(), fit.by_family.begin(),
+                               [&](int row) { return kernel.log_likelihood(row); });
+    } catch (const Cancelled&) {
+        const std::string warning = "There was no time to compute the likelihood.";
+        if (std::ranges::count(fit.warnings, warning) == 0) fit.warnings.push_back(warning);
+        fit.converged = false;
+    }
 }
 
-Fit fit_model(const Table& table, const Problem& problem, const FitOptions& options) {
+Fit fit_model(const Table& table, const Problem& problem, const FitOptions& options, FitProgress* progress) {
     check_fixed_rates(problem.model, problem.priors);
-    Fit fit;
+    FitProgress own;
+    FitProgress& done = progress != nullptr ? *progress : own;
+    Fit fit = done.fit.value_or(Fit());
     fit.space = parameters_of_fit(problem, table);
+    if (done.fit) return fit;
     const Parameters& parameters = *fit.space;
     const Rows rows(table);
     std::vector<Peak> peaks;
     bool has_searched = false;
-    bool starts_agree = false;
     try {
         const FitOptions of_search = options.within(0.7);
         Density density(parameters, rows,
                         {.should_stop = [&] { return !peaks.empty() && of_search.is_late(); }});
-        search_peaks(density, of_search, peaks);
-        starts_agree = confirm_peak(density, of_search, peaks.front());
+        search_peaks(density, of_search, done, peaks);
+        if (!done.confirmed) {
+            done.starts_agree = confirm_peak(density, of_search, peaks.front());
+            done.confirmed = peaks.front();
+            options.on_change();
+        }
+        peaks.front() = *done.confirmed;
         has_searched = true;
     } catch (const Cancelled&) {
         options.progress("The search was cut short.");
@@ -160,7 +198,7 @@ Fit fit_model(const Table& table, const Problem& problem, const FitOptions& opti
     const MlEstimates estimates(problem, parameters);
     fit.state = estimates.reported_state(best.point);
     fit.free_parameters = estimates.free_parameters(best.point.tree);
-    fit.converged = has_searched && starts_agree && best.is_level;
+    fit.converged = has_searched && done.starts_agree && best.is_level;
     if (!options.wants_errors) best.curvature.reset();
     estimates.list(fit);
     if (!on_boundary.empty()) estimates.add_errors(fit, best, on_boundary);
@@ -169,10 +207,15 @@ Fit fit_model(const Table& table, const Problem& problem, const FitOptions& opti
     } else if (!fit.converged) {
         fit.warnings.push_back(fmt::format(
             "The fit has not converged: {}, so a higher likelihood may exist. Raise --search-effort.",
-            starts_agree ? "the gradient is not yet small" : "no second start reached the same peak"));
+            done.starts_agree ? "the gradient is not yet small" : "no second start reached the same peak"));
     }
     warn_of_doubtful_estimates(fit);
     set_likelihoods(problem.model, rows, options, fit);
+    if (has_searched && !std::isnan(fit.log_likelihood)) {
+        done = {};
+        done.fit = fit;
+        options.on_change();
+    }
     return fit;
 }
 

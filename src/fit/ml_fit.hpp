@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -16,6 +17,8 @@
 
 namespace genetide {
 
+struct FitProgress;
+
 struct FitOptions {
     std::optional<Tree> start_tree;
     std::uint64_t seed = 0;
@@ -24,10 +27,19 @@ struct FitOptions {
     std::optional<Clock::time_point> deadline;
     std::function<bool()> is_interrupted = [] { return false; };
     std::function<void(const std::string&)> progress = [](const std::string&) {};
+    std::function<void()> on_change = [] {};  ///< Of a FitProgress, which stays as it is during the call.
 
     /// The same, but to end once this share of the time that is left now has passed.
     [[nodiscard]] FitOptions within(double share) const;
-    [[nodiscard]] bool is_late() const { return (deadline && Clock::now() > *deadline) || is_interrupted(); }
+    [[nodiscard]] bool is_late() const;
+    /// A second after the deadline or an interruption. Until then the results of a late fit are worked out.
+    [[nodiscard]] bool is_overdue() const;
+
+private:
+    std::optional<Clock::time_point> end_of_share_;
+    /// The same for all copies.
+    std::shared_ptr<std::atomic<Clock::time_point>> stopped_at_ =
+        std::make_shared<std::atomic<Clock::time_point>>(Clock::time_point::max());
 };
 
 struct MlEstimate {
@@ -39,6 +51,12 @@ struct MlEstimate {
     bool at_boundary = false;
     bool on_plateau = false;
     std::optional<std::array<double, 2>> interval{};  ///< The middle 95% of the bootstrap.
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("name", name, "value", value, "standard_error", standard_error, "is_fixed", is_fixed,
+                "at_boundary", at_boundary, "on_plateau", on_plateau);
+    }
 };
 
 struct Fit {
@@ -46,7 +64,7 @@ struct Fit {
     /// Where only the products of common rates and branch factors count, the factors have a mean of 1,
     /// weighted by length.
     State state;
-    double log_likelihood = 0;
+    double log_likelihood = 0;  ///< NaN, as are those by family, if there was no time to compute it.
     std::vector<double> by_family;
     int free_parameters = 0;
     bool converged = false;  ///< The gradient is small, and two starts reached the same peak.
@@ -66,15 +84,24 @@ struct Fit {
 
     [[nodiscard]] double aic() const { return 2 * (free_parameters - log_likelihood); }
     [[nodiscard]] double bic() const;
+
+    /// What fit_model finds.
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("tree", state.tree, "globals", state.globals, "branches", state.branches, "log_likelihood",
+                log_likelihood, "by_family", by_family, "free_parameters", free_parameters, "converged",
+                converged, "warnings", warnings, "parameters", parameters, "lengths", lengths, "peak", peak);
+    }
 };
 
 /// The priors count only where they fix a parameter. Throws InputError if the problem has no meaning.
-Fit fit_model(const Table& table, const Problem& problem, const FitOptions& options);
+Fit fit_model(const Table& table, const Problem& problem, const FitOptions& options,
+              FitProgress* progress = nullptr);
 
 /// With the default priors, but for what the problem's priors fix.
 std::shared_ptr<const Parameters> parameters_of_fit(const Problem& problem, const Table& table);
 
-/// Those of the fit's state.
+/// Those of the fit's state. If the options become overdue, they are NaN and the fit warns of it.
 void set_likelihoods(const Model& model, const Rows& rows, const FitOptions& options, Fit& fit);
 
 }  // namespace genetide

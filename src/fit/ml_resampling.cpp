@@ -8,7 +8,7 @@
 
 #include "core/parallel.hpp"
 #include "fit/ml_estimates.hpp"
-#include "fit/search.hpp"
+#include "fit/ml_progress.hpp"
 
 namespace genetide {
 namespace {
@@ -60,17 +60,25 @@ std::array<double, 2> middle_95(std::vector<double> values) {
 }  // namespace
 
 void bootstrap(const Table& table, const Problem& problem, const FitOptions& options, int replicates,
-               Fit& fit) {
-    std::vector<std::optional<Point>> results(replicates);
+               Fit& fit, FitProgress* progress) {
+    // Replicates start from the fit, so they last only if that is finished.
+    std::vector<std::optional<Point>> passing;
+    auto& done = progress != nullptr && progress->fit ? progress->replicates : passing;
+    done.resize(std::max<std::size_t>(done.size(), replicates));
     std::mutex counter;
     auto shown = Clock::now();
     parallel_for(replicates, [&](int replicate) {
-        results[replicate] = refit(table, fit, options, Random(options.seed, replicate + 1));
+        auto point = done[replicate] ? done[replicate]
+                                     : refit(table, fit, options, Random(options.seed, replicate + 1));
+        if (!point) return;
         const std::lock_guard lock(counter);
-        if (!results[replicate] || (++fit.replicates < replicates && seconds_since(shown) < 10)) return;
+        done[replicate] = std::move(point);
+        options.on_change();
+        if (++fit.replicates < replicates && seconds_since(shown) < 10) return;
         shown = Clock::now();
         options.progress(fmt::format("Bootstrap: {} of {}.", fit.replicates, replicates));
     });
+    std::vector results(done.begin(), done.begin() + replicates);
     std::erase(results, std::nullopt);
     if (results.empty()) return;
 
@@ -99,7 +107,8 @@ void bootstrap(const Table& table, const Problem& problem, const FitOptions& opt
 }
 
 int best_fit(std::span<const Fit> fits) {
-    return static_cast<int>(std::ranges::max_element(fits, {}, &Fit::log_likelihood) - fits.begin());
+    const auto known = [](const Fit& fit) { return std::fmax(fit.log_likelihood, log_zero); };
+    return static_cast<int>(std::ranges::max_element(fits, {}, known) - fits.begin());
 }
 
 std::vector<FitComparison> compare_fits(std::span<const Fit> fits, std::uint64_t seed) {
@@ -122,6 +131,7 @@ std::vector<FitComparison> compare_fits(std::span<const Fit> fits, std::uint64_t
         std::vector<double> sums(fits.size());
         for (std::size_t k = 0; k < fits.size(); ++k) {
             for (const int family : drawn) sums[k] += fits[k].by_family[family];
+            sums[k] = std::fmax(sums[k], log_zero);  // A fit without a likelihood cannot win.
         }
         const auto wins = [least = std::ranges::max(sums) - tie](double sum) { return sum >= least; };
         const auto winners = static_cast<double>(std::ranges::count_if(sums, wins));

@@ -10,7 +10,7 @@ namespace genetide {
 /// Refits so many resampled tables, or as many as there is time for, and sets the fit's intervals and
 /// supports.
 void bootstrap(const Table& table, const Problem& problem, const FitOptions& options, int replicates,
-               Fit& fit);
+               Fit& fit, FitProgress* progress = nullptr);
 
 /// One candidate against the most likely.
 struct FitComparison {

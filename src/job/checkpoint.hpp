@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/clock.hpp"
 #include "job/ensemble.hpp"
 #include "trace/job_status.hpp"
 #include "trace/trace_writer.hpp"
@@ -39,10 +40,21 @@ struct Checkpoint {
     }
 };
 
+struct CheckpointBody {
+    int format = 0;
+    std::string_view bytes;  ///< Between the first line and the checksum.
+};
+
+std::string seal_checkpoint(std::string_view body);
+/// This and the decoding throw InputError with the cause.
+CheckpointBody open_checkpoint(std::string_view bytes);
+
 std::string encode_checkpoint(const JobRecord& record, const EnsembleState& ensemble);
-/// Throws InputError with the cause.
+/// Of the present format.
 Checkpoint decode_checkpoint(std::string_view bytes);
-/// The part between the first line and the checksum.
 Checkpoint decode_checkpoint_body(std::string_view body);
+
+/// After one whose writing began at `start` and has just ended.
+Clock::time_point next_checkpoint(Clock::time_point start, double seconds_of_work);
 
 }  // namespace genetide

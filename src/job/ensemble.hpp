@@ -17,7 +17,7 @@ struct EnsembleState {
     int windows = 0;
     std::vector<std::vector<double>> last_posteriors;  ///< Per run, in the window before.
     double last_jump_weight = 0;
-    int thinning = 0;  ///< 0 in the warm-up.
+    int thinning = 0;  ///< 0 until the first warm-up has ended.
 
     template <class Archive>
     void serialize(Archive& archive) {
@@ -49,7 +49,13 @@ public:
     [[nodiscard]] const EnsembleState& state() const { return state_; }
     /// `state` must come from an ensemble with the same table and specification.
     void restore(EnsembleState state) { state_ = std::move(state); }
-    [[nodiscard]] bool is_warm() const { return state_.thinning > 0; }
+    template <class Archive>
+    void serialize(Archive& archive) {
+        state_.serialize(archive);
+    }
+    [[nodiscard]] bool is_warm() const { return state_.runs.front().stage() == Run::Stage::sample; }
+    /// The iterations of the first round of tuning.
+    [[nodiscard]] int first_window() const;
     /// Where samples cost next to nothing, a job takes at least so many, whatever the stopping rule says.
     [[nodiscard]] int least_samples() const;
 
@@ -76,7 +82,6 @@ private:
     void meet_after_window();
     /// Roughly the cost of an iteration, in cells of the table.
     [[nodiscard]] double iteration_cost() const;
-    [[nodiscard]] int first_window() const;
 
     Rows rows_;
     Parameters parameters_;

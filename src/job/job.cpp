@@ -8,6 +8,7 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
+#include "job/checkpoint_format1.hpp"
 #include "job/memory.hpp"
 #include "trace/trace_check.hpp"
 
@@ -74,8 +75,12 @@ void Job::resume() {
                         folder.path().string(), join(changes, "; ")));
     }
     try {
-        Checkpoint checkpoint = decode_checkpoint(read_file(folder.checkpoint()));
+        const std::string bytes = read_file(folder.checkpoint());
+        const auto [format, body] = open_checkpoint(bytes);
+        Checkpoint checkpoint =
+            format == 1 ? upgrade_checkpoint(body, job_, ensemble_) : decode_checkpoint_body(body);
         if (checkpoint.record.fingerprint != fingerprint(job_)) throw InputError("it belongs to another job");
+        if (checkpoint.ensemble.runs.size() != job_.spec.runs) throw InputError("its content is damaged");
         record_ = std::move(checkpoint.record);
         ensemble_.restore(std::move(checkpoint.ensemble));
     } catch (const InputError& error) {
@@ -189,9 +194,7 @@ Ending Job::run() {
     while (record_.ending == Ending::running) {
         if (const auto start = Clock::now(); start >= next_save) {
             save();
-            const double interval =
-                std::clamp(std::max(record_.seconds / 50, 30 * seconds_since(start)), 0.5, 120.0);
-            next_save = later(start, interval);
+            next_save = next_checkpoint(start, record_.seconds);
         }
         const auto start = Clock::now();
         const bool samples = ensemble_.is_warm();

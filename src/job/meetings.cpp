@@ -70,7 +70,7 @@ void Ensemble::meet_after_window() {
     const bool is_ready = book_is_steady && is_steady(state_.last_posteriors, windows);
     ++state_.windows;
     if (is_ready || state_.windows == most_windows) {
-        state_.thinning = thinning_for(windows, first_window() > 40);
+        if (state_.thinning == 0) state_.thinning = thinning_for(windows, first_window() > 40);
         for (Run& run : state_.runs) run.start_sampling(jumps, state_.thinning);
         return;
     }

@@ -61,10 +61,12 @@ constexpr auto output_files = std::to_array<OutputFile>({
     {Output::progress, "checkpoint", "genetide checkpoint ", "job.json"},
     {Output::stored_job, "job_counts.tsv", "", "job.json"},
     {Output::stored_job, "job.json", R"("family-rates":)", "checkpoint"},
+    {Output::fit, "fit.checkpoint", "genetide checkpoint ", "fit_branches.tsv"},
     {Output::fit, "fit.json", "", "fit_branches.tsv"},
     {Output::fit, "fit.nwk", "", "fit_branches.tsv"},
     {Output::fit, "candidates.tsv", "tree\tloglik\tdifference\tstandard_error"},
     {Output::fit, "fit_branches.tsv", "node\tparent\tlength\tstandard_error\tat_boundary"},
+    {Output::evidence, "evidence.checkpoint", "genetide checkpoint ", "evidence.json"},
     {Output::evidence, "evidence.json", R"("path_steps":)"},
 });
 

@@ -96,7 +96,7 @@ JobStatus first_status(const StoredJob& job, const Parameters& parameters, const
 void update_status(const Ensemble& ensemble, JobStatus& status) {
     const Parameters& parameters = ensemble.parameters();
     status.thinning = ensemble.state().thinning;
-    status.phase = ensemble.is_warm() ? Phase::sampling : Phase::warm_up;
+    status.phase = status.thinning > 0 ? Phase::sampling : Phase::warm_up;
     status.moves = move_records(ensemble);
     status.restarted_runs = restarted_runs(ensemble);
     status.search_log_likelihoods.clear();

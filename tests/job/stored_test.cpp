@@ -1,10 +1,12 @@
 // stored/formatN.tar.gz holds a simulated table and two jobs on it, as the release with checkpoint format N
 // left them: `sampling` after 25 samples, and `warm_up` in its first climb.
+// stored/formatN_models.tar.gz has a job of each model, from stored/store_jobs.sh.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
 #include "core/files.hpp"
+#include "job/checkpoint_format1.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 
@@ -38,4 +40,73 @@ TEST_CASE("jobs that a release has stored are summarised, reported and resumed",
     CHECK(summary("warm_up")["samples"][1] == 5);
 }
 
+namespace {
+
+struct StoredModels {
+    Scratch scratch;
+
+    void succeed(const std::string& command) const {
+        const Outcome outcome = run_shell(fmt::format("cd '{}' && {}", scratch.path().string(), command));
+        INFO(command << '\n' << outcome.err);
+        REQUIRE(outcome.status == 0);
+    }
+
+    /// Calls `check` once for each format, with its jobs in the scratch folder.
+    void for_each_format(const std::function<void()>& check) const {
+        int formats = 0;
+        for (const auto& file : std::filesystem::directory_iterator(project_file("tests/job/stored"))) {
+            if (!file.path().string().ends_with("_models.tar.gz")) continue;
+            CAPTURE(file.path());
+            succeed(fmt::format("tar -xzf '{}'", file.path().string()));
+            check();
+            ++formats;
+        }
+        CHECK(formats > 0);
+    }
+};
+
+TEST_CASE_METHOD(StoredModels, "the peaks of a stored job of any model keep their likelihood") {
+    for_each_format([&] {
+        for (const char* name : {"gamma", "groups", "free", "clades", "dated", "bounded", "no_duplication"}) {
+            CAPTURE(name);
+            const RunFolder folder(scratch / name);
+            const StoredJob job = read_stored_job(folder);
+            const Ensemble fresh(job.table, job.spec);
+            const std::string bytes = read_file(folder.checkpoint());
+            const auto [format, body] = open_checkpoint(bytes);
+            const Checkpoint checkpoint =
+                format == 1 ? upgrade_checkpoint(body, job, fresh) : decode_checkpoint(bytes);
+            CHECK(checkpoint.record.samples == 4);
+            Density density(fresh.parameters(), fresh.rows());
+            for (const Run& run : checkpoint.ensemble.runs) {
+                CHECK(run.drawn() == 4);
+                REQUIRE(!run.search().peaks().empty());
+                const Peak& peak = run.search().best();
+                CHECK(density.exact_log_likelihood(peak.point) +
+                          fresh.parameters().values(peak.point).prior.total() ==
+                      Approx(peak.value).epsilon(1e-9));
+            }
+        }
+    });
+}
+
+TEST_CASE_METHOD(StoredModels, "a stored job goes on with its rows and its thinning", "[slow]") {
+    for_each_format([&] {
+        for (const std::string name : {"groups", "clades", "dated", "no_duplication", "tuning"}) {
+            CAPTURE(name);
+            const std::string before = read_file(scratch / name + "/run1.log");
+            succeed(fmt::format(
+                "'{0}' run counts.tsv --out {1} --resume --samples 6 --no-ancestors $(cat {1}.options)",
+                program_path(), name));
+            const std::string log = read_file(scratch / name + "/run1.log");
+            CHECK(log.starts_with(before));
+            const int thinning =
+                nlohmann::json::parse(read_file(scratch / name + "/status.json"))["thinning"];
+            for (int row = 0; row <= 6; ++row)
+                CHECK((log.find(fmt::format("\n{}\t", row * thinning)) != std::string::npos) == (row < 6));
+        }
+    });
+}
+
+}  // namespace
 }  // namespace genetide::test

@@ -1,0 +1,53 @@
+// What is finished of a fit, and would be the same in a fit without a time limit. A fit that is given this
+// again goes on from there, to the same result as an unbroken one.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "fit/ml_fit.hpp"
+#include "fit/search.hpp"
+
+namespace genetide {
+
+struct Cluster {
+    std::vector<double> globals;  ///< Of the problem that is dated by the first fit's lengths.
+    Rates rates;
+    std::vector<int> families;
+    std::vector<double> scores;  ///< Per family of the table: ln P(counts | these rates, observable).
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("duplication", rates.duplication, "loss", rates.loss, "transfer", rates.transfer, "families",
+                families);
+    }
+};
+
+struct Clustering {
+    std::vector<Cluster> clusters;
+    double log_likelihood = log_zero;
+    bool is_stable = false;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("clusters", clusters, "log_likelihood", log_likelihood, "is_stable", is_stable);
+    }
+};
+
+struct FitProgress {
+    std::optional<Search> search;
+    std::optional<Peak> confirmed;  ///< The best peak, once other starts have been tried.
+    bool starts_agree = false;
+    std::optional<Fit> fit;
+    int clusterings = 0;
+    Clustering best_clustering;
+    std::vector<std::optional<Point>> replicates;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("search", search, "confirmed", confirmed, "starts_agree", starts_agree, "fit", fit,
+                "clusterings", clusterings, "best_clustering", best_clustering, "replicates", replicates);
+    }
+};
+
+}  // namespace genetide
