@@ -43,8 +43,8 @@ int ClassMeans::most_probable() const {
 }
 
 std::vector<ClassMeans> family_class_means(const Model& model, std::span<const State> states,
-                                           const Table& table) {
-    DistinctRows distinct(table, model.observation, 0, table.family_count());
+                                           const Table& table, const StopSignal& stop) {
+    DistinctRows distinct(table, model.observation, 0, table.family_count(), stop);
     std::vector<ClassMeans> of_rows(distinct.rows.size());
     for (const State& state : states) {
         const auto of_classes = model.evolution(state).classes;

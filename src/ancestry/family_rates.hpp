@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "ancestry/tidy_table.hpp"
+#include "core/cancelled.hpp"
 #include "data/table.hpp"
 #include "model/model.hpp"
 
@@ -25,7 +26,7 @@ struct ClassMeans {
 
 /// Per family. One state will do, such as a maximum-likelihood fit.
 std::vector<ClassMeans> family_class_means(const Model& model, std::span<const State> states,
-                                           const Table& table);
+                                           const Table& table, const StopSignal& stop = {});
 
 /// Writes family_rates.tsv, and groups_by_annotation.tsv if there are categories (see categories_of). Without
 /// variation among families it removes both.

@@ -153,7 +153,7 @@ void fit_main(CommandLine& line) {
         // The rest is for the exact likelihood and the files.
         fit_candidates(arguments, trees, options.within(0.9), progress, results);
         checkpoint.save(progress);
-        write_fit(folder.path(), results, categories);
+        write_fit(folder.path(), results, categories, [&] { return options.is_overdue(); });
     });
     std::cout << fit_text(results);
     const Fit& fit = results.fits[results.best];

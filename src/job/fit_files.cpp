@@ -182,6 +182,10 @@ void write_fitted_branches(const std::filesystem::path& path, const StoredJob& j
     });
 }
 
+std::string with_decimals(double value, int decimals) {
+    return std::isnan(value) ? "NA" : fmt::format("{:.{}f}", value, decimals);
+}
+
 void write_candidates(const std::filesystem::path& path, const FitResults& results) {
     const std::vector<std::string> columns{"tree",     "loglik",          "difference", "standard_error",
                                            "rell",     "free_parameters", "aic",        "bic",
@@ -191,18 +195,19 @@ void write_candidates(const std::filesystem::path& path, const FitResults& resul
         for (std::size_t i = 0; i < results.fits.size(); ++i) {
             const Fit& fit = results.fits[i];
             const FitComparison& own = results.comparisons[i];
-            out << fmt::format("{}\t{:.3f}\t{:.3f}\t{:.3f}\t{:.4f}\t{}\t{:.2f}\t{:.2f}\t{}\n", i + 1,
-                               fit.log_likelihood, own.difference, own.standard_error, own.rell,
-                               fit.free_parameters, fit.aic(), fit.bic(), fit.converged);
+            out << fmt::format("{}\t{}\t{}\t{}\t{:.4f}\t{}\t{}\t{}\t{}\n", i + 1,
+                               with_decimals(fit.log_likelihood, 3), with_decimals(own.difference, 3),
+                               with_decimals(own.standard_error, 3), own.rell, fit.free_parameters,
+                               with_decimals(fit.aic(), 2), with_decimals(fit.bic(), 2), fit.converged);
         }
     });
 }
 
-std::vector<ClassMeans> fitted_class_means(const StoredJob& job, const Fit& fit) {
+std::vector<ClassMeans> fitted_class_means(const StoredJob& job, const Fit& fit, const StopSignal& stop) {
     const Model& model = job.spec.problem.model;
     const State& state = fit.state;
     if (model.classes == 1) return {};
-    if (fit.clusters.empty()) return family_class_means(model, {&state, 1}, job.table);
+    if (fit.clusters.empty()) return family_class_means(model, {&state, 1}, job.table, stop);
     std::vector<ClassMeans> families;
     for (const int cluster : fit.clusters) {
         std::vector<double> certain(model.classes);
@@ -216,9 +221,9 @@ std::vector<ClassMeans> fitted_class_means(const StoredJob& job, const Fit& fit)
 
 RunFolder inputs_of_fit(const RunFolder& folder) { return RunFolder(folder.path() / "fit_inputs"); }
 
-void write_fit(const std::filesystem::path& folder, const FitResults& results,
-               std::span<const Categories> categories) {
-    const Fit& fit = results.fits[results.best];
+void write_fit(const std::filesystem::path& folder, FitResults& results,
+               std::span<const Categories> categories, const StopSignal& stop) {
+    Fit& fit = results.fits[results.best];
     const StoredJob& job = results.job;
     for (const char* name : {"fit.json", "candidates.tsv"}) std::filesystem::remove(folder / name);
     if (!std::filesystem::exists(RunFolder(folder).status()))
@@ -229,7 +234,13 @@ void write_fit(const std::filesystem::path& folder, const FitResults& results,
     replace_file(folder / "fit.nwk", fit_newick(job, fit));
     write_fitted_branches(folder / "fit_branches.tsv", job, fit);
     if (results.fits.size() > 1) write_candidates(folder / "candidates.tsv", results);
-    write_family_rates(folder, job.spec.problem.model, job.table, fitted_class_means(job, fit), categories);
+    try {
+        write_family_rates(folder, job.spec.problem.model, job.table, fitted_class_means(job, fit, stop),
+                           categories);
+    } catch (const Cancelled&) {
+        OutputFiles(folder, {Output::family_rates}).remove();
+        fit.warnings.emplace_back("There was no time for family_rates.tsv.");
+    }
     replace_file(folder / "fit.json", fit_json(results));
 }
 
@@ -240,8 +251,9 @@ std::string fit_text(const FitResults& results) {
         if (i == 0)
             text += fmt::format("{:<6}{:>14}{:>12}{:>12}{:>8}\n", "tree", "loglik", "difference",
                                 "std. error", "RELL");
-        text += fmt::format("{:<6}{:>14.2f}{:>12.2f}{:>12.2f}{:>8.3f}\n", i + 1,
-                            results.fits[i].log_likelihood, own.difference, own.standard_error, own.rell);
+        text += fmt::format("{:<6}{:>14}{:>12}{:>12}{:>8.3f}\n", i + 1,
+                            with_decimals(results.fits[i].log_likelihood, 2),
+                            with_decimals(own.difference, 2), with_decimals(own.standard_error, 2), own.rell);
     }
     if (!text.empty()) text += fmt::format("\nTree {} is the most likely.\n", results.best + 1);
     const Fit& fit = results.fits[results.best];
@@ -253,9 +265,10 @@ std::string fit_text(const FitResults& results) {
             text += fmt::format("  {:.4g} to {:.4g}", each.interval->front(), each.interval->back());
         text += '\n';
     }
-    return text + fmt::format("\nLog-likelihood {:.3f} with {}; AIC {:.1f}, BIC {:.1f}.\n",
-                              fit.log_likelihood, counted(fit.free_parameters, "free parameter"), fit.aic(),
-                              fit.bic());
+    return text + fmt::format("\nLog-likelihood {} with {}; AIC {}, BIC {}.\n",
+                              with_decimals(fit.log_likelihood, 3),
+                              counted(fit.free_parameters, "free parameter"), with_decimals(fit.aic(), 1),
+                              with_decimals(fit.bic(), 1));
 }
 
 bool holds_fit(const RunFolder& folder) {

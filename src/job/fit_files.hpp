@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "ancestry/tidy_table.hpp"
+#include "core/cancelled.hpp"
 #include "fit/ml_resampling.hpp"
 #include "job/stored_job.hpp"
 #include "summary/summary.hpp"
@@ -24,9 +25,9 @@ struct FitResults {
 RunFolder inputs_of_fit(const RunFolder& folder);
 
 /// Replaces the files of any earlier fit, and removes its ancestors and its report. fit.json comes last, so
-/// that it marks a complete set.
-void write_fit(const std::filesystem::path& folder, const FitResults& results,
-               std::span<const Categories> categories);
+/// that it marks a complete set. If `stop` cancels the families' rates, the best fit gets a warning.
+void write_fit(const std::filesystem::path& folder, FitResults& results,
+               std::span<const Categories> categories, const StopSignal& stop);
 
 /// A few lines for a terminal.
 std::string fit_text(const FitResults& results);
