@@ -13,6 +13,7 @@
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
+#include "genetide/error.hpp"
 #include "job/output_files.hpp"
 #include "job/stored_states.hpp"
 #include "report/report.hpp"
@@ -255,8 +256,12 @@ std::string fit_text(const FitResults& results) {
                             with_decimals(results.fits[i].log_likelihood, 2),
                             with_decimals(own.difference, 2), with_decimals(own.standard_error, 2), own.rell);
     }
-    if (!text.empty()) text += fmt::format("\nTree {} is the most likely.\n", results.best + 1);
     const Fit& fit = results.fits[results.best];
+    if (!text.empty()) {
+        text += fmt::format(
+            "\nTree {} is {}.\n", results.best + 1,
+            std::isnan(fit.log_likelihood) ? "shown, as none has a likelihood" : "the most likely");
+    }
     text += fmt::format("{:<22}{:>12}{:>15}{}\n", "parameter", "estimate", "std. error",
                         fit.replicates > 1 ? "  bootstrap 95%" : "");
     for (const MlEstimate& each : fit.parameters) {

@@ -16,7 +16,8 @@ while read -r name options; do
     echo "$options" > "$name.options"
     # `tuning` is to stop between its search and its samples.
     [ "$name" = tuning ] && ending="--max-time 0.5" || ending="--samples 4"
-    genetide run counts.tsv --out "$name" --seed 1 --threads 1 --no-ancestors $ending $options < /dev/null > /dev/null
+    read -ra words <<< "$ending $options"
+    genetide run counts.tsv --out "$name" --seed 1 --threads 1 --no-ancestors "${words[@]}" < /dev/null > /dev/null
 done <<'JOBS'
 gamma --family-rates gamma:2 --branch-rates same
 groups --family-rates groups:2 --branch-rates same --tree tree.nwk
