@@ -1,4 +1,5 @@
-// Reads a table and a tree, evaluates the likelihood at given rates, and samples the posterior.
+// Reads a table and a tree, evaluates the likelihood at given rates, samples the posterior, and simulates
+// from it.
 #include <genetide/genetide.hpp>
 #include <iostream>
 
@@ -20,6 +21,11 @@ int main(int argc, char** argv) {
                       << parameter.hpd95_high << ")\n";
         }
         std::cout << summary.tree << '\n' << (summary.converged ? "Converged.\n" : "Not converged yet.\n");
+
+        const auto replicate = genetide::simulate_from(argv[3], {.families = 100, .seed = 1});
+        const genetide::Dataset simulated({.table = replicate.table, .from = argv[3]});
+        std::cout << "Log-likelihood of 100 simulated families: "
+                  << genetide::log_likelihood_from(simulated).total << '\n';
         return 0;
     } catch (const genetide::InputError& error) {
         std::cerr << error.what() << '\n';

@@ -182,4 +182,54 @@ RunSummary sample_posterior(const Dataset& data, const std::filesystem::path& fo
 /// Of the job in `folder`, which may still be running. Writes nothing.
 RunSummary read_run_summary(const std::filesystem::path& folder);
 
+/// As the options of `genetide fit`, with the same defaults.
+struct FitSettings {
+    ModelOptions model = inference_model();
+    std::string priors = "default";  ///< Counts only where it fixes a parameter.
+    bool free_topology = false;      ///< The dataset's tree is --start-tree rather than --tree.
+    std::optional<std::uint64_t> seed{};
+    std::optional<double> search_effort{};
+    int bootstrap = 0;
+    bool cluster = false;
+    std::vector<std::string> by{};
+    bool errors = true;
+    std::optional<double> max_seconds{};
+    int threads = 0;
+    bool resume = false;
+    bool force = false;
+    /// Called often and from any thread. Once it returns true, the fit ends with a checkpoint.
+    std::function<bool()> should_stop{};
+    /// Gets each line that the program would print on standard error while it works.
+    std::function<void(const std::string& line)> progress{};
+};
+
+struct ParameterEstimate {
+    double estimate = 0;
+    std::optional<double> standard_error;
+    bool fixed = false;
+    bool at_boundary = false;
+    std::optional<double> bootstrap95_low;
+    std::optional<double> bootstrap95_high;
+};
+
+/// As in fit.json.
+struct FitSummary {
+    bool converged = false;
+    std::uint64_t seed = 0;
+    double log_likelihood = 0;
+    int free_parameters = 0;
+    double aic = 0;
+    double bic = 0;
+    std::map<std::string, ParameterEstimate> parameters;
+    std::string tree;                   ///< In Newick, as in fit.nwk.
+    std::vector<std::string> warnings;  ///< Show these to the user.
+    int bootstrap_replicates = 0;       ///< Fewer than were asked for if time ran out.
+};
+
+/// Does what `genetide fit` does, and writes the same files in `folder`.
+FitSummary fit(const Dataset& data, const std::filesystem::path& folder, const FitSettings& settings = {});
+
+/// Of the fit in `folder`. Writes nothing.
+FitSummary read_fit_summary(const std::filesystem::path& folder);
+
 }  // namespace genetide

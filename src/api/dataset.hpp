@@ -4,8 +4,7 @@
 #include <string>
 
 #include "genetide/genetide.hpp"
-#include "job/stored_job.hpp"
-#include "setup/inputs.hpp"
+#include "setup/chosen_problem.hpp"
 
 namespace genetide {
 
@@ -25,5 +24,20 @@ void require_in_range(const GivenRates& rates);
 /// Checks these options, and sets them.
 void set_filter(InputOptions& options, std::optional<int> min_genes, std::optional<int> min_genomes,
                 const std::map<std::string, double>& shares);
+
+/// Checks and takes what RunSettings and FitSettings have in common.
+template <class Settings>
+ProblemOptions problem_of(const Dataset::Content& data, const Settings& settings) {
+    require_in_range("--max-time", settings.max_seconds, 0, 1e9);
+    require_in_range("--threads", settings.threads, 0, 4096);
+    ProblemOptions problem;
+    problem.input = data.options;
+    problem.model = settings.model;
+    problem.priors = settings.priors;
+    (settings.free_topology ? problem.start_tree : problem.tree) = data.tree_file;
+    problem.seed = settings.seed;
+    problem.threads = settings.threads;
+    return problem;
+}
 
 }  // namespace genetide

@@ -25,16 +25,6 @@ RunSummary public_summary(const Summary& summary) {
     return result;
 }
 
-ProblemOptions problem_of(const Dataset::Content& data, const RunSettings& settings) {
-    ProblemOptions problem;
-    problem.input = data.options;
-    problem.model = settings.model;
-    problem.priors = settings.priors;
-    (settings.free_topology ? problem.start_tree : problem.tree) = data.tree_file;
-    problem.prior_only = settings.prior_only;
-    return problem;
-}
-
 WholeJobOptions job_options(const RunSettings& settings) {
     WholeJobOptions options;
     options.skips_ancestors = !settings.ancestors;
@@ -53,10 +43,9 @@ RunSummary sample_posterior(const Dataset& data, const std::filesystem::path& fo
                             const RunSettings& settings) {
     require_in_range("--runs", settings.runs, 1, 1000);
     require_in_range("--samples", settings.samples, 1, 1e9);
-    require_in_range("--max-time", settings.max_seconds, 0, 1e9);
-    require_in_range("--threads", settings.threads, 0, 4096);
-    const WholeJobOptions options = job_options(settings);
     ProblemOptions problem = problem_of(data.content(), settings);
+    problem.prior_only = settings.prior_only;
+    const WholeJobOptions options = job_options(settings);
     if (settings.resume) problem.resumed_folder = folder.string();
     StoredJob job = load_problem(problem, data.content().inputs);
     const FolderClaim claim(RunFolder(folder), if_used(settings.resume, settings.force),

@@ -53,7 +53,7 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
         source.summary = source.states.front().tree;
         source.notes = {fit_ancestors_note};
         // The fit's own files may hold a clustering.
-        source.has_family_rates = out == folder.path();
+        source.has_family_rates = out == folder.path() && std::filesystem::exists(out / "family_rates.tsv");
     } else if (summary.has_posterior()) {
         source.states = states.spread(states_to_read(source.summary, options));
     } else {

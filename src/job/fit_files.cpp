@@ -124,7 +124,6 @@ Summary summary_of_fit(const StoredJob& job, const Tree& tree) {
     status.rooted = !model.unrooted();
     status.fixed_topology = job.spec.problem.tree.has_value();
     for (const ModelParameter& own : model.table.globals) status.units[own.name] = own.unit;
-    status.best_tree = to_newick(tree, job.table.genomes);
     return summary;
 }
 
@@ -309,6 +308,7 @@ StoredFit read_fit(const RunFolder& folder, const StoredJob& job) {
         for (const auto& [name, json] : all.at("parameters").items())
             fit.parameters.push_back(estimate_from(name, json));
         Summary summary = summary_of_fit(job, fit.state.tree);
+        summary.status.best_tree = trim(all.at("state").at("tree").get<std::string>());
         summary.status.version = all.at("version");
         summary.status.command = all.at("command");
         return {std::move(fit), std::move(summary)};

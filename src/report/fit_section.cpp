@@ -42,11 +42,12 @@ void add_fit(Page& page, const Results& results) {
     page.open_box(fit.converged ? Tone::good : Tone::warning,
                   fit.converged ? "A maximum-likelihood fit"
                                 : "A maximum-likelihood fit that may be short of its maximum");
-    page.paragraph(fmt::format(
-        "This page shows one set of estimates, and no Bayesian analysis. The log-likelihood is {:.3f}, with "
-        "{}; "
-        "AIC {:.1f}, BIC {:.1f}.",
-        fit.log_likelihood, counted(fit.free_parameters, "free parameter"), fit.aic(), fit.bic()));
+    page.paragraph("This page shows one set of estimates, and no Bayesian analysis.");
+    if (!std::isnan(fit.log_likelihood)) {
+        page.paragraph(fmt::format("The log-likelihood is {:.3f}, with {}; AIC {:.1f}, BIC {:.1f}.",
+                                   fit.log_likelihood, counted(fit.free_parameters, "free parameter"),
+                                   fit.aic(), fit.bic()));
+    }
     if (fit.clustered_log_likelihood != 0) {
         page.paragraph(
             "The rate groups are those of a clustering, which exaggerates their differences. The "

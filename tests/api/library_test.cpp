@@ -74,6 +74,37 @@ TEST_CASE("a table in memory is checked, and not guessed at") {
     CHECK_THROWS_AS(Dataset({.counts = counts, .tree = tree, .newick = small_tree}), InputError);
 }
 
+TEST_CASE("the library's fit is the program's, and serves the other calls") {
+    const test::Scratch folder;
+    const std::string tree_file = folder.write("tree.nwk", small_tree);
+    const std::string simulated = folder.write(
+        "counts.tsv",
+        test::run_program("simulate --duplication 0.4 --transfer 0.3 --families 200 --seed 5 --tree " +
+                          tree_file)
+            .out);
+    const CountTable table = simulate(small_tree, small_rates, {.families = 200, .seed = 5}).table;
+    const Dataset data({.table = table, .newick = small_tree});
+    const FitSettings settings{.model = {}, .seed = 2, .threads = 1};
+    const std::string out = folder / "library";
+    const FitSummary summary = fit(data, out, settings);
+    const ParameterEstimate& duplication = summary.parameters.at("duplication");
+    CHECK(duplication.estimate == Approx(0.4).margin(3 * duplication.standard_error.value_or(0)));
+    REQUIRE(test::run_program(fmt::format("fit {} --tree {} --family-rates same --seed 2 --out {}", simulated,
+                                          tree_file, folder / "program"))
+                .status == 0);
+    CHECK(read_fit_summary(folder / "program").log_likelihood == summary.log_likelihood);
+    CHECK(read_file(folder / "program/fit.nwk") == summary.tree + '\n');
+    CHECK_THROWS_AS(fit(data, out, settings), InputError);
+
+    CHECK(log_likelihood_from(Dataset({.table = table, .from = out})).total ==
+          Approx(summary.log_likelihood).epsilon(1e-10));
+    CHECK_THROWS_AS(log_likelihood_from(data), InputError);
+    CHECK(simulate_from(out, {.families = 7, .seed = 1}).table.counts.size() == 35);
+    CHECK(ancestors(out, {.threads = 1}).nodes.contains("rest"));
+    write_report(out);
+    CHECK(read_file(out + "/report.html").find("ancestors.svg") != std::string::npos);
+}
+
 TEST_CASE("the library's job is the program's", "[slow]") {
     const test::Scratch folder;
     const Dataset data({.counts = counts, .tree = tree, .max_genes = 4});

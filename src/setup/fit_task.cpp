@@ -1,0 +1,122 @@
+#include "setup/fit_task.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/parallel.hpp"
+#include "data/newick.hpp"
+#include "fit/ml_clusters.hpp"
+#include "fit/ml_progress.hpp"
+#include "job/output_files.hpp"
+#include "job/task_checkpoint.hpp"
+#include "setup/input_checks.hpp"
+
+namespace genetide {
+namespace {
+
+/// Leaves the first of the trees in the job, and returns them all.
+std::vector<NamedTree> load_candidates(const ProblemOptions& options, std::optional<Inputs> loaded,
+                                       StoredJob& job) {
+    if (options.tree.empty()) {
+        job = load_problem(options, std::move(loaded));
+        return {};
+    }
+    Inputs inputs = loaded ? std::move(*loaded) : load_inputs(options.input, options.tree);
+    std::vector<NamedTree> trees = inputs.trees;
+    for (const NamedTree& tree : trees) {
+        if (!options.model.dated) continue;
+        require_lengths(tree, options.tree);
+        require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, options.tree);
+    }
+    inputs.trees.resize(1);
+    job = load_problem(options, std::move(inputs));
+    return trees;
+}
+
+/// Takes from a resumed fit what the options leave open. Returns the progress of each candidate.
+std::vector<FitProgress> begin_fit(const FitArguments& arguments, const std::vector<NamedTree>& trees,
+                                   StoredJob& job, TaskCheckpoint& checkpoint) {
+    if (const auto& resumed = checkpoint.resumed()) {
+        job.spec.seed = arguments.problem.seed.value_or(resumed->spec.seed);
+        if (!arguments.gives_effort) job.spec.search_effort = resumed->spec.search_effort;
+    }
+    std::string others;
+    for (std::size_t i = 1; i < trees.size(); ++i) others += to_newick(trees[i].tree, job.table.genomes);
+    checkpoint.begin(job, {{"--tree", others},
+                           {"--cluster", arguments.clusters ? "given" : ""},
+                           {"--no-errors", arguments.skips_errors ? "given" : ""}});
+    std::vector<FitProgress> progress(std::max<std::size_t>(trees.size(), 1));
+    checkpoint.restore(progress);
+    return progress;
+}
+
+void fit_candidates(const FitArguments& arguments, const std::vector<NamedTree>& trees,
+                    const FitOptions& options, std::vector<FitProgress>& progress, FitResults& results) {
+    StoredJob& job = results.job;
+    Problem& problem = job.spec.problem;
+    const FitOptions of_fits = options.within(arguments.replicates > 0 ? 0.5 : 1);
+    const int count = std::max(static_cast<int>(trees.size()), 1);
+    for (int i = 0; i < count; ++i) {
+        if (count > 1) {
+            options.progress(fmt::format("Tree {} of {}.", i + 1, count));
+            problem.tree = trees[i].tree;
+        }
+        const FitOptions own = of_fits.within(1.0 / (count - i));
+        results.fits.push_back(arguments.clusters ? fit_clusters(job.table, problem, own, &progress.at(i))
+                                                  : fit_model(job.table, problem, own, &progress.at(i)));
+    }
+    if (count > 1) {
+        results.comparisons = compare_fits(results.fits, options.seed);
+        results.best = best_fit(results.fits);
+        job.user_tree = trees[results.best];
+        problem.tree = job.user_tree->tree;
+    }
+    if (arguments.replicates > 0)
+        bootstrap(job.table, problem, options, arguments.replicates, results.fits[results.best],
+                  &progress[results.best]);
+}
+
+}  // namespace
+
+FitResults fit_task(const FitArguments& arguments, std::optional<Inputs> loaded) {
+    if (arguments.clusters && arguments.replicates > 0)
+        throw InputError("--bootstrap refits a mixture, not a clustering; leave out --cluster");
+    const IfUsed use = if_used(arguments.resume, arguments.force);
+    FitOptions options;
+    options.deadline = arguments.deadline;
+
+    FitResults results;
+    results.command = arguments.command;
+    const auto trees = load_candidates(arguments.problem, std::move(loaded), results.job);
+    const auto categories = categories_of(results.job.table, arguments.by);
+    const RunFolder folder(arguments.out);
+    prepare_output(folder.path(), {Output::fit, Output::family_rates}, arguments.problem.input_files());
+    prepare_output(inputs_of_fit(folder).path(), {Output::stored_job}, arguments.problem.input_files());
+    TaskCheckpoint checkpoint(folder.path() / "fit.checkpoint", use, is_used(folder));
+    const FolderLock lock(folder);
+    auto progress = begin_fit(arguments, trees, results.job, checkpoint);
+    arguments.on_start();
+
+    const JobSpec& spec = results.job.spec;
+    options.start_tree = spec.start_tree;
+    options.seed = spec.seed;
+    options.search_effort = spec.search_effort;
+    options.wants_errors = !arguments.skips_errors;
+    options.progress = [&](const std::string& text) { arguments.problem.input.tell({text}); };
+    options.is_interrupted = arguments.is_interrupted;
+    options.on_change = [&] {
+        if (checkpoint.is_due()) checkpoint.save(progress);
+    };
+    arguments.problem.input.tell(
+        {fmt::format("{} with seed {}.", checkpoint.resumed() ? "Resuming" : "Fitting", spec.seed)});
+    with_threads(arguments.problem.threads, [&] {
+        // The rest is for the exact likelihood and the files.
+        fit_candidates(arguments, trees, options.within(0.9), progress, results);
+        checkpoint.save(progress);
+        write_fit(folder.path(), results, categories, [&] { return options.is_overdue(); });
+    });
+    return results;
+}
+
+}  // namespace genetide
