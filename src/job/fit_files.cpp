@@ -47,6 +47,7 @@ std::vector<std::string> given_rate_words(const StoredJob& job, const State& sta
     }
     for (const auto& [flag, parameters] : model.table.options) {
         std::vector<std::string> values;
+        values.reserve(parameters.size());
         for (const int i : parameters) values.push_back(fmt::format("{}", state.globals[i]));
         add(flag, join(values, ","));
     }

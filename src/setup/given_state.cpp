@@ -31,6 +31,7 @@ void read_options(const GivenRates& given, const Model& model, std::vector<doubl
     auto options = given_options(given);
     for (const auto& [flag, parameters] : model.table.options) {
         std::vector<std::string> names;
+        names.reserve(parameters.size());
         for (const int i : parameters) names.push_back(model.table.globals[i].name);
         const auto found = options.lower_bound(flag);
         if (found == options.end() || found->first != flag)
