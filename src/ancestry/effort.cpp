@@ -20,14 +20,14 @@ int Effort::default_samples() const {
     return static_cast<int>(std::clamp(budget / per_sample, 16.0, 400.0));
 }
 
-double Effort::try_out(const Model& model, const Table& table, const State& state) {
+double Effort::try_out(const Model& model, const Table& table, const State& state, const StopSignal& stop) {
     const int step = std::max(1, table.family_count() / 256);
     std::vector<int> families;
     for (int family = 0; family < table.family_count(); family += step) families.push_back(family);
     const Table some = select_families(table, families);
     const Rows rows(some);
     const Deadline clock;
-    FamilyPosteriors posteriors(rows, model);
+    FamilyPosteriors posteriors(rows, model, stop);
     posteriors.visit(state, 1e-4, [](int /*row*/, int /*block*/, const FamilyPosterior& /*unused*/) {});
     const double guessed = posterior_cost(rows, model);
     const double needed = posterior_cost(rows, model, posteriors.bounds());

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ancestry/deadline.hpp"
+#include "core/cancelled.hpp"
 #include "data/table.hpp"
 #include "model/model.hpp"
 
@@ -14,7 +15,7 @@ struct Effort {
     /// Works through a few families, and corrects `per_sample` for the bounds on copy numbers that these
     /// rates call for; the clock has no part in that. Returns how much slower than assumed the machine is
     /// just now.
-    double try_out(const Model& model, const Table& table, const State& state);
+    double try_out(const Model& model, const Table& table, const State& state, const StopSignal& stop);
 
     /// As many as a few seconds allow, within bounds.
     [[nodiscard]] int default_samples() const;

@@ -83,7 +83,7 @@ private:
 
     int sample_count() {
         Effort effort(model_, table_);
-        const double slowness = effort.try_out(model_, table_, source_.states.front());
+        const double slowness = effort.try_out(model_, table_, source_.states.front(), options_.stop);
         const int wanted = options_.samples.value_or(effort.default_samples());
         if (!options_.seconds) return wanted;
         // Simulation may take a third of the time, and rare clades may double the samples.
@@ -113,7 +113,7 @@ private:
         for (int first = 0; first < table_.family_count(); first += stretch) {
             if (first > 0) report(fmt::format("Ancestors: {} of {} families", first, table_.family_count()));
             DistinctRows distinct(table_, model_.observation, first,
-                                  std::min(stretch, table_.family_count() - first));
+                                  std::min(stretch, table_.family_count() - first), options_.stop);
             const std::vector<FamilyAverage> averages = average_rows(model_, plan_, distinct, totals);
             for (int family = first; const int row : distinct.row_of) {
                 const FamilyAverage& average = averages[row];

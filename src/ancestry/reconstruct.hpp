@@ -11,6 +11,7 @@
 
 #include "ancestry/results.hpp"
 #include "ancestry/rooting.hpp"
+#include "core/cancelled.hpp"
 #include "data/table.hpp"
 #include "model/model.hpp"
 
@@ -24,6 +25,7 @@ struct AncestryOptions {
     std::uint64_t seed = 1;             ///< Of the simulated tables.
     /// The time allowed. If it is short, fewer samples are averaged and tables simulated, and a note says so.
     std::optional<double> seconds;
+    StopSignal stop{};                                 ///< Makes the reconstruction throw Cancelled.
     std::function<void(const std::string&)> progress;  ///< Gets a line now and then. May be empty.
 };
 

@@ -1,10 +1,11 @@
 #include "evidence/reference.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "fit/factorise.hpp"
+#include "fit/metric.hpp"
 
 namespace genetide {
 namespace {
@@ -29,20 +30,17 @@ double log_normal_constant() { return -std::log(2 * std::numbers::pi) / 2; }
 struct Reference::Normal {
     Point centre;
     Selection all;
-    Eigen::LLT<Eigen::MatrixXd> factor;
+    Metric metric;
 
     [[nodiscard]] Point point_at(const Vector& z) const {
-        const Vector step = factor.matrixU().solve(z);
         Point point = centre;
-        all.shift(point, {step.begin(), step.end()});
+        all.shift(point, metric.unwhiten({z.begin(), z.end()}));
         return point;
     }
 
     [[nodiscard]] double log_density(const Vector& z) const {
-        double sum = -z.squaredNorm() / 2;
-        for (const double scale : factor.matrixLLT().diagonal())
-            sum += std::log(scale) + log_normal_constant();
-        return sum;
+        return metric.log_determinant() + static_cast<double>(z.size()) * log_normal_constant() -
+               z.squaredNorm() / 2;
     }
 
     /// Returns the kinetic energy gained. The normal distribution's own motion is a rotation, so only what
@@ -64,7 +62,7 @@ struct Reference::Normal {
             rotate();
             std::vector<double> gradient(z.size());
             density.surrogate(point_at(z), all, gradient);
-            const Vector force = factor.matrixL().solve(as_vector(gradient)) + z;
+            const Vector force = as_vector(metric.whiten(gradient)) + z;
             momentum += shape.step * (weight * force).cwiseMax(-strongest).cwiseMin(strongest);
             rotate();
             gained += momentum.squaredNorm() / 2;
@@ -132,11 +130,9 @@ Reference::Normal Reference::normal_at(Point point) const {
     const auto keys = parameters_.topologies().keys(point.tree);
     std::copy_n(globals_.values.begin(), all.globals, point.globals.begin());
     for (const int node : all.nodes) std::ranges::copy(branches_.at(keys[node]).values, point.branch(node));
-    auto precision =
-        curvature_.precision(parameters_, {point.tree, curvature_.peak().globals, point.branches}, all);
+    auto precision = curvature_.precision(parameters_, point.tree);
     follow_spreads(point, precision);
-    const auto size = std::ssize(all.read(point));
-    return {std::move(point), all, factorise(precision, size)};
+    return {std::move(point), all, Metric(std::move(precision))};
 }
 
 double Reference::log_density_of_rest(const Point& point) const {
@@ -173,7 +169,7 @@ double Reference::from_reference(Density& density, const PathShape& shape, Rando
     for (std::size_t i = parameters_.globals().without_spreads(); i < point.globals.size(); ++i)
         point.globals[i] += globals_.deviation(i) * random.normal();
     const Normal normal = normal_at(point);
-    Vector z = normal_vector(normal.factor.rows(), random);
+    Vector z = normal_vector(normal.metric.size(), random);
     double ratio = -log_density_of_rest(point) - normal.log_density(z);
     ratio -= normal.travel(z, density, shape, true, random);
     point = normal.point_at(z);
@@ -188,8 +184,9 @@ double Reference::from_posterior(Density& density, const PathShape& shape, Draw 
     const double of_rest = log_density_of_rest(point);
     if (of_rest == log_zero) return HUGE_VAL;
     const Normal normal = normal_at(point);
-    Vector z = normal.factor.matrixU() *
-               (as_vector(normal.all.read(point)) - as_vector(normal.all.read(normal.centre)));
+    Point from_centre = point;
+    normal.all.shift(from_centre, normal.all.read(normal.centre), -1);
+    Vector z = as_vector(normal.metric.standardise(normal.all.read(from_centre)));
     const double gained = normal.travel(z, density, shape, false, random);
     const double ratio = log_prior(point) + draw.log_likelihood - of_rest - normal.log_density(z) + gained;
     return std::isfinite(ratio) ? ratio : HUGE_VAL;

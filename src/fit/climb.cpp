@@ -1,7 +1,9 @@
 #include "fit/climb.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <utility>
 
 #include "data/tree_edit.hpp"
 
@@ -9,6 +11,7 @@ namespace genetide {
 
 Climb::Climb(Point start, std::vector<int> bounds, Visits visits, RegraftEffort effort)
     : stage_(Stage::settle),
+      is_cold_(bounds.empty()),
       peak_{std::move(start)},
       bounds_(std::move(bounds)),
       visits_(std::move(visits)),
@@ -47,7 +50,12 @@ void Climb::settle(Density& density) {
     const auto result =
         optimiser_.climb(density, point, parameters.everything(point.tree), {20, is_last ? 0.02 : 0.2});
     peak_.value = result.value;
-    if (++settling_steps_ < most_steps && !result.finished) return;
+    if (++settling_steps_ < most_steps && !result.finished) {
+        // Bounds from far below the peak would cost too much for some families, and mislead for others.
+        if (is_cold_ && std::has_single_bit(static_cast<unsigned>(settling_steps_))) bounds_.clear();
+        return;
+    }
+    if (std::exchange(is_cold_, false)) return bounds_.clear();
     if (density.uses_data()) {
         const Score score = density.surrogate(point);
         const double error = density.exact_log_likelihood(point) - score.log_likelihood;
@@ -96,19 +104,6 @@ void Climb::regraft(Density& density, Random& random) {
         }
     }
     if (!end || gain_ > 300) stage_ = Stage::settle;
-}
-
-Peak climb_from_scattered_start(Density& density, Tree tree, Random& random) {
-    const Parameters& parameters = density.parameters();
-    const double length = 0.1 * std::exp(random.normal());
-    for (Node& node : tree.nodes) node.length = parameters.model().dated ? node.length : length;
-    const Point usual = parameters.start(std::move(tree), random);
-    Point start = usual;
-    for (int i = 0; i < parameters.globals().without_spreads(); ++i)
-        start.globals[i] += parameters.globals().spread_of(i) == no_parameter ? 0.7 * random.normal() : 0;
-    Climb climb(std::isfinite(parameters.values(start).prior.total()) ? start : usual, {}, {}, {0});
-    while (!climb.is_done()) climb.step(density, random);
-    return climb.peak();
 }
 
 }  // namespace genetide

@@ -34,10 +34,10 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive("stage", stage_, "peak", peak_, "bounds", bounds_, "visits", visits_, "places",
-                effort_.places, "optimised", effort_.optimised, "optimiser", optimiser_, "settling_steps",
-                settling_steps_, "gain", gain_, "temperature", temperature_, "hot_steps", hot_steps_,
-                "immobile", immobile_);
+        archive("stage", stage_, "is_cold", is_cold_, "peak", peak_, "bounds", bounds_, "visits", visits_,
+                "places", effort_.places, "optimised", effort_.optimised, "optimiser", optimiser_,
+                "settling_steps", settling_steps_, "gain", gain_, "temperature", temperature_, "hot_steps",
+                hot_steps_, "immobile", immobile_);
     }
 
 private:
@@ -49,6 +49,7 @@ private:
     [[nodiscard]] bool has_ends_left(const Density& density) const;
 
     Stage stage_ = Stage::done;
+    bool is_cold_ = false;  ///< The bounds are not yet from near a peak.
     Peak peak_;
     std::vector<int> bounds_;
     Visits visits_;
@@ -60,8 +61,5 @@ private:
     int hot_steps_ = 0;            ///< Left to make.
     std::set<SplitKey> immobile_;  ///< Subtrees that had nowhere to go when last tried.
 };
-
-/// On this topology, from rates and a scale of the tree that may be far from the usual start.
-Peak climb_from_scattered_start(Density& density, Tree tree, Random& random);
 
 }  // namespace genetide

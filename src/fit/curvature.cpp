@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <unordered_map>
 
 #include "data/tree_edit.hpp"
-#include "fit/factorise.hpp"
 
 namespace genetide {
 namespace {
@@ -123,52 +123,33 @@ std::vector<int> Curvature::peak_nodes(const Parameters& parameters, const Tree&
     return result;
 }
 
-std::vector<double> Curvature::precision(const Parameters& parameters, const Point& point,
-                                         const Selection& selection) const {
-    const std::size_t per_branch = point.per_branch();
-    const std::size_t globals = parameters.globals().without_spreads();
-    const std::size_t stored = globals + (peak_.tree.size() - 1) * per_branch;
-    const std::size_t size = selection.globals + selection.nodes.size() * per_branch;
-    std::vector<double> result(size * size);
-    std::vector<std::pair<std::size_t, std::size_t>> known;  // Here and at the peak.
-    known.reserve(size);
-    for (int i = 0; i < selection.globals; ++i) known.emplace_back(i, i);
-    std::size_t first = selection.globals;
-    for (const int node : peak_nodes(parameters, point.tree, selection.nodes)) {
-        for (std::size_t i = 0; i < per_branch; ++i) {
-            if (node != no_node) {
-                known.emplace_back(first + i, globals + place_of(peak_.tree, node) * per_branch + i);
-            } else {
-                std::copy_n(&short_precision_[i * per_branch], per_branch,
-                            &result[(first + i) * size + first]);
-            }
-        }
-        first += per_branch;
-    }
-    for (const auto& [row, stored_row] : known) {
-        for (const auto& [column, stored_column] : known)
-            result[row * size + column] = matrix_[stored_row * stored + stored_column];
-    }
-    // A smaller spread than the peak's holds the factors more tightly.
-    const auto here = parameters.globals().values(point.globals).state.globals;
-    const auto at_peak = parameters.globals().values(peak_.globals).state.globals;
-    for (std::size_t i = 0; const int spread : parameters.spreads_of(selection)) {
-        if (spread != no_parameter)
-            result[i * size + i] += std::max(std::pow(here[spread], -2) - std::pow(at_peak[spread], -2), 0.0);
-        ++i;
+std::vector<int> Curvature::places(const Parameters& parameters, const Tree& tree) const {
+    const Selection all = parameters.everything(tree);
+    const int per_branch = parameters.per_branch();
+    std::vector<int> result(all.globals);
+    std::iota(result.begin(), result.end(), 0);
+    for (const int node : peak_nodes(parameters, tree, all.nodes)) {
+        for (int part = 0; part < per_branch; ++part)
+            result.push_back(node == no_node ? -1
+                                             : all.globals + place_of(peak_.tree, node) * per_branch + part);
     }
     return result;
 }
 
-Preconditioner Curvature::solver(const Parameters& parameters, const Point& point,
-                                 const Selection& selection) const {
-    const auto size = std::ssize(selection.read(point));
-    return
-        [=, factor = factorise(precision(parameters, point, selection), size)](std::vector<double> vector) {
-            Eigen::Map<Eigen::VectorXd> mapped(vector.data(), size);
-            factor.solveInPlace(mapped);
-            return vector;
-        };
+std::vector<double> Curvature::precision(const Parameters& parameters, const Tree& tree) const {
+    const auto at = places(parameters, tree);
+    const std::size_t size = at.size();
+    const std::size_t per_branch = parameters.per_branch();
+    std::vector<double> result(size * size);
+    for (std::size_t row = 0; row < size; ++row) {
+        if (at[row] < 0) {
+            const std::size_t part = (row - parameters.globals().without_spreads()) % per_branch;
+            std::copy_n(&short_precision_[part * per_branch], per_branch, &result[row * size + row - part]);
+        }
+        for (std::size_t column = 0; column < size && at[row] >= 0; ++column)
+            result[row * size + column] = at[column] < 0 ? 0 : matrix_[at[row] * size + at[column]];
+    }
+    return result;
 }
 
 void Curvature::copy_from_peak(const Parameters& parameters, Point& point,

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "fit/optimiser.hpp"
+#include "posterior/density.hpp"
 
 namespace genetide {
 
@@ -21,14 +21,11 @@ public:
 
     [[nodiscard]] const Point& peak() const { return peak_; }
 
-    /// Minus the Hessian for these coordinates of a point, row by row. It depends on the point's topology and
-    /// spreads alone. A branch that the peak lacks is taken for a typical short one, unrelated to the rest.
-    [[nodiscard]] std::vector<double> precision(const Parameters& parameters, const Point& point,
-                                                const Selection& selection) const;
-
-    /// Divides by that precision.
-    [[nodiscard]] Preconditioner solver(const Parameters& parameters, const Point& point,
-                                        const Selection& selection) const;
+    /// Minus the Hessian for Parameters::everything on this tree, row by row, at the peak's spreads. A branch
+    /// that the peak lacks is taken for a typical short one, unrelated to the rest.
+    [[nodiscard]] std::vector<double> precision(const Parameters& parameters, const Tree& tree) const;
+    /// For each of those coordinates, its place among the peak's, or -1.
+    [[nodiscard]] std::vector<int> places(const Parameters& parameters, const Tree& tree) const;
 
     /// Gives these branches the coordinates that they, or typical short ones, have at the peak.
     void copy_from_peak(const Parameters& parameters, Point& point, const std::vector<int>& nodes) const;

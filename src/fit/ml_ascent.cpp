@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "data/tree_edit.hpp"
+#include "fit/metric.hpp"
 #include "fit/optimiser.hpp"
 #include "posterior/slide.hpp"
 
@@ -44,9 +45,14 @@ void Ascent::maximise(Maximum& maximum, const Selection& selection, bool is_chec
         const double before = maximum.log_likelihood;
         density_.set_prior_power(round == 0 ? faint_prior : faintest_prior);
         // A Hessian costs an evaluation per coordinate, so it is worth having once that many have not done.
-        const auto result = Optimiser().climb(
-            density_, point, selection, {60 + size, gain_worth_having},
-            maximum.curvature ? maximum.curvature->solver(parameters_, point, selection) : Preconditioner());
+        Preconditioner solve;
+        if (maximum.curvature) {
+            solve = [metric = Metric(maximum.curvature->precision(parameters_, point.tree))](const auto& x) {
+                return metric.solve(x);
+            };
+        }
+        const auto result =
+            Optimiser().climb(density_, point, selection, {60 + size, gain_worth_having}, solve);
         suit(maximum);
         const bool is_still = round > 0 && !(maximum.log_likelihood - before > 10 * gain_worth_having);
         if (is_still && (maximum.curvature || !is_checked || !can_check)) {

@@ -130,7 +130,7 @@ void MlEstimates::add_errors(Fit& fit, const Maximum& maximum, const std::vector
     Eigen::MatrixXd gradients = Eigen::MatrixXd::Zero(maximum.curvature ? size : 0, std::ssize(here));
     Eigen::MatrixXd information;
     if (maximum.curvature) {
-        const auto matrix = maximum.curvature->precision(fitted_, point, all);
+        const auto matrix = maximum.curvature->precision(fitted_, point.tree);
         information = Eigen::Map<const Eigen::MatrixXd>(matrix.data(), size, size);
     }
     std::vector<double> by_held(here.size());

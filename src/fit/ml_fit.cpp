@@ -28,8 +28,8 @@ void check_fixed_rates(const Model& model, const Priors& priors) {
 /// The best first. Throws Cancelled, with the best so far in `peaks`.
 void search_peaks(Density& density, const FitOptions& options, FitProgress& progress,
                   std::vector<Peak>& peaks) {
-    Search search =
-        progress.search.value_or(Search(Random(options.seed), options.start_tree, options.search_effort));
+    Search search = progress.search.value_or(
+        Search(Random(options.seed), options.start_tree, options.search_effort, true));
     const auto take_peaks = [&] {
         peaks = search.peaks().empty() ? std::vector{search.best()} : search.peaks();
     };
@@ -48,21 +48,8 @@ void search_peaks(Density& density, const FitOptions& options, FitProgress& prog
         if (seconds_since(shown) < 10) continue;
         shown = Clock::now();
         options.progress(
-            fmt::format("Search: climb {}, best score {:.1f}.", search.climbs(), search.best().value));
+            fmt::format("Search: {}, best score {:.1f}.", search.activity(), search.best().value));
     }
-}
-
-/// Climbs on the best peak's topology from scattered starts, until one ends as high as the best. A higher one
-/// takes its place, and is to be confirmed in turn.
-bool confirm_peak(Density& density, const FitOptions& options, Peak& best) {
-    Random random(options.seed, 1U << 31U);
-    for (int start = 0; start < 2 + 4 * options.search_effort; ++start) {
-        const Peak found = climb_from_scattered_start(density, best.point.tree, random);
-        const bool agrees = std::abs(found.value - best.value) < 0.5;
-        if (found.value > best.value) best = found;
-        if (agrees) return true;
-    }
-    return false;
 }
 
 std::string names_where(const Fit& fit, bool MlEstimate::*holds) {
@@ -162,12 +149,6 @@ Fit fit_model(const Table& table, const Problem& problem, const FitOptions& opti
         Density density(parameters, rows,
                         {.should_stop = [&] { return !peaks.empty() && of_search.is_late(); }});
         search_peaks(density, of_search, done, peaks);
-        if (!done.confirmed) {
-            done.starts_agree = confirm_peak(density, of_search, peaks.front());
-            done.confirmed = peaks.front();
-            options.on_change();
-        }
-        peaks.front() = *done.confirmed;
         has_searched = true;
     } catch (const Cancelled&) {
         options.progress("The search was cut short.");
@@ -198,7 +179,8 @@ Fit fit_model(const Table& table, const Problem& problem, const FitOptions& opti
     const MlEstimates estimates(problem, parameters);
     fit.state = estimates.reported_state(best.point);
     fit.free_parameters = estimates.free_parameters(best.point.tree);
-    fit.converged = has_searched && done.starts_agree && best.is_level;
+    const bool starts_agree = done.search && done.search->is_confirmed();
+    fit.converged = has_searched && starts_agree && best.is_level;
     if (!options.wants_errors) best.curvature.reset();
     estimates.list(fit);
     if (!on_boundary.empty()) estimates.add_errors(fit, best, on_boundary);
@@ -207,7 +189,7 @@ Fit fit_model(const Table& table, const Problem& problem, const FitOptions& opti
     } else if (!fit.converged) {
         fit.warnings.push_back(fmt::format(
             "The fit has not converged: {}, so a higher likelihood may exist. Raise --search-effort.",
-            done.starts_agree ? "the gradient is not yet small" : "no second start reached the same peak"));
+            starts_agree ? "the gradient is not yet small" : "no second start reached the same peak"));
     }
     warn_of_doubtful_estimates(fit);
     set_likelihoods(problem.model, rows, options, fit);

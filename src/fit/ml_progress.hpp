@@ -36,8 +36,6 @@ struct Clustering {
 
 struct FitProgress {
     std::optional<Search> search;
-    std::optional<Peak> confirmed;  ///< The best peak, once other starts have been tried.
-    bool starts_agree = false;
     std::optional<Fit> fit;
     int clusterings = 0;
     Clustering best_clustering;
@@ -45,8 +43,8 @@ struct FitProgress {
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive("search", search, "confirmed", confirmed, "starts_agree", starts_agree, "fit", fit,
-                "clusterings", clusterings, "best_clustering", best_clustering, "replicates", replicates);
+        archive("search", search, "fit", fit, "clusterings", clusterings, "best_clustering", best_clustering,
+                "replicates", replicates);
     }
 };
 

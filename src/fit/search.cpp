@@ -1,5 +1,7 @@
 #include "fit/search.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -34,8 +36,16 @@ bool has_free_topology(const Density& density) {
 
 }  // namespace
 
-Search::Search(Random random, std::optional<Tree> first, double effort)
-    : random_(random), first_(std::move(first).value_or(Tree())), effort_(effort) {}
+Search::Search(Random random, std::optional<Tree> first, double effort, bool must_restart)
+    : random_(random),
+      first_(std::move(first).value_or(Tree())),
+      effort_(effort),
+      must_restart_(must_restart) {}
+
+std::string Search::activity() const {
+    return fmt::format("{} {}, step {}", stage_ == Stage::restart ? "restart" : "climb",
+                       stage_ == Stage::restart ? restarts_ : climbs_, steps_);
+}
 
 void Search::consider(const Peak& other) {
     to_cross_.push_back(other);
@@ -43,12 +53,20 @@ void Search::consider(const Peak& other) {
 }
 
 void Search::step(Density& density) {
+    ++steps_;
     if (stage_ == Stage::choose) return choose(density);
     climb_.step(density, random_);
     work_ += climb_.cost(density);
     if (!climb_.is_done()) return;
     const Peak& found = climb_.peak();
     const double before = peaks_.empty() ? log_zero : best().value;
+    if (stage_ == Stage::restart) {
+        stage_ = Stage::choose;
+        is_confirmed_ = is_confirmed_ || found.value > before - 0.5;
+        if (!(found.value > before + 0.5)) return;
+        restarts_ = 0;
+        is_confirmed_ = false;
+    }
     if (!is_polishing_ && has_free_topology(density)) {
         if (std::abs(found.value - before) < same_height) {
             // Where fresh starts lead straight to the best peak, there is little more to find.
@@ -56,6 +74,7 @@ void Search::step(Density& density) {
         } else if (may_polish()) {
             climb_ = Climb(found.point, climb_.bounds(), {}, thorough);
             is_polishing_ = true;
+            stage_ = Stage::climb;
             return;
         }
     }
@@ -127,8 +146,30 @@ void Search::choose(Density& density) {
         ++climbs_;
         ++failures_;
     } else {
-        stage_ = Stage::done;
+        stage_ = restart(density) ? Stage::restart : Stage::done;
     }
+}
+
+bool Search::restart(const Density& density) {
+    constexpr double throw_by = 2;
+    const Parameters& parameters = density.parameters();
+    const int globals = parameters.globals().without_spreads();
+    const int directions = globals + (parameters.has_lengths() ? 1 : 0);
+    const bool is_cheap = parameters.per_branch() == 0 || density.surrogate_cost() < 3e7;
+    if (directions == 0) is_confirmed_ = true;
+    const double wanted = must_restart_ ? std::max(10 * effort_, 4.0) : is_cheap ? 10 * effort_ : 0;
+    if (!density.uses_data() || best().value == log_zero || restarts_ >= std::min(2.0 * directions, wanted))
+        return false;
+    // Of many directions, a few must do.
+    const int direction = 2 * directions > wanted ? random_.below(directions) : restarts_ / 2;
+    const double step = restarts_++ % 2 == 0 ? throw_by : -throw_by;
+    Point start = best().point;
+    if (direction < globals) start.globals[direction] += step;
+    for (int node = 0; node < start.tree.size() && direction == globals; ++node)
+        *start.branch(node) = parameters.lengths().coordinate(
+            parameters.lengths().length(*start.branch(node)) * std::exp(step));
+    climb_ = Climb(std::isfinite(parameters.values(start).prior.total()) ? start : best().point, {}, {}, {0});
+    return true;
 }
 
 void Search::climb_near_best(Point start) {

@@ -1,8 +1,11 @@
 // The search for the highest peak: plain climbs and annealed ones, each polished by wider regrafts. Each new
 // peak is crossed with the best, region by region, since two peaks are often each right in other places.
+// The rates can have several peaks too, as when a few huge families fit one class or another. So the search
+// ends with restarts from the best peak, each with one parameter thrown far up or down.
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "fit/climb.hpp"
@@ -16,7 +19,9 @@ class Search {
 public:
     Search() = default;
     /// `first` is where the first climb starts; its polytomies are resolved. `effort` scales the search.
-    explicit Search(Random random, std::optional<Tree> first = std::nullopt, double effort = 1);
+    /// Restarts are made where they cost little, and with `must_restart` at any cost.
+    explicit Search(Random random, std::optional<Tree> first = std::nullopt, double effort = 1,
+                    bool must_restart = false);
 
     void step(Density& density);
     /// Takes up the work again, to cross the best with a peak that was found elsewhere.
@@ -27,20 +32,25 @@ public:
     [[nodiscard]] const Peak& best() const { return peaks_.empty() ? climb_.peak() : peaks_.front(); }
     /// The best first, then its rivals.
     [[nodiscard]] const std::vector<Peak>& peaks() const { return peaks_; }
-    [[nodiscard]] int climbs() const { return climbs_; }
+    /// Whether a restart has led back to the best peak.
+    [[nodiscard]] bool is_confirmed() const { return is_confirmed_; }
+    /// In a few words that change with every step.
+    [[nodiscard]] std::string activity() const;
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive("stage", stage_, "random", random_, "first", first_, "effort", effort_, "climb", climb_,
-                "peaks", peaks_, "bounds", bounds_, "visits", visits_, "to_cross", to_cross_, "climbs",
-                climbs_, "failures", failures_, "work", work_, "is_polishing", is_polishing_);
+        archive("stage", stage_, "steps", steps_, "must_restart", must_restart_, "restarts", restarts_,
+                "is_confirmed", is_confirmed_, "random", random_, "first", first_, "effort", effort_, "climb",
+                climb_, "peaks", peaks_, "bounds", bounds_, "visits", visits_, "to_cross", to_cross_,
+                "climbs", climbs_, "failures", failures_, "work", work_, "is_polishing", is_polishing_);
     }
 
 private:
-    enum class Stage : char { choose, climb, done };
+    enum class Stage : char { choose, climb, done, restart };
 
     void choose(Density& density);
     void start_afresh(Density& density);
+    bool restart(const Density& density);
     void climb_near_best(Point start);
     bool cross(Density& density, const Peak& other);
     void record(const Topologies& topologies, const Peak& peak);
@@ -58,6 +68,10 @@ private:
     Visits visits_;            ///< the record of regrafts, at the best peak.
     std::vector<Peak> to_cross_;
     int climbs_ = 0;
+    int steps_ = 0;
+    bool must_restart_ = false;
+    int restarts_ = 0;  ///< Since one of them last found a higher peak.
+    bool is_confirmed_ = false;
     int failures_ = 0;  ///< Climbs since the best last rose. Those that confirm it count twice.
     double work_ = 0;
     bool is_polishing_ = false;  ///< No further pass follows the present climb.

@@ -13,7 +13,8 @@ double Ensemble::iteration_cost() const {
 }
 
 int Ensemble::first_window() const {
-    return static_cast<int>(std::clamp(2e6 / iteration_cost(), 40.0, 300.0));
+    return static_cast<int>(
+        std::clamp(2e6 / iteration_cost(), parameters_.topologies().are_one() ? 16.0 : 40.0, 300.0));
 }
 
 int Ensemble::least_samples() const {

@@ -119,19 +119,16 @@ TraceLayout trace_layout(const JobStatus& status, const Columns& columns) {
 
 Progress progress_of(const Ensemble& ensemble) {
     const auto& runs = ensemble.state().runs;
-    const auto earlier = [](const Run& a, const Run& b) { return a.stage() < b.stage(); };
+    const auto earlier = [](const Run& a, const Run& b) {
+        return std::pair(a.stage(), a.is_waiting()) < std::pair(b.stage(), b.is_waiting());
+    };
     const Run& slowest = *std::min_element(runs.begin(), runs.end(), earlier);
     Progress progress;
+    progress.phase = ensemble.is_warm() ? "sampling" : "warm-up: " + slowest.activity();
     double value = 0;
     if (slowest.stage() >= Run::Stage::adapt) {
-        progress.phase = ensemble.is_warm()
-                             ? "sampling"
-                             : fmt::format("warm-up: tuning, round {}", ensemble.state().windows + 1);
         for (const Run& run : runs) value += run.chain().log_likelihood() / static_cast<double>(runs.size());
     } else {
-        progress.phase = slowest.stage() == Run::Stage::search
-                             ? fmt::format("warm-up: search, climb {}", slowest.search().climbs())
-                             : "warm-up: measuring the peak";
         const Peak& best = highest_peak(ensemble);
         if (std::isfinite(best.value)) value = log_likelihood_at(ensemble.parameters(), best);
     }

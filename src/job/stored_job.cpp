@@ -122,15 +122,16 @@ struct PackedJob {
 }  // namespace
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job) {
-    replace_file(
-        folder.counts(), [&](std::ostream& out) { write_annotated_table(out, job.table); },
-        Durability::on_disk);
     Settings all{{"format", settings_format}, {"settings", settings_of(job)}};
     all["counts"] = {{"format", counts_format}, {"annotation_columns", job.table.annotations.size()}};
     if (job.user_tree) all["labelled_tree"] = to_newick(job.user_tree->tree, job.user_tree->labels);
     if (job.user_tree && job.user_tree->rooted) all["rooted"] = *job.user_tree->rooted;
     if (job.max_genes) all["max_genes"] = *job.max_genes;
     replace_file(folder.settings(), all.dump(1) + '\n', Durability::on_disk);
+    // Only job.json shows that the table is a job's own, so it comes first.
+    replace_file(
+        folder.counts(), [&](std::ostream& out) { write_annotated_table(out, job.table); },
+        Durability::on_disk);
 }
 
 StoredJob read_stored_job(const RunFolder& folder) {

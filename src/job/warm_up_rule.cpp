@@ -44,7 +44,7 @@ bool is_steady(const Chains& posteriors_before, const Windows& windows) {
 int thinning_for(const Windows& windows, bool is_cheap) {
     const double slowest = slowest_mixing(windows);
     return static_cast<int>(
-        std::clamp(is_cheap ? std::ceil(slowest) + 1 : std::round(slowest / 3), 1.0, 200.0));
+        std::clamp(is_cheap ? std::ceil(slowest) + 1 : std::round(slowest / 2), 1.0, 200.0));
 }
 
 }  // namespace genetide

@@ -37,8 +37,15 @@ WholeJobResult run_whole_job(const StoredJob& job, const FolderClaim& claim, Who
         result.summary.status.ending != Ending::interrupted) {
         // The rest is for the report.
         if (has_deadline) options.ancestry.seconds = -0.8 * seconds_since(deadline);
+        options.ancestry.stop = [&] {
+            const auto& is_interrupted = options.controls.is_interrupted;
+            return (is_interrupted && is_interrupted()) || (has_deadline && seconds_since(deadline) > 2);
+        };
         try {
             result.ancestry = ancestors_of_run(folder, job, result.summary, options.ancestry, folder.path());
+        } catch (const Cancelled&) {
+            result.notes.emplace_back(
+                "The ancestors were cut short; `genetide ancestors` on this folder does them.");
         } catch (const std::exception& error) {
             write_report(folder, result.summary);
             throw std::runtime_error(

@@ -11,6 +11,12 @@ namespace {
 
 double finite_or_zero(double log_value) { return std::isfinite(log_value) ? log_value : log_zero; }
 
+std::vector<bool> rows_with_bounds(const std::vector<int>& bounds, std::size_t rows) {
+    std::vector<bool> result(rows);
+    for (std::size_t i = 0; i < bounds.size(); ++i) result[i % rows] = result[i % rows] || bounds[i] > 0;
+    return result;
+}
+
 }  // namespace
 
 Density::Density(const Parameters& parameters, const Rows& rows, DensityOptions options)
@@ -18,10 +24,8 @@ Density::Density(const Parameters& parameters, const Rows& rows, DensityOptions 
       rows_(rows),
       options_(std::move(options)),
       exact_(rows, parameters.model().observation, parameters.model().classes, ExactKernel::Cache::patterns,
-             *options_.team) {}
-
-void Density::check_stop() const {
-    if (options_.should_stop && options_.should_stop()) throw Cancelled();
+             *options_.team) {
+    exact_.stop_on(options_.should_stop);
 }
 
 // Only the change of the surrogate's error across the posterior costs acceptance, and many families make the
@@ -35,11 +39,12 @@ void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
     exact_log_likelihood(point);
     const State state = parameters_.values(point).state;
     const auto needed =
-        pruning_bounds(rows_, exact_, state.tree, observed_coefficients(parameters_.model(), state),
-                       tolerance, *options_.team);
+        class_bounds(rows_, exact_, state.tree, observed_coefficients(parameters_.model(), state), tolerance,
+                     *options_.team, options_.should_stop);
     bounds.resize(needed.size());
-    for (std::size_t row = 0; row < needed.size(); ++row)
-        bounds[row] = options_.is_precise && needed[row] == 0 ? 0 : std::max(bounds[row], needed[row]);
+    const auto is_bounded = rows_with_bounds(needed, rows_.size());
+    for (std::size_t i = 0; i < needed.size(); ++i)
+        bounds[i] = keeps_giants() && !is_bounded[i % rows_.size()] ? 0 : std::max(bounds[i], needed[i]);
     use_bounds(bounds);
 }
 
@@ -48,27 +53,45 @@ void Density::use_bounds(const std::vector<int>& bounds) {
     const Model& model = parameters_.model();
     bounds_ = bounds;
     surrogate_.emplace(rows_, model.observation, model.classes, bounds_, *options_.team);
+    surrogate_->stop_on(options_.should_stop);
     surrogate_cost_ = 0;
-    for (const double bound : bounds)
-        surrogate_cost_ += bound * (bound + 16) * model.classes * rows_.genomes();
+    for (const double bound : bounds) surrogate_cost_ += bound * (bound + 16) * rows_.genomes();
+    recent_ = {};
+    const auto is_bounded = rows_with_bounds(bounds, rows_.size());
     std::vector<int> left_out;
     for (int family = 0; const int row : rows_.of_family()) {
-        if (options_.is_precise && bounds[row] == 0) left_out.push_back(family);
+        if (keeps_giants() && !is_bounded[row]) left_out.push_back(family);
         ++family;
     }
     giants_.reset();
-    if (!left_out.empty()) giants_.emplace(select_families(rows_.table(), left_out), model.classes);
+    if (left_out.empty()) return;
+    giants_.emplace(select_families(rows_.table(), left_out), model.classes, *options_.team)
+        .kernel.stop_on(options_.should_stop);
+}
+
+const Density::Slope& Density::slope_at(const Point& point) {
+    unfocus();
+    if (recent_[0].point != point) std::swap(recent_[0], recent_[1]);
+    if (recent_[0].point == point) return recent_[0];
+    Slope fresh{point, {}, {}};
+    fresh.score = surrogate(point, parameters_.everything(point.tree), fresh.gradient);
+    return recent_[0] = std::move(fresh);
+}
+
+bool Density::keeps_giants() const {
+    return options_.is_precise ||
+           (parameters_.topologies().are_one() && 2 * rows_.genomes() * parameters_.per_branch() <= 100);
 }
 
 double Density::of_giants(const Point& point) {
     if (!giants_) return 0;
-    check_stop();
+    throw_if(options_.should_stop);
     const State state = parameters_.values(point).state;
     return giants_->kernel.log_likelihood(state.tree, observed_coefficients(parameters_.model(), state));
 }
 
 Score Density::surrogate(const Point& point) {
-    check_stop();
+    throw_if(options_.should_stop);
     const GlobalValues values = parameters_.values(point);
     Score score{finite_or_zero(values.prior.total())};
     if (surrogate_ && score.log_prior != log_zero) {
@@ -81,7 +104,7 @@ Score Density::surrogate(const Point& point) {
 }
 
 Score Density::surrogate(const Point& point, const Selection& selection, std::vector<double>& gradient) {
-    check_stop();
+    throw_if(options_.should_stop);
     const Model& model = parameters_.model();
     const GlobalValues values = parameters_.values(point);
     const State& state = values.state;
@@ -106,7 +129,7 @@ Score Density::surrogate(const Point& point, const Selection& selection, std::ve
         step[i] = 1e-7;
         Point shifted = point;
         selection.shift(shifted, step);
-        gradient[i] += (of_giants(shifted) - of_large) / step[i];
+        gradient[i] += options_.guide_power * (of_giants(shifted) - of_large) / step[i];
     }
     for (double& slope : gradient) slope = std::isfinite(slope) ? slope : 0;
     return score;
@@ -124,7 +147,7 @@ void Density::unfocus() {
 }
 
 double Density::exact_log_likelihood(const Point& point) {
-    check_stop();
+    throw_if(options_.should_stop);
     const State state = parameters_.values(point).state;
     const double value = exact_.log_likelihood(state.tree, observed_coefficients(parameters_.model(), state));
     exact_.accept();

@@ -1,7 +1,7 @@
 // The posterior density of points, by the pruning kernel and by the exact one.
 #pragma once
 
-#include <cstdint>
+#include <array>
 #include <functional>
 #include <limits>
 #include <optional>
@@ -29,9 +29,8 @@ struct DensityOptions {
     double power = 1;        ///< On the likelihood in the density that is sampled.
     double guide_power = 1;  ///< On the likelihood in gradients and searches, which only propose.
     const Team* team = &Team::alone();
-    std::function<bool()> should_stop{};
-    /// For maximum likelihood: tighter bounds, and the families that are too large for any bound are not left
-    /// out of the surrogate, but are exact, with a gradient by differences.
+    StopSignal should_stop{};
+    /// For maximum likelihood: tighter bounds.
     bool is_precise = false;
 };
 
@@ -50,7 +49,10 @@ public:
         return prior_power_ * score.at_power(options_.guide_power / prior_power_);
     }
     [[nodiscard]] double prior_power() const { return prior_power_; }
-    void set_prior_power(double power) { prior_power_ = power; }
+    void set_prior_power(double power) {
+        prior_power_ = power;
+        recent_ = {};
+    }
     [[nodiscard]] bool uses_data() const { return options_.power != 0 || options_.guide_power != 0; }
 
     /// Raises the surrogate's bounds, which may be empty, to suit this point too, and uses them.
@@ -63,6 +65,13 @@ public:
     Score surrogate(const Point& point);
     /// With the gradient of the guide by the selected coordinates.
     Score surrogate(const Point& point, const Selection& selection, std::vector<double>& gradient);
+    struct Slope {
+        Point point;
+        Score score;
+        std::vector<double> gradient;  ///< By Parameters::everything.
+    };
+    /// The same without a focus, and at no cost for the last two points. Valid until the next call.
+    const Slope& slope_at(const Point& point);
     /// Speeds up evaluations that differ from this point only in these branches and in how they are joined.
     void focus(const Point& point, std::span<const int> nodes);
     void unfocus();
@@ -70,18 +79,19 @@ public:
     double exact_log_likelihood(const Point& point);
 
 private:
-    /// The rows without a bound.
+    /// The families that are too large for any bound. They enter the surrogate by the exact kernel, with a
+    /// gradient by differences. Only a fit waits for that with a free topology or many coordinates.
     struct Giants {
-        Giants(Table families, int classes)
+        Giants(Table families, int classes, const Team& team)
             : table(std::move(families)),
               rows(table),
-              kernel(rows, {}, classes, ExactKernel::Cache::values) {}
+              kernel(rows, {}, classes, ExactKernel::Cache::values, team) {}
         Table table;
         Rows rows;
         ExactKernel kernel;
     };
 
-    void check_stop() const;
+    [[nodiscard]] bool keeps_giants() const;
     double of_giants(const Point& point);
 
     const Parameters& parameters_;
@@ -93,6 +103,7 @@ private:
     std::optional<Giants> giants_;
     double surrogate_cost_ = 0;
     double prior_power_ = 1;
+    std::array<Slope, 2> recent_;
 };
 
 }  // namespace genetide

@@ -72,6 +72,15 @@ double Globals::log_room_below(const Variate& lower) const {
     return std::log(room);
 }
 
+std::vector<std::vector<int>> Globals::sticks() const {
+    std::vector<std::vector<int>> all(model_.table.globals.size());
+    for (int i = 0; i < size(); ++i) {
+        if (variate(i).stick != no_parameter) all[variate(i).stick].push_back(i);
+    }
+    std::erase(all, std::vector<int>());
+    return all;
+}
+
 double Globals::value(int coordinate, double x) const {
     if (spread_of(coordinate) != no_parameter) return x;
     const Distribution& range = variate(coordinate).prior;
@@ -91,7 +100,7 @@ GlobalValues Globals::values(std::span<const double> x) const {
     GlobalValues result{model_.typical_state({}), {-log_normaliser_, 0}};
     std::vector<double>& globals = result.state.globals;
     LogPrior& prior = result.prior;
-    std::vector<double> sticks(globals.size(), 1);
+    std::vector<double> rests(globals.size(), 1);
     int next = 0;
     for (const Variate& own : variates_) {
         double number = own.prior.lower();
@@ -101,12 +110,12 @@ GlobalValues Globals::values(std::span<const double> x) const {
             number = value(next, x[next]);
             // Rounding can put a value on the edge of its range, where a density may be infinite.
             const bool is_inside = number > own.prior.lower() && number < own.prior.upper();
-            const double of_stick = own.stick == no_parameter ? 0 : std::log(sticks[own.stick]);
+            const double of_stick = own.stick == no_parameter ? 0 : std::log(rests[own.stick]);
             prior.density += is_inside ? own.prior.log_density(number) - of_stick : -unbounded;
             prior.jacobian += log_slope_of_value(own.prior, x[next++]) + of_stick;
         }
         if (own.stick != no_parameter)
-            number *= std::exchange(sticks[own.stick], sticks[own.stick] * (1 - number));
+            number *= std::exchange(rests[own.stick], rests[own.stick] * (1 - number));
         globals[own.parameter] = number * multiplier(own, globals);
         if (own.below != no_parameter && !(globals[own.parameter] < globals[own.below]))
             prior.density = -unbounded;
@@ -121,11 +130,11 @@ GlobalValues Globals::values(std::span<const double> x) const {
 
 std::vector<double> Globals::coordinates(std::span<const double> globals) const {
     std::vector<double> numbers(variates_.size());
-    std::vector<double> sticks(globals.size());
+    std::vector<double> rests(globals.size());
     for (auto i = variates_.size(); i-- > 0;) {
         const Variate& own = variates_[i];
         numbers[i] = globals[own.parameter] / multiplier(own, globals);
-        if (own.stick != no_parameter) numbers[i] /= sticks[own.stick] += numbers[i];
+        if (own.stick != no_parameter) numbers[i] /= rests[own.stick] += numbers[i];
     }
     std::vector<double> x(size());
     for (int i = 0; i < size(); ++i) x[i] = coordinate(i, numbers[free_[i]]);

@@ -36,6 +36,8 @@ public:
     [[nodiscard]] const Variate& variate(int coordinate) const { return variates_[free_[coordinate]]; }
     /// The parameter that is the standard deviation of a real coordinate; no_parameter for the others.
     [[nodiscard]] int spread_of(int coordinate) const { return spread_of(variate(coordinate)); }
+    /// Per stick, the coordinates of its fractions.
+    [[nodiscard]] std::vector<std::vector<int>> sticks() const;
     /// The value that a variate's prior is for, and back.
     [[nodiscard]] double value(int coordinate, double x) const;
     [[nodiscard]] double coordinate(int coordinate, double value) const;

@@ -21,11 +21,12 @@ private:
     Clock::time_point start_ = Clock::now();
 };
 
-std::vector<int> random_schedule(const Moves& moves, Random& random) {
+std::vector<int> random_schedule(const Moves& moves, int sweeps, Random& random) {
     std::vector<int> schedule;
     for (int move = 0; move < moves.size(); ++move) {
         schedule.insert(schedule.end(),
-                        static_cast<std::size_t>(moves[move].per_iteration + random.uniform()), move);
+                        static_cast<std::size_t>(sweeps * moves[move].per_iteration + random.uniform()),
+                        move);
     }
     for (std::size_t left = schedule.size(); left > 1; --left)
         std::swap(schedule[left - 1], schedule[random.below(left)]);
@@ -80,14 +81,14 @@ double Chain::attempt(Density& density, const Move& move, const MoveContext& con
     return probability;
 }
 
-void Chain::iterate(Density& density, const Moves& moves, const Guide& guide, Adapt adapt) {
+void Chain::iterate(Density& density, const Moves& moves, const Tuning& tuning, Adapt adapt, int sweeps) {
     // A focus changes the rounding, and a resumed chain has none.
     density.unfocus();
     const Point old_point = point_;
     const Score old_score = score_;
-    for (const int i : random_schedule(moves, random_)) {
+    for (const int i : random_schedule(moves, sweeps, random_)) {
         const double probability =
-            attempt(density, moves[i], {density, guide, random_, steps_[i]}, tallies_[i]);
+            attempt(density, moves[i], {density, tuning, random_, steps_[i]}, tallies_[i]);
         if (adapt == Adapt::no || steps_[i] == 0) continue;
         const double gain = std::pow(++adaptations_[i] + 1, -0.7);
         steps_[i] =

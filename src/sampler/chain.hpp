@@ -33,14 +33,17 @@ public:
 
     /// Must be called first, and again whenever the density's bounds change.
     void place(Density& density, Point point);
-    /// `moves` are those of the constructor, with any frequencies.
-    void iterate(Density& density, const Moves& moves, const Guide& guide, Adapt adapt);
+    /// `moves` are those of the constructor, with any frequencies. The exact kernel decides on all `sweeps`
+    /// at once.
+    void iterate(Density& density, const Moves& moves, const Tuning& tuning, Adapt adapt, int sweeps = 1);
     /// Lets the step sizes move faster again, and clears the tallies.
     void restart_adaptation();
 
     [[nodiscard]] const Point& point() const { return point_; }
     /// By the exact kernel; 0 if the likelihood is off.
     [[nodiscard]] double log_likelihood() const { return log_likelihood_; }
+    /// How far the surrogate is below that.
+    [[nodiscard]] double error() const { return log_likelihood_ - score_.log_likelihood; }
     /// Per move, and then for the exact kernel's decision.
     [[nodiscard]] const std::vector<MoveTally>& tallies() const { return tallies_; }
     [[nodiscard]] const std::vector<double>& steps() const { return steps_; }

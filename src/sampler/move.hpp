@@ -7,21 +7,21 @@
 #include <string>
 #include <vector>
 
-#include "fit/curvature.hpp"
 #include "fit/jump_book.hpp"
 #include "posterior/density.hpp"
+#include "sampler/mass_matrix.hpp"
 
 namespace genetide {
 
 /// What the warm-up has learned for the moves. It must not change while samples are taken.
-struct Guide {
-    const Curvature& curvature;
+struct Tuning {
+    MassMatrix& mass;
     const JumpBook& jumps;
 };
 
 struct MoveContext {
     Density& density;
-    const Guide& guide;
+    const Tuning& tuning;
     Random& random;
     double step;  ///< The move's own step size.
 

@@ -1,5 +1,7 @@
 #include "sampler/run.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -45,7 +47,15 @@ bool Run::is_waiting() const {
     return stage_ == Stage::sample && drawn_ >= wanted_;
 }
 
+std::string Run::activity() const {
+    if (stage_ == Stage::search) return "search, " + search_.activity();
+    if (stage_ == Stage::settle) return fmt::format("settling on the peak, step {}", steps_);
+    if (stage_ == Stage::measure) return fmt::format("measuring the peak, step {}", steps_);
+    return fmt::format("tuning, iteration {} of {} in this round, step {}", iteration_, iterations_, steps_);
+}
+
 void Run::step(Density& density, const Columns& columns) {
+    steps_ += stage_ == Stage::search || stage_ == Stage::sample ? 0 : 1;
     switch (stage_) {
         case Stage::search:
             return search_.step(density);
@@ -56,8 +66,10 @@ void Run::step(Density& density, const Columns& columns) {
         case Stage::adapt:
             return adapt_step(density, columns);
         case Stage::sample:
-            iterate(density, Chain::Adapt::no);
-            if (++iteration_ < iterations_) return;
+            // The exact kernel costs as much as a few gradients, and seldom rejects.
+            const int sweeps = std::min(iterations_ - iteration_, 3);
+            iterate(density, Chain::Adapt::no, sweeps);
+            if ((iteration_ += sweeps) < iterations_) return;
             iteration_ = 0;
             ++drawn_;
             draws_.push_back({chain_.point(), chain_.log_likelihood()});
@@ -91,7 +103,8 @@ void Run::settle(Density& density) {
             "branches of length 0");
     }
     density.widen_bounds(bounds_, point);
-    curvature_ = Curvature(density.parameters(), std::move(point));
+    most_cost_ = std::max(3 * density.surrogate_cost(), 1e7);
+    mass_ = MassMatrix(Curvature(density.parameters(), std::move(point)));
     climb_ = {};
     stage_ = Stage::measure;
 }
@@ -99,9 +112,10 @@ void Run::settle(Density& density) {
 void Run::measure(Density& density) {
     density.use_bounds(bounds_);
     density.unfocus();
-    if (!curvature_.measure(density, 16)) return;
+    if (!mass_.curvature.measure(density, 16)) return;
     chain_ = Chain(all_moves(density.parameters(), jumps_), Random(random_()));
-    chain_.place(density, curvature_.peak());
+    chain_.place(density, mass_.curvature.peak());
+    usual_error_ = chain_.error();
     adapt(jumps_, iterations_);
 }
 
@@ -115,9 +129,9 @@ void Run::adapt(const JumpBook& jumps, int iterations) {
     chain_.restart_adaptation();
 }
 
-void Run::iterate(Density& density, Chain::Adapt adapt) {
+void Run::iterate(Density& density, Chain::Adapt adapt, int sweeps) {
     density.use_bounds(bounds_);
-    chain_.iterate(density, all_moves(density.parameters(), jumps_), {curvature_, jumps_}, adapt);
+    chain_.iterate(density, all_moves(density.parameters(), jumps_), {mass_, jumps_}, adapt, sweeps);
 }
 
 /// Where the chain has come to splits whose neighbours the book does not know, it looks there. False if
@@ -136,8 +150,8 @@ bool Run::survey(Density& density) {
     // From the peak's coordinates most branches are right already.
     Point point = chain_.point();
     const Selection all = parameters.everything(point.tree);
-    point.globals = curvature_.peak().globals;
-    curvature_.copy_from_peak(parameters, point, all.nodes);
+    point.globals = mass_.curvature.peak().globals;
+    mass_.curvature.copy_from_peak(parameters, point, all.nodes);
     const double value = Optimiser().climb(density, point, all, {40, 0.1}).value;
     surveyed_ = {std::move(point), value};
     surveys_left_ -= 4;
@@ -148,9 +162,13 @@ void Run::adapt_step(Density& density, const Columns& columns) {
     if (iteration_ % 3 == 0 && survey(density)) return;
     iterate(density, Chain::Adapt::yes);
     record(density.parameters(), columns);
-    if (++iteration_ % std::max(iterations_ / 4, 1) != 0 || !density.uses_data()) return;
+    ++iteration_;
+    // Where the surrogate is too low the chain sticks, so that is the place to raise its bounds. But one
+    // branch with much duplication can call for ten times the cost, which is more than sticking there costs.
+    if (chain_.error() < usual_error_ + 1 || density.surrogate_cost() > most_cost_) return;
     density.widen_bounds(bounds_, chain_.point());
     chain_.place(density, chain_.point());
+    usual_error_ = chain_.error();
 }
 
 void Run::record(const Parameters& parameters, const Columns& columns) {

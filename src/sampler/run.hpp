@@ -47,10 +47,12 @@ public:
     std::vector<Draw> take_draws(std::size_t count);
 
     [[nodiscard]] Stage stage() const { return stage_; }
+    /// What it is doing in the warm-up, in a few words that change with every step.
+    [[nodiscard]] std::string activity() const;
     [[nodiscard]] const Search& search() const { return search_; }
     [[nodiscard]] const Chain& chain() const { return chain_; }
     [[nodiscard]] const JumpBook& jumps() const { return jumps_; }
-    [[nodiscard]] const Curvature& curvature() const { return curvature_; }
+    [[nodiscard]] const Curvature& curvature() const { return mass_.curvature; }
     [[nodiscard]] const std::vector<int>& bounds() const { return bounds_; }
     [[nodiscard]] const std::vector<double>& pivot() const { return pivot_; }
     /// Of the last window: the log's columns, and then a few numbers that follow the topology.
@@ -60,11 +62,11 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive("stage", stage_, "random", random_, "search", search_, "climb", climb_, "settlings",
-                settlings_, "bounds", bounds_, "curvature", curvature_, "jumps", jumps_, "surveyed",
-                surveyed_, "surveys_left", surveys_left_, "chain", chain_, "pivot", pivot_, "window", window_,
-                "iteration", iteration_, "iterations", iterations_, "drawn", drawn_, "wanted", wanted_,
-                "draws", draws_);
+        archive("stage", stage_, "steps", steps_, "random", random_, "search", search_, "climb", climb_,
+                "settlings", settlings_, "bounds", bounds_, "mass", mass_, "usual_error", usual_error_,
+                "most_cost", most_cost_, "jumps", jumps_, "surveyed", surveyed_, "surveys_left",
+                surveys_left_, "chain", chain_, "pivot", pivot_, "window", window_, "iteration", iteration_,
+                "iterations", iterations_, "drawn", drawn_, "wanted", wanted_, "draws", draws_);
     }
 
 private:
@@ -73,15 +75,18 @@ private:
     void adapt_step(Density& density, const Columns& columns);
     bool survey(Density& density);
     void record(const Parameters& parameters, const Columns& columns);
-    void iterate(Density& density, Chain::Adapt adapt);
+    void iterate(Density& density, Chain::Adapt adapt, int sweeps = 1);
 
     Stage stage_ = Stage::search;
+    int steps_ = 0;  ///< Of the warm-up, since the search.
     Random random_;
     Search search_;
     Climb climb_;
     int settlings_ = 0;
     std::vector<int> bounds_;
-    Curvature curvature_;
+    double most_cost_ = 0;    ///< Of the surrogate, beyond which its bounds stay as they are.
+    double usual_error_ = 0;  ///< Of the surrogate, where its bounds were last raised.
+    MassMatrix mass_;
     JumpBook jumps_;
     Peak surveyed_;  ///< Whose ends the book is working through, if it has any nodes.
     int surveys_left_ = 0;

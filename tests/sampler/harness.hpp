@@ -131,8 +131,8 @@ public:
             for (int end = 0; end < 4; ++end) jumps_.survey(density, peaks.back(), random_);
         }
         density.unfocus();
-        curvature_ = Curvature(parameters, peaks.front().point);
-        curvature_.measure(density, 1000);
+        mass_ = MassMatrix(Curvature(parameters, peaks.front().point));
+        mass_.curvature.measure(density, 1000);
         moves = all_moves(parameters, jumps_);
         // Most jumps do not fit a random tree.
         for (Move& move : moves)
@@ -189,7 +189,7 @@ private:
         Statistics reached;
         Tree tree = parameters.values(start).state.tree;
         for (int i = 0; i < iterations; ++i) {
-            chain.iterate(density, chosen, {curvature_, jumps_}, Chain::Adapt::no);
+            chain.iterate(density, chosen, {mass_, jumps_}, Chain::Adapt::no);
             const Tree before = std::exchange(tree, parameters.values(chain.point()).state.tree);
             add_topology_changes(parameters.topologies(), before, tree, reached);
         }
@@ -203,7 +203,7 @@ private:
     Random random_{1};
     Table table_;
     std::vector<int> bounds_;
-    Curvature curvature_;
+    MassMatrix mass_;
     JumpBook jumps_;
     std::vector<std::pair<Point, Statistics>> draws_;
 };

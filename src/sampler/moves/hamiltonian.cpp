@@ -1,13 +1,18 @@
 // All continuous parameters at once, along a leapfrog trajectory.
 //
-// With the precision L L', the momentum p is standard normal, a kick adds L^-1 times the gradient to it, and
-// a drift adds L'^-1 p to the coordinates. Both are shears, so volume is kept, and with p negated the end
-// leads back to the start, for any gradient that is a function of the point. L depends on nothing that moves.
-// The Hastings ratio is therefore that of the momentum's densities.
+// With the precision L L', the momentum p is standard normal, a kick adds a multiple of L^-1 times the
+// gradient to it, and a drift adds a multiple of L'^-1 p to the coordinates. Both are shears, so volume is
+// kept, and with p negated the end leads back to the start, for any gradient that is a function of the point.
+// L depends on nothing that moves. The Hastings ratio is therefore that of the momentum's densities.
+//
+// For a step h the multiples are tan(h / 2) and sin(h), in place of the usual h / 2 and h. For a normal
+// distribution with that precision, wherever its centre, the three shears are then exactly its rotation by h.
+// So only the posterior's departure from it limits the step, and where there is little, one gradient gives a
+// new draw.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
-#include "fit/factorise.hpp"
 #include "sampler/move.hpp"
 
 namespace genetide {
@@ -15,45 +20,54 @@ namespace {
 
 constexpr double most_leaps = 100;
 
+double squared_norm(const std::vector<double>& x) {
+    return std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
+}
+
 std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
     Density& density = context.density;
     const Selection all = context.parameters().everything(point.tree);
-    std::vector<double> gradient;
-    Score score = density.surrogate(point, all, gradient);
-    const auto size = static_cast<Eigen::Index>(gradient.size());
-    const auto factor = factorise(context.guide.curvature.precision(context.parameters(), point, all), size);
-    Eigen::VectorXd momentum(size);
+    const Metric& metric = context.tuning.mass.metric(context.parameters(), point.tree, point.globals);
+    Density::Slope slope = density.slope_at(point);
+    if (slope.score.log_prior == log_zero) return std::nullopt;
+    std::vector<double> momentum(slope.gradient.size());
     for (double& p : momentum) p = context.random.normal();
-    const double first_kinetic = momentum.squaredNorm() / 2;
-    const double first_energy = first_kinetic - density.guide(score);
+    const double first_kinetic = squared_norm(momentum) / 2;
+    const double first_energy = first_kinetic - density.guide(slope.score);
 
     // A quarter of a period decorrelates a normal distribution; half of one would only mirror the point and
     // leave its likelihood as it was. A shorter step now and then gets out of places stiffer than the peak.
-    const double duration = 1.1 + 0.9 * context.random.uniform();
-    const double longest = std::min(context.step, 0.9);
-    const int leaps = static_cast<int>(std::min(std::ceil(duration / longest), most_leaps));
-    const double step = std::min(duration / leaps, longest) / (context.random.uniform() < 0.05 ? 4 : 1);
-    std::vector<double> drift(size);
+    const double duration = 1.3 + 0.6 * context.random.uniform();
+    const int leaps =
+        static_cast<int>(std::min(std::ceil(duration / std::min(context.step, 1.9)), most_leaps));
+    const double step = std::min(duration / leaps, context.step) / (context.random.uniform() < 0.05 ? 4 : 1);
+    auto force = metric.whiten(slope.gradient);
     const auto half_kick = [&] {
-        momentum +=
-            step / 2 * factor.matrixL().solve(Eigen::Map<const Eigen::VectorXd>(gradient.data(), size));
+        for (std::size_t i = 0; i < force.size(); ++i) momentum[i] += std::tan(step / 2) * force[i];
     };
-    for (int leap = 0; leap < leaps; ++leap) {
+    for (int leap = 1; leap <= leaps; ++leap) {
         half_kick();
-        Eigen::Map<Eigen::VectorXd>(drift.data(), size) = factor.matrixU().solve(momentum);
-        all.shift(point, drift, step);
-        score = density.surrogate(point, all, gradient);
+        all.shift(point, metric.unwhiten(momentum), std::sin(step));
+        if (leap == leaps) {
+            slope =
+                density.slope_at(point);  // The next trajectory most likely starts from one of the two ends.
+        } else {
+            slope.score = density.surrogate(point, all, slope.gradient);
+        }
+        if (slope.score.log_prior == log_zero) return std::nullopt;
+        force = metric.whiten(slope.gradient);
         half_kick();
-        if (!(momentum.squaredNorm() / 2 - density.guide(score) - first_energy < 1e4)) return std::nullopt;
+        if (!(squared_norm(momentum) / 2 - density.guide(slope.score) - first_energy < 1e3))
+            return std::nullopt;
     }
-    return Proposal{{first_kinetic - momentum.squaredNorm() / 2}, true, score};
+    return Proposal{{first_kinetic - squared_norm(momentum) / 2}, true, slope.score};
 }
 
 }  // namespace
 
 void add_hamiltonian_move(const Parameters& parameters, Moves& moves) {
     if (parameters.globals().without_spreads() + parameters.per_branch() > 0)
-        moves.push_back({"Hamiltonian", leapfrog, 1, 0.3, 0.8});
+        moves.push_back({"Hamiltonian", leapfrog, 1, 0.4, 0.8});
 }
 
 }  // namespace genetide

@@ -2,13 +2,15 @@
 //
 // A jump is drawn with a fixed weight. At most one of its two directions fits a tree, the other then fits the
 // result, and coordinates are only shifted. The move is its own inverse and has no Hastings term.
+#include <algorithm>
+
 #include "sampler/move.hpp"
 
 namespace genetide {
 namespace {
 
 std::optional<Proposal> jump_by_the_book(Point& point, const MoveContext& context) {
-    const JumpBook& book = context.guide.jumps;
+    const JumpBook& book = context.tuning.jumps;
     const Jump& jump = book.jumps()[context.random.choose(book.weights())];
     for (const bool backwards : {false, true}) {
         Point moved = point;
@@ -23,7 +25,8 @@ std::optional<Proposal> jump_by_the_book(Point& point, const MoveContext& contex
 
 void add_jump_move(const Parameters& parameters, const JumpBook& jumps, Moves& moves) {
     if (parameters.topologies().are_one()) return;
-    moves.push_back({"jump", jump_by_the_book, jumps.total_weight()});
+    // With few genes the book is long, and plain moves do as well.
+    moves.push_back({"jump", jump_by_the_book, std::min(jumps.total_weight(), 2 + parameters.genes() / 20)});
 }
 
 }  // namespace genetide

@@ -16,9 +16,7 @@ void step_of_branch(Point& point, int part, const MoveContext& context) {
 
 // Every log length moves by the same amount, which keeps volume among the log lengths. Among the coordinates
 // the Jacobian is the product of (d ln length / dx before) / (the same after).
-std::optional<Proposal> scale_tree(Point& point, const MoveContext& context) {
-    const Lengths& lengths = context.parameters().lengths();
-    const double factor = std::exp(context.step * bactrian(context.random));
+std::optional<Proposal> scale_lengths(Point& point, const Lengths& lengths, double factor) {
     Proposal proposal;
     for (int node = 0; node < point.tree.size(); ++node) {
         if (node == point.tree.root) continue;
@@ -32,18 +30,64 @@ std::optional<Proposal> scale_tree(Point& point, const MoveContext& context) {
     return proposal;
 }
 
+std::optional<Proposal> scale_tree(Point& point, const MoveContext& context) {
+    return scale_lengths(point, context.parameters().lengths(),
+                         std::exp(context.step * bactrian(context.random)));
+}
+
+// A class that the table hardly needs can take almost any share and speed. But the mean loss rate is the unit
+// of length, so the others then keep their events only if the whole tree changes with it.
+//
+// One class's pieces of some sticks are scaled, which shifts their log ratios to the other pieces. The
+// sticks' coordinates follow from those by a triangular map with a unit diagonal, so volume is kept. The
+// lengths then undo the mean change of log loss, whose weights are the same on the way back.
+std::optional<Proposal> scale_class(Point& point, const MoveContext& context) {
+    const Parameters& parameters = context.parameters();
+    const Globals& globals = parameters.globals();
+    const Model& model = parameters.model();
+    const auto classes = [&] { return model.evolution(parameters.values(point).state).classes; };
+    const auto before = classes();
+    const int chosen = context.random.below(model.classes);
+    const double step = context.step * bactrian(context.random) * (0.2 + 2 * context.random.uniform());
+    for (const auto& stick : globals.sticks()) {
+        const double own = context.random.uniform() < 2.0 / 3 ? step : 0;
+        double rest_before = 1;  // The pieces after the k-th, relative to the last.
+        double rest = chosen + 1 == model.classes ? std::exp(own) : 1;
+        for (int k = model.classes - 1; k-- > 0;) {
+            const double piece_before = std::exp(point.globals[stick[k]]) * rest_before;
+            const double piece = piece_before * std::exp(k == chosen ? own : 0);
+            point.globals[stick[k]] = std::log(piece / rest);
+            rest_before += piece_before;
+            rest += piece;
+        }
+    }
+    double change = 0;
+    for (int k = 0; const FamilyClass& after : classes()) {
+        change += (after.share + before[k].share) / 2 * std::log(after.rates.loss / before[k].rates.loss);
+        ++k;
+    }
+    if (parameters.has_lengths()) return scale_lengths(point, parameters.lengths(), std::exp(-change));
+    if (globals.variate(0).parameter == model.table.find("loss")) {
+        // Shifts that do not depend on this coordinate keep volume too.
+        point.globals[0] -= change;
+    }
+    return Proposal();
+}
+
 }  // namespace
 
 void add_scaler_moves(const Parameters& parameters, Moves& moves) {
     const double typical_error = 3 / std::sqrt(parameters.genes() + 9);
     const int globals = parameters.globals().without_spreads();
+    // Many genes make the posterior nearly normal, and then Hamiltonian moves need no help.
+    const double often = 1 / (1 + parameters.genes() / 100);
     for (int i = 0; i < globals; ++i) {
         const auto propose = [i](Point& point, const MoveContext& context) {
             point.globals[i] += context.step * bactrian(context.random);
             return Proposal();
         };
-        moves.push_back(
-            {parameters.globals().variate(i).name, propose, std::min(0.3, 1.0 / globals), typical_error});
+        moves.push_back({parameters.globals().variate(i).name, propose, often * std::min(0.5, 3.0 / globals),
+                         typical_error});
     }
     for (int part = 0; part < parameters.per_branch(); ++part) {
         const int factor = part - parameters.first_factor();
@@ -52,9 +96,11 @@ void add_scaler_moves(const Parameters& parameters, Moves& moves) {
             return Proposal();
         };
         moves.push_back({std::string("branch ") + (factor < 0 ? "length" : parameters.factor(part).name),
-                         propose, 0.5, factor < 0 ? typical_error / 3 : 0.5});
+                         propose, often / 2, factor < 0 ? typical_error / 3 : 0.5});
     }
-    if (parameters.has_lengths()) moves.push_back({"tree scale", scale_tree, 0.3, typical_error / 3});
+    if (parameters.model().classes_have_own_rates)
+        moves.push_back({"class scale", scale_class, 0.5 + 4 * often, 1});
+    if (parameters.has_lengths()) moves.push_back({"tree scale", scale_tree, 0.3 * often, typical_error / 3});
 }
 
 }  // namespace genetide

@@ -35,7 +35,7 @@ std::vector<double> crossing_probabilities(const Parameters& parameters, const P
 }
 
 std::vector<double> local_optimum(Point point, const std::vector<int>& nodes, const MoveContext& context) {
-    context.guide.curvature.copy_from_peak(context.parameters(), point, nodes);
+    context.tuning.mass.curvature.copy_from_peak(context.parameters(), point, nodes);
     optimise_branches(context.density, point, nodes, {10, 0.2});
     return Selection{0, nodes}.read(point);
 }

@@ -1,5 +1,10 @@
-// The spread of free branch factors. Where the data pin the factors down, it mixes best with them held;
-// where the data say little, with the factors scaled along. Both moves are made.
+// A spread s, the standard deviation of some coordinates' prior. Where the data pin those down it mixes best
+// with them held, and where the data say little with them scaled along. Real tables have both kinds at once.
+//
+// Let the posterior at the peak be normal with mean m and covariance C, and let A = C D / s^2, where D picks
+// out the coordinates that s spreads. As ln s grows, m moves by 2 A m, and the deviations x - m by A (x - m).
+// So the flow dx / d ln s = A (x + m) carries each point to its like under the new spread. It is the same for
+// all points, so a step t in the spread's coordinate is undone by -t, and its Jacobian is exp(t trace A).
 #include <algorithm>
 #include <cmath>
 
@@ -8,21 +13,34 @@
 namespace genetide {
 namespace {
 
-// The spread's coordinate takes a symmetric step, and each of the n log factors is multiplied by the ratio c
-// of the new spread to the old. The map is triangular, with Jacobian c^n.
-Proposal scale_with_factors(Point& point, int spread, const MoveContext& context) {
+std::optional<Proposal> carry_with_spread(Point& point, int spread, const MoveContext& context) {
     const Parameters& parameters = context.parameters();
-    const Globals& globals = parameters.globals();
-    const double before = globals.value(spread, point.globals[spread]);
-    point.globals[spread] += context.step * bactrian(context.random);
-    const double ratio = globals.value(spread, point.globals[spread]) / before;
+    const Curvature& curvature = context.tuning.mass.curvature;
+    const Metric& metric = context.tuning.mass.metric(parameters, point.tree, curvature.peak().globals);
     const Selection all = parameters.everything(point.tree);
+    const double time = context.step * bactrian(context.random);
+    const double rate =
+        time / std::pow(parameters.globals().value(spread, curvature.peak().globals[spread]), 2);
     const auto spreads = parameters.spreads_of(all);
-    const int own = globals.variate(spread).parameter;
-    auto step = all.read(point);
-    for (std::size_t i = 0; i < step.size(); ++i) step[i] *= spreads[i] == own ? ratio - 1 : 0;
-    all.shift(point, step);
-    return {{static_cast<double>(std::ranges::count(spreads, own)) * std::log(ratio)}};
+    const auto picked = [&](std::size_t i) {
+        return spreads[i] == parameters.globals().variate(spread).parameter ? rate : 0;
+    };
+
+    Point doubled{point.tree, curvature.peak().globals, point.branches};
+    curvature.copy_from_peak(parameters, doubled, all.nodes);
+    all.shift(doubled, all.read(point));
+    auto term = all.read(doubled);
+    Proposal proposal;
+    for (std::size_t i = 0; i < term.size(); ++i) proposal.log_ratio[0] += picked(i) * metric.variances()[i];
+    point.globals[spread] += time;
+    // The series of (exp(t A) - 1) (x + m).
+    for (int order = 1; order < 40; ++order) {
+        for (std::size_t i = 0; i < term.size(); ++i) term[i] *= picked(i) / order;
+        term = metric.solve(std::move(term));
+        all.shift(point, term);
+        if (std::ranges::all_of(term, [](double x) { return std::abs(x) < 1e-12; })) return proposal;
+    }
+    return std::nullopt;
 }
 
 }  // namespace
@@ -36,10 +54,10 @@ void add_spread_moves(const Parameters& parameters, Moves& moves) {
             return Proposal{.touches_likelihood = false};
         };
         const auto along = [spread](Point& point, const MoveContext& context) {
-            return scale_with_factors(point, spread, context);
+            return carry_with_spread(point, spread, context);
         };
         moves.push_back({name, alone, 6, 0.15});
-        moves.push_back({name + " and factors", along, 1, 0.05});
+        moves.push_back({name + " and factors", along, 1, 0.1});
     }
 }
 
