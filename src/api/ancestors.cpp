@@ -1,7 +1,7 @@
 #include "api/dataset.hpp"
 #include "core/parallel.hpp"
-#include "job/fit_files.hpp"
 #include "setup/ancestors_task.hpp"
+#include "store/fit_files.hpp"
 
 namespace genetide {
 namespace {

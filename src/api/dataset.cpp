@@ -8,7 +8,7 @@
 
 #include "core/text.hpp"
 #include "data/limits.hpp"
-#include "job/stored_states.hpp"
+#include "store/stored_states.hpp"
 
 namespace genetide {
 namespace {

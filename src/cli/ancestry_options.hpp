@@ -1,8 +1,8 @@
 // What `ancestors` and `run` share.
 #pragma once
 
-#include "ancestry/reconstruct.hpp"
 #include "cli/options.hpp"
+#include "reconstruction/reconstruct.hpp"
 
 namespace genetide::cli {
 

@@ -12,8 +12,8 @@
 #include "core/text.hpp"
 #include "evidence/evidence_file.hpp"
 #include "genetide/error.hpp"
-#include "job/output_files.hpp"
-#include "job/task_checkpoint.hpp"
+#include "store/output_files.hpp"
+#include "store/task_checkpoint.hpp"
 
 namespace genetide::cli {
 namespace {

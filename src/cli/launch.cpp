@@ -13,7 +13,7 @@ Launched::Launched(bool uses_ranks) {
     world_ = Ranks::start();
     if (world_ && world_->size() > 1) {
         rank_ = world_->rank();
-        crew_ = std::make_unique<Crew>(*world_);
+        pool_ = std::make_unique<RankPool>(*world_);
     } else if (rank_ == 0 && launch.size > 1) {
         std::cerr << "Warning: this genetide was built "
                   << (world_ ? "with another MPI than the launcher's" : "without MPI")
@@ -22,17 +22,17 @@ Launched::Launched(bool uses_ranks) {
 }
 
 Launched::~Launched() {
-    if (crew_ && rank_ == 0) crew_->dismiss();
+    if (pool_ && rank_ == 0) pool_->dismiss();
 }
 
 void Launched::serve() const {
-    if (!crew_) return;
+    if (!pool_) return;
     catch_interruptions();
-    crew_->serve(was_interrupted);
+    pool_->serve(was_interrupted);
 }
 
 void Launched::abort_if_entangled(int status) const {
-    if (!crew_ || !crew_->is_entangled()) return;
+    if (!pool_ || !pool_->is_entangled()) return;
     std::cerr
         << "genetide: rank " + std::to_string(rank_) +
                " failed, which ends the job; the same command with --resume goes on from its checkpoint\n";

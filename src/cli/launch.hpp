@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "job/crew.hpp"
+#include "cluster/rank_pool.hpp"
 
 namespace genetide::cli {
 
@@ -19,7 +19,7 @@ public:
     /// Rank 0 carries out the command. The others only `serve`.
     [[nodiscard]] int rank() const { return rank_; }
     /// Null unless there are several ranks to use.
-    [[nodiscard]] Crew* crew() const { return crew_.get(); }
+    [[nodiscard]] RankPool* pool() const { return pool_.get(); }
     void serve() const;
     /// After a failure has been reported: ends all ranks at once if they would otherwise wait for this one.
     void abort_if_entangled(int status) const;
@@ -27,7 +27,7 @@ public:
 private:
     int rank_ = 0;
     std::unique_ptr<Ranks> world_;
-    std::unique_ptr<Crew> crew_;
+    std::unique_ptr<RankPool> pool_;
 };
 
 }  // namespace genetide::cli

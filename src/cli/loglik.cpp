@@ -7,8 +7,9 @@
 #include "cli/input_options.hpp"
 #include "core/cells.hpp"
 #include "core/parallel.hpp"
-#include "job/stored_states.hpp"
+#include "setup/input_checks.hpp"
 #include "setup/loglik_task.hpp"
+#include "store/stored_states.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -38,6 +39,8 @@ void loglik(CommandLine& line) {
     const Inputs inputs =
         from.empty() ? load_inputs(input, tree_file) : load_inputs_for_job(input, job, from);
     if (per_family && from.empty()) only_tree(inputs.trees, tree_file);
+    if (given.model.dated && from.empty() && inputs.trees.front().tree.has_lengths())
+        announce(dated_tree_warnings(inputs.trees.front(), tree_file));
     LogLikelihoods result;
     with_threads(threads, [&] {
         result = from.empty() ? likelihoods_at_rates(inputs, given, inputs.trees, tree_file)

@@ -27,7 +27,7 @@ std::string overview() {
            "genetide COMMAND --help lists a command's options; genetide --version prints the version.\n";
 }
 
-void dispatch(std::vector<std::string> words, Crew* crew) {
+void dispatch(std::vector<std::string> words, RankPool* pool) {
     if (words.size() < 2) throw InputError("no command given\n\n" + overview());
     if (words[1] == "help" && words.size() == 3) words = {words[0], words[2], "--help"};
     const std::string& name = words[1];
@@ -43,7 +43,7 @@ void dispatch(std::vector<std::string> words, Crew* crew) {
     for (const Command& command : all_commands()) {
         known.push_back(command.name);
         if (command.name != name) continue;
-        CommandLine line(command, words, crew);
+        CommandLine line(command, words, pool);
         try {
             command.main(line);
         } catch (const HelpShown&) {
@@ -78,7 +78,7 @@ bool uses_ranks(const std::vector<std::string>& words) {
 int exit_status(const std::vector<std::string>& words, const Launched& launched) {
     try {
         if (launched.rank() == 0) {
-            dispatch(words, launched.crew());
+            dispatch(words, launched.pool());
             flush_results();
         } else {
             launched.serve();

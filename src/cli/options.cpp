@@ -81,8 +81,8 @@ void Option::read(const std::string& text, std::uint64_t& value) const {
     }
 }
 
-CommandLine::CommandLine(Command command, std::vector<std::string> words, Crew* crew)
-    : command_(std::move(command)), words_(std::move(words)), crew_(crew) {}
+CommandLine::CommandLine(Command command, std::vector<std::string> words, RankPool* pool)
+    : command_(std::move(command)), words_(std::move(words)), pool_(pool) {}
 
 Option& CommandLine::declare(const std::string& name, const std::string& help) {
     Option& option = options_.emplace_back();

@@ -11,7 +11,7 @@
 #include <vector>
 
 namespace genetide {
-class Crew;
+class RankPool;
 }
 
 namespace genetide::cli {
@@ -24,7 +24,7 @@ struct Command {
     std::string example;      ///< A whole command line, or several lines.
     /// Declares the options, calls parse() and does the work. Fails by throwing.
     void (*main)(CommandLine&) = nullptr;
-    /// Under mpirun, whether CommandLine::crew is set. If not, rank 0 works alone.
+    /// Under mpirun, whether CommandLine::pool is set. If not, rank 0 works alone.
     bool uses_ranks = false;
 };
 
@@ -92,10 +92,10 @@ private:
 class CommandLine {
 public:
     /// `words` is the whole line: the program, the command, and its arguments.
-    CommandLine(Command command, std::vector<std::string> words, Crew* crew = nullptr);
+    CommandLine(Command command, std::vector<std::string> words, RankPool* pool = nullptr);
 
     /// The other ranks, if there are any.
-    [[nodiscard]] Crew* crew() const { return crew_; }
+    [[nodiscard]] RankPool* pool() const { return pool_; }
 
     /// "--name" is an option; "NAME" is a positional argument, which is required unless it is bound to an
     /// optional or a vector. T is std::string, double, int, std::int64_t, std::uint64_t, or an optional or a
@@ -133,7 +133,7 @@ private:
 
     Command command_;
     std::vector<std::string> words_;
-    Crew* crew_;
+    RankPool* pool_;
     std::deque<Option> options_;
     std::string group_ = "Options";
 };

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "job/fit_files.hpp"
+#include "store/fit_files.hpp"
 
 namespace genetide::cli {
 namespace {

@@ -67,11 +67,11 @@ void run_main(CommandLine& line) {
                           counted(job.spec.runs, "run"), job.spec.seed)});
 
     int threads = options.problem.threads;
-    Crew* const crew = controls.crew = line.crew();
-    if (crew != nullptr) {
-        crew->set_threads(threads);
-        threads = crew->threads();
-        announce({crew->describe_teams(job.spec.runs)});
+    RankPool* const pool = controls.pool = line.pool();
+    if (pool != nullptr) {
+        pool->set_threads(threads);
+        threads = pool->threads();
+        announce({pool->describe_teams(job.spec.runs)});
     }
 
     catch_interruptions();
@@ -81,7 +81,7 @@ void run_main(CommandLine& line) {
     controls.progress = [&](const Progress& progress) { display.show(progress); };
     options.job.on_summary = [&](const Summary& summary) {
         display.clear();
-        if (crew != nullptr) announce({crew->describe_traffic()});
+        if (pool != nullptr) announce({pool->describe_traffic()});
         std::cout << summary_text(summary) << std::flush;
     };
     WholeJobResult result;

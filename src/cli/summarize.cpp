@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "job/output_files.hpp"
+#include "store/output_files.hpp"
 #include "summary/summary.hpp"
 #include "summary/wording.hpp"
 

@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
+#include "ensemble/memory.hpp"
 #include "evidence/reference.hpp"
-#include "job/memory.hpp"
-#include "job/task_checkpoint.hpp"
+#include "store/task_checkpoint.hpp"
 
 namespace genetide {
 namespace {

@@ -23,7 +23,7 @@ struct Evidence {
 
 constexpr int fewest_evidence_samples = 10;
 
-/// Goes on from the checkpoint, if any, and keeps it. Uses no crew. With JobSpec::prior_only the truth is 0.
+/// Goes on from the checkpoint, if any, and keeps it. Uses no pool. With JobSpec::prior_only the truth is 0.
 Evidence estimate_evidence(const Table& table, const JobSpec& spec, const JobControls& controls,
                            TaskCheckpoint* checkpoint = nullptr);
 

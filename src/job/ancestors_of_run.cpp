@@ -4,8 +4,8 @@
 
 #include "ancestry/deadline.hpp"
 #include "genetide/error.hpp"
-#include "job/stored_states.hpp"
 #include "report/report.hpp"
+#include "store/stored_states.hpp"
 
 namespace genetide {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <filesystem>
 
-#include "ancestry/reconstruct.hpp"
-#include "job/stored_job.hpp"
+#include "reconstruction/reconstruct.hpp"
+#include "store/stored_job.hpp"
 #include "summary/summary.hpp"
 #include "trace/run_folder.hpp"
 

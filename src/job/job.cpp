@@ -7,9 +7,9 @@
 
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "ensemble/memory.hpp"
 #include "genetide/error.hpp"
-#include "job/checkpoint_format1.hpp"
-#include "job/memory.hpp"
+#include "store/checkpoint_format1.hpp"
 #include "trace/trace_check.hpp"
 
 namespace genetide {
@@ -43,15 +43,15 @@ Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls)
     : job_(job),
       claim_(claim),
       controls_(std::move(controls)),
-      brake_(controls_.deadline, controls_.is_interrupted),
-      ensemble_(controls_.crew != nullptr
-                    ? controls_.crew->enlist(job, brake_)
-                    : Ensemble(job.table, job.spec, [this] { return brake_.should_abort(); })),
+      stop_(controls_.deadline, controls_.is_interrupted),
+      ensemble_(controls_.pool != nullptr
+                    ? controls_.pool->enlist(job, stop_)
+                    : Ensemble(job.table, job.spec, [this] { return stop_.should_abort(); })),
       status_(first_status(job, ensemble_.parameters(), controls_.command)),
       monitor_(ensemble_.columns().names(), job.spec.runs, status_.rooted, status_.fixed_topology) {
-    const Crew* crew = controls_.crew;
+    const RankPool* pool = controls_.pool;
     check_memory(ensemble_.parameters(), ensemble_.rows(), job.spec.runs,
-                 crew != nullptr ? crew->memory() : available_memory(), crew != nullptr ? crew->size() : 1);
+                 pool != nullptr ? pool->memory() : available_memory(), pool != nullptr ? pool->size() : 1);
     if (claim.resumes()) {
         resume();
     } else {
@@ -95,8 +95,8 @@ bool Job::is_finished() const {
 }
 
 void Job::advance(double seconds, bool may_pause) {
-    if (controls_.crew != nullptr) return controls_.crew->advance(ensemble_, seconds, may_pause, brake_);
-    ensemble_.advance(seconds, [&] { return may_pause && brake_.reason_to_pause(); });
+    if (controls_.pool != nullptr) return controls_.pool->advance(ensemble_, seconds, may_pause, stop_);
+    ensemble_.advance(seconds, [&] { return may_pause && stop_.reason_to_pause(); });
 }
 
 void Job::write_draws() {
@@ -204,7 +204,7 @@ Ending Job::run() {
         if (samples) write_draws();
         record_.seconds += seconds_since(start);
         if (samples) sampling_seconds_ += seconds_since(start);
-        record_.ending = check_samples().value_or(brake_.reason_to_pause().value_or(Ending::running));
+        record_.ending = check_samples().value_or(stop_.reason_to_pause().value_or(Ending::running));
         report_progress();
     }
     save();

@@ -6,11 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "cluster/rank_pool.hpp"
 #include "core/clock.hpp"
-#include "job/checkpoint.hpp"
-#include "job/crew.hpp"
-#include "job/folder_claim.hpp"
 #include "job/status.hpp"
+#include "store/checkpoint.hpp"
+#include "store/folder_claim.hpp"
 #include "summary/convergence.hpp"
 
 namespace genetide {
@@ -21,7 +21,7 @@ struct JobControls {
     std::string command;                            ///< For the record.
     std::function<bool()> is_interrupted;           ///< Called often, from any thread.
     std::function<void(const Progress&)> progress;  ///< Called about once a second.
-    Crew* crew = nullptr;                           ///< Under MPI. It serves one job.
+    RankPool* pool = nullptr;                       ///< Under MPI. It serves one job.
 };
 
 class Job {
@@ -47,7 +47,7 @@ private:
     const StoredJob& job_;
     const FolderClaim& claim_;
     JobControls controls_;
-    Brake brake_;
+    JobStop stop_;
     Ensemble ensemble_;
     JobStatus status_;
     JobRecord record_;

@@ -35,7 +35,7 @@ const Peak& highest_peak(const Ensemble& ensemble) {
     return std::max_element(runs.begin(), runs.end(), lower)->search().best();
 }
 
-/// By the rule of Ensemble::meet_after_search, which ends the search of all runs at once.
+/// By the rule of Ensemble::synchronise_after_search, which ends the search of all runs at once.
 std::vector<int> restarted_runs(const Ensemble& ensemble) {
     const EnsembleState& state = ensemble.state();
     if (state.runs.front().stage() == Run::Stage::search) return {};

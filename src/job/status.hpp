@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "job/ensemble.hpp"
-#include "job/stored_job.hpp"
+#include "ensemble/ensemble.hpp"
+#include "store/stored_job.hpp"
 #include "trace/job_status.hpp"
 #include "trace/trace_writer.hpp"
 

@@ -28,7 +28,7 @@ WholeJobResult run_whole_job(const StoredJob& job, const FolderClaim& claim, Who
         is_complete = sampling.is_finished() && std::filesystem::exists(folder.report());
         if (!is_complete) sampling.run();
     }
-    if (options.controls.crew != nullptr) options.controls.crew->dismiss();
+    if (options.controls.pool != nullptr) options.controls.pool->dismiss();
     claim.require_replaceable(job.spec.runs);  // Days may have passed.
     WholeJobResult result{is_complete ? compute_summary(folder) : summarize(folder), {}, {}};
     if (options.on_summary) options.on_summary(result.summary);

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "ancestry/reconstruct.hpp"
 #include "job/job.hpp"
+#include "reconstruction/reconstruct.hpp"
 #include "summary/summary.hpp"
 
 namespace genetide {

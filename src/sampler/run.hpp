@@ -1,5 +1,5 @@
-// One run, from its tree search to its samples, as a series of short steps. It pauses at meetings, where it
-// may learn from the other runs. Nothing in it depends on the clock.
+// One run, from its tree search to its samples, as a series of short steps. It pauses at synchronisations,
+// where it may learn from the other runs. Nothing in it depends on the clock.
 #pragma once
 
 #include <cstdint>

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include "job/ancestors_of_run.hpp"
-#include "job/fit_files.hpp"
-#include "job/output_files.hpp"
-#include "job/stored_states.hpp"
 #include "setup/given_state.hpp"
 #include "setup/input_checks.hpp"
+#include "store/fit_files.hpp"
+#include "store/output_files.hpp"
+#include "store/stored_states.hpp"
 
 namespace genetide {
 namespace {

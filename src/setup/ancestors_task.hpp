@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "ancestry/reconstruct.hpp"
 #include "genetide/options.hpp"
+#include "reconstruction/reconstruct.hpp"
 #include "setup/inputs.hpp"
 #include "trace/run_folder.hpp"
 

@@ -5,10 +5,10 @@
 #include <optional>
 #include <string>
 
-#include "job/folder_claim.hpp"
-#include "job/stored_job.hpp"
 #include "setup/chosen_model.hpp"
 #include "setup/inputs.hpp"
+#include "store/folder_claim.hpp"
+#include "store/stored_job.hpp"
 
 namespace genetide {
 

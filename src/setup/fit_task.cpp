@@ -8,9 +8,9 @@
 #include "data/newick.hpp"
 #include "fit/ml_clusters.hpp"
 #include "fit/ml_progress.hpp"
-#include "job/output_files.hpp"
-#include "job/task_checkpoint.hpp"
 #include "setup/input_checks.hpp"
+#include "store/output_files.hpp"
+#include "store/task_checkpoint.hpp"
 
 namespace genetide {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "job/fit_files.hpp"
 #include "setup/chosen_problem.hpp"
+#include "store/fit_files.hpp"
 
 namespace genetide {
 

@@ -8,8 +8,8 @@
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
-#include "job/stored_states.hpp"
 #include "setup/inputs.hpp"
+#include "store/stored_states.hpp"
 
 namespace genetide {
 namespace {

@@ -8,8 +8,8 @@
 
 #include "core/text.hpp"
 #include "data/names.hpp"
-#include "job/stored_job.hpp"
 #include "model/family_filter.hpp"
+#include "store/stored_job.hpp"
 
 namespace genetide {
 namespace {

@@ -7,9 +7,9 @@
 #include <numeric>
 
 #include "core/text.hpp"
-#include "job/stored_states.hpp"
 #include "likelihood/exact.hpp"
 #include "setup/given_state.hpp"
+#include "store/stored_states.hpp"
 
 namespace genetide {
 namespace {

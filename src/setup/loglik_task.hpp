@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "genetide/options.hpp"
-#include "job/stored_job.hpp"
 #include "setup/inputs.hpp"
+#include "store/stored_job.hpp"
 
 namespace genetide {
 

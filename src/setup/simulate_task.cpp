@@ -9,9 +9,9 @@
 #include "ancestry/tidy_table.hpp"
 #include "core/text.hpp"
 #include "data/limits.hpp"
-#include "job/stored_states.hpp"
 #include "model/simulator.hpp"
 #include "setup/given_state.hpp"
+#include "store/stored_states.hpp"
 
 namespace genetide {
 namespace {

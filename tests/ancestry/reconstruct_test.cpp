@@ -1,4 +1,4 @@
-#include "ancestry/reconstruct.hpp"
+#include "reconstruction/reconstruct.hpp"
 
 #include <fstream>
 #include <map>
@@ -12,8 +12,8 @@
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "genetide/error.hpp"
-#include "job/output_files.hpp"
 #include "model/simulator.hpp"
+#include "store/output_files.hpp"
 #include "support/brute_force.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"

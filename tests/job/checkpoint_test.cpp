@@ -1,4 +1,4 @@
-#include "job/checkpoint.hpp"
+#include "store/checkpoint.hpp"
 
 #include <fmt/format.h>
 

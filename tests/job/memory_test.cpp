@@ -1,4 +1,4 @@
-#include "job/memory.hpp"
+#include "ensemble/memory.hpp"
 
 #include <cmath>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "job/ensemble.hpp"
+#include "ensemble/ensemble.hpp"
 #include "sampler/problems.hpp"
 #include "support/catch.hpp"
 

@@ -1,11 +1,11 @@
-#include "job/processors.hpp"
+#include "cluster/processors.hpp"
 
 #include <hwy/targets.h>
 
 #include <Eigen/Core>
 
+#include "cluster/rank_pool.hpp"
 #include "genetide/error.hpp"
-#include "job/crew.hpp"
 #include "support/catch.hpp"
 
 namespace genetide::test {
@@ -57,14 +57,13 @@ TEST_CASE("ranks take the vector instructions that all have, and rank 0's cache 
 TEST_CASE("ranks that round differently share no run, and MPI's thread level is obeyed") {
     const RankBesideAnother world(0,
                                   [](std::span<double> values) { values[0] += values.size() == 1 ? 1 : 0; });
-    Crew crew(world);
-    crew.set_threads(4);
-    CHECK(crew.threads() == 1);
+    RankPool pool(world);
+    pool.set_threads(4);
+    CHECK(pool.threads() == 1);
     StoredJob job;
     job.spec.runs = 1;
-    const Brake brake(Clock::time_point::max(), {});
-    CHECK_THROWS_WITH(crew.enlist(job, brake),
-                      Catch::Matchers::StartsWith("ranks 0 and 1 would share a run"));
+    const JobStop stop(Clock::time_point::max(), {});
+    CHECK_THROWS_WITH(pool.enlist(job, stop), Catch::Matchers::StartsWith("ranks 0 and 1 would share a run"));
 }
 
 }  // namespace

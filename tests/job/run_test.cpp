@@ -6,9 +6,9 @@
 #include "core/archive.hpp"
 #include "core/files.hpp"
 #include "data/split_keys.hpp"
-#include "job/checkpoint.hpp"
-#include "job/folder_claim.hpp"
 #include "sampler/problems.hpp"
+#include "store/checkpoint.hpp"
+#include "store/folder_claim.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

@@ -2,10 +2,10 @@
 
 #include <unistd.h>
 
-#include "ancestry/result_files.hpp"
 #include "ancestry/results.hpp"
 #include "core/files.hpp"
 #include "data/newick.hpp"
+#include "reconstruction/result_files.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_job.hpp"

@@ -1,6 +1,6 @@
 #include <set>
 
-#include "job/ensemble.hpp"
+#include "ensemble/ensemble.hpp"
 #include "sampler/harness.hpp"
 #include "support/catch.hpp"
 

@@ -1,0 +1,77 @@
+// The ranks of a job under MPI. Rank 0 runs the job as one process would, and alone reads, decides and
+// writes. For each slice of time it lends the runs to teams of ranks, which step them and give them back. The
+// others keep nothing but caches, so a checkpoint knows nothing of ranks.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "cluster/voting_team.hpp"
+#include "ensemble/ensemble.hpp"
+#include "ensemble/job_stop.hpp"
+#include "store/stored_job.hpp"
+
+namespace genetide {
+
+class RankPool {
+public:
+    /// On every rank. `world` must outlive this.
+    explicit RankPool(const Ranks& world);
+
+    [[nodiscard]] int size() const { return world_.size(); }
+    /// As set, or this rank's part of the CPUs that it may use. 1 if MPI allows no more.
+    [[nodiscard]] int threads() const;
+    /// The bytes that the poorest rank has.
+    [[nodiscard]] double memory() const { return memory_; }
+    /// Whether ranks wait for each other. After a failure in this state, only Ranks::abort ends them.
+    [[nodiscard]] bool is_entangled() const { return is_entangled_; }
+
+    /// All that the other ranks do. Returns when they are dismissed.
+    void serve(const std::function<bool()>& is_interrupted);
+
+    // The rest is for rank 0.
+
+    /// Per rank, before `enlist`; 0 leaves each its default.
+    void set_threads(int threads) { threads_ = threads; }
+    /// Sends the job to all, once. Returns this rank's ensemble. `job` and `stop` must outlive the work.
+    Ensemble enlist(const StoredJob& job, const JobStop& stop);
+    /// As Ensemble::advance. A signal to any rank reaches `stop`.
+    void advance(Ensemble& ensemble, double seconds, bool may_pause, JobStop& stop);
+    /// Does nothing the second time.
+    void dismiss();
+
+    /// How the runs are spread, in a sentence.
+    [[nodiscard]] std::string describe_teams(int runs) const;
+    /// The counts and sizes of this rank's messages so far, in sentences.
+    [[nodiscard]] std::string describe_traffic() const;
+
+private:
+    struct Slice;
+
+    [[nodiscard]] int team_of(int rank) const { return rank * teams_ / size(); }
+    [[nodiscard]] int first_rank_of(int team) const { return (team * size() + teams_ - 1) / teams_; }
+    void require_like_processors(int runs) const;
+    void form_teams(int runs);
+    [[nodiscard]] RunShare own_share() const { return {team_of(world_.rank()), teams_, &*team_}; }
+    void work_on(Ensemble& ensemble, Slice& slice) const;
+    void serve_slices(const StoredJob& job, const std::function<bool()>& is_interrupted);
+
+    const Ranks& world_;
+    int default_threads_ = 1;
+    int threads_ = 0;
+    double memory_ = 0;
+    std::vector<double> arithmetic_;  ///< Per rank; equal where they compute the same bits.
+    int teams_ = 0;                   ///< Run r belongs to team r modulo this.
+    std::optional<VotingTeam> team_;
+    const JobStop* stop_ = nullptr;
+    bool is_entangled_ = false;
+    bool is_dismissed_ = false;
+    std::size_t job_bytes_ = 0;
+    std::size_t slice_bytes_ = 0;
+    int slices_ = 0;
+    double seconds_ = 0;
+};
+
+}  // namespace genetide

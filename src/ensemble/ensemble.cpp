@@ -1,0 +1,104 @@
+#include "ensemble/ensemble.hpp"
+
+#include <algorithm>
+
+#include "core/clock.hpp"
+#include "core/parallel.hpp"
+#include "data/tree_edit.hpp"
+#include "genetide/error.hpp"
+
+namespace genetide {
+namespace {
+
+std::optional<Tree> checked_start(const JobSpec& spec, const Topologies& topologies) {
+    if (!spec.start_tree) return std::nullopt;
+    if (spec.problem.tree)
+        throw InputError("--start-tree has no meaning with --tree, which fixes the topology");
+    Tree tree = topologies.are_rooted() ? *spec.start_tree : unrooted(*spec.start_tree);
+    if (!topologies.allows(tree)) throw InputError("--start-tree lacks a split that --constraint requires");
+    return tree;
+}
+
+}  // namespace
+
+Ensemble::Ensemble(const Table& table, const JobSpec& spec, std::function<bool()> should_abort,
+                   RunShare share)
+    : rows_(table),
+      parameters_(spec.problem, table.genome_count(), spec.prior_only ? 0 : typical_genome_size(table)),
+      columns_(parameters_),
+      can_abort_(should_abort),
+      share_(share) {
+    if (parameters_.globals().size() + parameters_.per_branch() == 0 && parameters_.topologies().are_one()) {
+        throw InputError(
+            "the tree and the priors fix every parameter, so there is nothing to sample; loglik gives the "
+            "likelihood");
+    }
+    const double power = spec.prior_only ? 0 : 1;
+    const DensityOptions options{power, power, share.team, std::move(should_abort)};
+    for (int run = 0; run < spec.runs; ++run) {
+        if (run % share.parts == share.part)
+            densities_.push_back(std::make_unique<Density>(parameters_, rows_, options));
+        state_.runs.emplace_back(spec.seed, run, checked_start(spec, parameters_.topologies()),
+                                 spec.search_effort);
+    }
+}
+
+void Ensemble::advance(double seconds, const std::function<bool()>& should_pause) {
+    work(seconds, should_pause);
+    synchronise_if_due();
+}
+
+void Ensemble::work(double seconds, const std::function<bool()>& should_pause) {
+    parallel_for(densities_.size(), [&](int own) {
+        Run& run = state_.runs[share_.part + own * share_.parts];
+        const auto end = later(Clock::now(), seconds);
+        Run before = can_abort_ ? run : Run();
+        try {
+            // A team pauses as one, or its members would wait for each other for ever.
+            for (bool is_late = false;
+                 !run.is_waiting() && !share_.team->any(is_late || (should_pause && should_pause()));
+                 is_late = Clock::now() > end) {
+                run.step(*densities_[own], columns_);
+            }
+        } catch (const Cancelled&) {
+            run = std::move(before);
+        }
+    });
+}
+
+void Ensemble::swap_runs(int part, std::vector<Run>& runs) {
+    runs.resize((state_.runs.size() - part + share_.parts - 1) / share_.parts);
+    for (std::size_t i = 0; i < runs.size(); ++i) std::swap(runs[i], state_.runs[part + i * share_.parts]);
+}
+
+void Ensemble::synchronise_if_due() {
+    if (is_warm() ||
+        !std::all_of(state_.runs.begin(), state_.runs.end(), [](const Run& run) { return run.is_waiting(); }))
+        return;
+    if (state_.runs.front().stage() == Run::Stage::search) {
+        synchronise_after_search();
+    } else {
+        synchronise_after_window();
+    }
+}
+
+void Ensemble::draw_until(std::int64_t samples) {
+    for (Run& run : state_.runs) run.draw_until(samples);
+}
+
+std::vector<std::vector<Draw>> Ensemble::take_draws(std::size_t most) {
+    for (const Run& run : state_.runs) most = std::min(most, run.draws_held());
+    std::vector<std::vector<Draw>> draws;
+    for (Run& run : state_.runs) draws.push_back(run.take_draws(most));
+    return draws;
+}
+
+std::vector<std::vector<Draw>> Ensemble::sample(int samples) {
+    constexpr double no_pause = 1e9;
+    while (!is_warm()) advance(no_pause);
+    draw_until(state_.runs.front().drawn() + samples);
+    advance(no_pause);
+    return take_draws(samples);
+}
+
+}  // namespace genetide

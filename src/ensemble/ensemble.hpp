@@ -1,0 +1,95 @@
+// The runs of a job and their synchronisations, in memory.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "ensemble/spec.hpp"
+#include "sampler/run.hpp"
+
+namespace genetide {
+
+struct EnsembleState {
+    std::vector<Run> runs;
+    int exchanges = 0;            ///< Of peaks, between searches.
+    std::vector<Peak> own_peaks;  ///< Per run, the best that it found by itself.
+    int windows = 0;
+    std::vector<std::vector<double>> last_posteriors;  ///< Per run, in the window before.
+    double last_jump_weight = 0;
+    int thinning = 0;  ///< 0 until the first warm-up has ended.
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+        archive("runs", runs, "exchanges", exchanges, "own_peaks", own_peaks, "windows", windows,
+                "last_posteriors", last_posteriors, "last_jump_weight", last_jump_weight, "thinning",
+                thinning);
+    }
+};
+
+/// Where processes divide the runs, this one steps those whose number modulo `parts` is `part`, with its
+/// team.
+struct RunShare {
+    int part = 0;
+    int parts = 1;
+    const Team* team = &Team::alone();
+};
+
+class Ensemble {
+public:
+    /// `table` must outlive this. A step that `should_abort` interrupts is undone.
+    Ensemble(const Table& table, const JobSpec& spec, std::function<bool()> should_abort = {},
+             RunShare share = {});
+    Ensemble(const Ensemble&) = delete;  // Its parts refer to each other.
+    Ensemble& operator=(const Ensemble&) = delete;
+
+    [[nodiscard]] const Parameters& parameters() const { return parameters_; }
+    [[nodiscard]] const Columns& columns() const { return columns_; }
+    [[nodiscard]] const Rows& rows() const { return rows_; }
+    [[nodiscard]] const EnsembleState& state() const { return state_; }
+    /// `state` must come from an ensemble with the same table and specification.
+    void restore(EnsembleState state) { state_ = std::move(state); }
+    template <class Archive>
+    void serialize(Archive& archive) {
+        state_.serialize(archive);
+    }
+    [[nodiscard]] bool is_warm() const { return state_.runs.front().stage() == Run::Stage::sample; }
+    /// The iterations of the first round of tuning.
+    [[nodiscard]] int first_window() const;
+    /// Where samples cost next to nothing, a job takes at least so many, whatever the stopping rule says.
+    [[nodiscard]] int least_samples() const;
+
+    /// Lets each run work for about so long, or until it has to wait or `should_pause`, and then holds the
+    /// synchronisation if one is due. Where the pauses fall changes no sample.
+    void advance(double seconds, const std::function<bool()>& should_pause = {});
+    /// Its first half, for this process's share of the runs,
+    void work(double seconds, const std::function<bool()>& should_pause);
+    /// and its second, once all runs are back.
+    void synchronise_if_due();
+    /// Exchanges the runs of one part with `runs`, which is made as long as needed.
+    void swap_runs(int part, std::vector<Run>& runs);
+
+    /// After the warm-up: the runs go on until each has drawn so many samples in all.
+    void draw_until(std::int64_t samples);
+    /// Per run, its oldest draws: as many as every run holds, and at most `most`.
+    std::vector<std::vector<Draw>> take_draws(std::size_t most);
+
+    /// The warm-up and then so many draws per run, without a pause.
+    std::vector<std::vector<Draw>> sample(int samples);
+
+private:
+    void synchronise_after_search();
+    void synchronise_after_window();
+    /// Roughly the cost of an iteration, in cells of the table.
+    [[nodiscard]] double iteration_cost() const;
+
+    Rows rows_;
+    Parameters parameters_;
+    Columns columns_;
+    bool can_abort_;
+    RunShare share_;
+    std::vector<std::unique_ptr<Density>> densities_;  ///< Per run of the share.
+    EnsembleState state_;
+};
+
+}  // namespace genetide

@@ -1,0 +1,85 @@
+// What the runs of an ensemble decide together in the warm-up.
+#include <algorithm>
+#include <cmath>
+
+#include "ensemble/ensemble.hpp"
+#include "ensemble/warm_up_rule.hpp"
+
+namespace genetide {
+
+double Ensemble::iteration_cost() const {
+    const double size = densities_.front()->uses_data() ? static_cast<double>(rows_.size()) : 0;
+    return (size * parameters_.model().classes + 100) * rows_.genomes();
+}
+
+int Ensemble::first_window() const {
+    return static_cast<int>(
+        std::clamp(2e6 / iteration_cost(), parameters_.topologies().are_one() ? 16.0 : 40.0, 300.0));
+}
+
+int Ensemble::least_samples() const {
+    return static_cast<int>(std::clamp(2e6 / iteration_cost(), 100.0, 2000.0));
+}
+
+// Each run has searched by itself, and what it found is reported. They then cross their peaks with each
+// other's. A run keeps its own as its start unless that turns out to be negligible.
+void Ensemble::synchronise_after_search() {
+    auto& runs = state_.runs;
+    const auto lower = [](const Run& a, const Run& b) {
+        return a.search().best().value < b.search().best().value;
+    };
+    const Peak best = std::max_element(runs.begin(), runs.end(), lower)->search().best();
+    const double spread =
+        best.value - std::min_element(runs.begin(), runs.end(), lower)->search().best().value;
+    if (state_.exchanges == 0) {
+        for (const Run& run : runs) {
+            state_.own_peaks.push_back(run.search().best());
+        }
+    }
+    if (runs.size() > 1 && densities_.front()->uses_data() &&
+        (state_.exchanges == 0 || (spread > 1 && state_.exchanges < 4))) {
+        std::vector<Peak> peaks;
+        peaks.reserve(runs.size());
+        for (const Run& run : runs) peaks.push_back(run.search().best());
+        for (std::size_t run = 0; run < runs.size(); ++run) {
+            for (std::size_t other = 0; other < runs.size(); ++other) {
+                if (other != run) runs[run].consider(peaks[other]);
+            }
+        }
+        ++state_.exchanges;
+        return;
+    }
+    auto pivot = parameters_.values(best.point).state.globals;
+    parameters_.model().relabel(pivot);
+    for (std::size_t run = 0; run < runs.size(); ++run) {
+        const Peak& own = state_.own_peaks[run];
+        runs[run].leave_search(parameters_,
+                               own.value > best.value - negligible_depth / 2 ? own.point : best.point, pivot,
+                               first_window());
+    }
+}
+
+void Ensemble::synchronise_after_window() {
+    JumpBook jumps;
+    Windows windows;
+    for (const Run& run : state_.runs) {
+        jumps.merge(run.jumps());
+        windows.push_back(run.window());
+    }
+    const bool book_is_steady =
+        jumps.total_weight() <= 1.15 * state_.last_jump_weight + 1 || state_.windows >= 3;
+    const bool is_ready = book_is_steady && is_steady(state_.last_posteriors, windows);
+    ++state_.windows;
+    if (is_ready || state_.windows == most_windows) {
+        if (state_.thinning == 0) state_.thinning = thinning_for(windows, first_window() > 40);
+        for (Run& run : state_.runs) run.start_sampling(jumps, state_.thinning);
+        return;
+    }
+    state_.last_jump_weight = jumps.total_weight();
+    state_.last_posteriors.clear();
+    for (const auto& window : windows) state_.last_posteriors.push_back(window.front());
+    for (Run& run : state_.runs)
+        run.adapt(jumps, static_cast<int>(first_window() * std::pow(1.5, state_.windows)));
+}
+
+}  // namespace genetide

@@ -1,0 +1,155 @@
+#include "reconstruction/history_tables.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ancestry/node_names.hpp"
+#include "reconstruction/node_results.hpp"
+
+namespace genetide {
+namespace {
+
+/// Beyond so many pairs of a family and a node, gigabytes of the tables would be zeros.
+constexpr double most_full_rows = 1e7;
+constexpr float negligible_probability = 0.001F;
+
+class HistoryWriter {
+public:
+    HistoryWriter(const Table& table, const SamplePlan& plan, std::span<const Categories> categories,
+                  AncestryResults& results)
+        : table_(table),
+          plan_(plan),
+          categories_(categories),
+          results_(results),
+          order_(reading_order(results.tree)),
+          sparse_(1.0 * table.family_count() * results.tree.size() > most_full_rows) {
+        for (const Categories& by : categories) sums_.emplace_back(by.values.size() * order_.size());
+        if (!sparse_) return;
+        results.notes.push_back(fmt::format(
+            "To keep them to a usable size, ancestors.tsv and changes.tsv leave out the rows in which every "
+            "probability is below {}. Totals include them.",
+            negligible_probability));
+    }
+
+    void write_content(int family, std::span<const NodeAverages> nodes, TidyTable& out) const {
+        for (const int node : order_) {
+            const NodeAverages& at = nodes[node];
+            if (sparse_ && at[quantity::present] < negligible_probability) continue;
+            out.text(table_.families[family]).text(results_.nodes[node].name).decimal(at[quantity::genes]);
+            out.decimal(probability(at, quantity::present))
+                .decimal(probability(at, quantity::several))
+                .end_row();
+        }
+    }
+
+    void write_changes(int family, std::span<const NodeAverages> nodes, TidyTable& out) const {
+        for (const int node : branches()) {
+            const NodeAverages& at = nodes[node];
+            const auto matters = [&](const ChangeKind& kind) {
+                return at[kind.quantity] >= negligible_probability;
+            };
+            if (sparse_ && std::ranges::none_of(change_kinds, matters)) continue;
+            out.text(table_.families[family]).text(results_.nodes[node].name);
+            for (const ChangeKind& kind : change_kinds) out.decimal(probability(at, kind.quantity));
+            out.decimal(at[quantity::net_change]).end_row();
+        }
+    }
+
+    void list_changes(int family, std::span<const NodeAverages> nodes, TidyTable& out) {
+        ChangeListing& listing = results_.listing;
+        for (const int node : branches()) {
+            const NodeAverages& at = nodes[node];
+            for (int kind = 0; kind < change_kinds.size(); ++kind) {
+                const double chance = probability(at, change_kinds[kind].quantity);
+                if (chance < listing.min_probability) continue;
+                ++(results_.nodes[node].*change_totals[kind]).listed;
+                ++listing.count;
+                listing.false_discovery_rate +=
+                    (1 - chance - listing.false_discovery_rate) / static_cast<double>(listing.count);
+                out.text(table_.families[family])
+                    .text(results_.nodes[node].name)
+                    .text(change_kinds[kind].name);
+                out.decimal(chance).decimal(std::max(at[quantity::genes] - at[quantity::net_change], 0.0F));
+                out.decimal(at[quantity::genes]).decimal(plan_.support[node]).end_row();
+            }
+        }
+    }
+
+    void add_to_categories(int family, std::span<const NodeAverages> nodes) {
+        for (int column = 0; column < categories_.size(); ++column) {
+            Sums* sums = &sums_[column][categories_[column].value_of[family] * nodes.size()];
+            for (int node = 0; node < nodes.size(); ++node) {
+                for (int i = 0; i < quantity::summed; ++i) sums[node][i] += nodes[node][i];
+            }
+        }
+    }
+
+    void write_categories(TidyTable& out) const {
+        for (int column = 0; column < categories_.size(); ++column) {
+            const Categories& by = categories_[column];
+            for (std::size_t value = 0; value < by.values.size(); ++value) {
+                for (const int node : order_) {
+                    out.text(by.column)
+                        .text(by.values[value])
+                        .number(by.sizes[value])
+                        .text(results_.nodes[node].name);
+                    for (const double sum : sums_[column][value * order_.size() + node]) out.decimal(sum);
+                    out.end_row();
+                }
+            }
+        }
+    }
+
+private:
+    using Sums = std::array<double, quantity::summed>;
+
+    /// As it is printed, so that the listing rule agrees with changes.tsv.
+    static double probability(const NodeAverages& at, int which) {
+        return std::min(std::rint(at[which] * 1e5) / 1e5, 1.0);
+    }
+    [[nodiscard]] std::span<const int> branches() const { return std::span(order_).subspan(1); }
+
+    const Table& table_;
+    const SamplePlan& plan_;
+    std::span<const Categories> categories_;
+    AncestryResults& results_;
+    std::vector<int> order_;  ///< From the root down.
+    bool sparse_;
+    std::vector<std::vector<Sums>> sums_;  ///< Per column, by value and node.
+};
+
+}  // namespace
+
+void write_history_tables(const std::filesystem::path& folder, const Table& table, const SamplePlan& plan,
+                          std::span<const Categories> categories, AncestryResults& results,
+                          const std::function<void(const HistorySink&)>& produce) {
+    using Columns = std::vector<std::string>;
+    const Columns content_columns{"family", "node", "mean", "present", "several"};
+    const Columns change_columns{"family", "node", "gain", "loss", "expansion", "contraction", "net"};
+    const Columns listed_columns{"family", "node", "change", "probability", "before", "after", "support"};
+    const Columns category_columns{"annotation", "value", "size",   "node",       "genes",
+                                   "families",   "gains", "losses", "expansions", "contractions"};
+    HistoryWriter writer(table, plan, categories, results);
+    write_tidy_table(folder / "ancestors.tsv", content_columns, [&](TidyTable& content) {
+        write_tidy_table(folder / "changes.tsv", change_columns, [&](TidyTable& changes) {
+            write_tidy_table(folder / "listed_changes.tsv", listed_columns, [&](TidyTable& listed) {
+                produce([&](int family, std::span<const NodeAverages> nodes) {
+                    writer.write_content(family, nodes, content);
+                    writer.write_changes(family, nodes, changes);
+                    writer.list_changes(family, nodes, listed);
+                    writer.add_to_categories(family, nodes);
+                });
+            });
+        });
+    });
+    const std::filesystem::path path = folder / "annotation_totals.tsv";
+    if (categories.empty()) {
+        std::filesystem::remove(path);
+    } else {
+        write_tidy_table(path, category_columns, [&](TidyTable& out) { writer.write_categories(out); });
+    }
+}
+
+}  // namespace genetide

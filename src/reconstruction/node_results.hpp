@@ -1,0 +1,27 @@
+// Genome sizes, totals of changes and unusual branches.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "ancestry/family_averages.hpp"
+#include "ancestry/results.hpp"
+#include "checks/predictions.hpp"
+
+namespace genetide {
+
+/// A node's totals of each of change_kinds.
+constexpr std::array<ChangeTotal NodeResult::*, change_kinds.size()> change_totals{
+    &NodeResult::gains, &NodeResult::losses, &NodeResult::expansions, &NodeResult::contractions};
+
+/// `in_table` and `unobserved` are the sums over the table's families and over all others.
+void set_totals(const SamplePlan& plan, const SampleTotals& in_table, const SampleTotals& unobserved,
+                AncestryResults& results);
+
+/// From all states that hold each branch. Only for models whose rates vary by branch.
+void set_branch_factors(const Model& model, std::span<const State> states, AncestryResults& results);
+
+/// Marks the branches with far more or fewer changes than predicted, or with factors far from 1.
+void mark_unusual_branches(const Predictions& predictions, AncestryResults& results);
+
+}  // namespace genetide

@@ -1,0 +1,244 @@
+#include "reconstruction/reconstruct.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "ancestry/effort.hpp"
+#include "ancestry/node_names.hpp"
+#include "ancestry/unobserved.hpp"
+#include "core/parallel.hpp"
+#include "core/text.hpp"
+#include "reconstruction/history_tables.hpp"
+#include "reconstruction/node_results.hpp"
+#include "reconstruction/result_files.hpp"
+
+namespace genetide {
+namespace {
+
+/// Pairs of a family and a node held at once: 48 MB.
+constexpr int pairs_per_stretch = 1'500'000;
+
+class Reconstruction {
+public:
+    Reconstruction(const Model& model, const Table& table, const AncestrySource& source,
+                   const AncestryOptions& options)
+        : model_(model),
+          table_(table),
+          source_(source),
+          options_(options),
+          deadline_(options.seconds ? Deadline(*options.seconds) : Deadline()),
+          categories_(categories_of(table, options.by)) {}
+
+    AncestryResults run(const std::filesystem::path& folder) {
+        const Rooting rooting = root_and_name();
+        plan_ = plan_samples(source_.states, rooting, sample_count());
+        results_.samples = plan_.even;
+        report(fmt::format("Reconstructing the ancestors of {} from {}",
+                           counted(table_.families.size(), "family", "families"),
+                           counted(plan_.even, "sample")));
+        predictions_ =
+            predict(model_, table_, results_.tree, plan_, options_.seed, Deadline(deadline_.left() / 3));
+
+        SampleTotals in_table = no_totals();
+        write_history_tables(folder, table_, plan_, categories_, results_,
+                             [&](const HistorySink& sink) { average_families(in_table, sink); });
+        set_totals(plan_, in_table, unobserved_totals(), results_);
+        if (model_.varies_by_branch) set_branch_factors(model_, source_.states, results_);
+        mark_unusual_branches(predictions_, results_);
+        results_.simulated_tables = predictions_.tables;
+        results_.checks = predictions_.checks;
+        add_notes();
+
+        if (!source_.has_family_rates) write_family_rates(folder, model_, table_, class_means_, categories_);
+        write_result_files(folder, results_);
+        store_ancestry(folder, results_);
+        return std::move(results_);
+    }
+
+private:
+    void report(const std::string& line) const {
+        if (options_.progress) options_.progress(line);
+    }
+
+    Rooting root_and_name() {
+        const RootEvidence evidence{source_.origin, source_.user_tree,
+                                    match_outgroup(options_.outgroup, table_.genomes)};
+        Rooting rooting = choose_root(model_, source_.summary, evidence, table_.genomes);
+        results_.notes = source_.notes;
+        results_.tree = rooting.tree;
+        results_.root_source = rooting.source;
+        results_.root_note = rooting.note;
+        for (const int genome : evidence.outgroup) results_.outgroup.push_back(table_.genomes[genome]);
+        for (std::string& name : name_nodes(rooting.tree, table_.genomes, source_.user_tree)) {
+            results_.nodes.emplace_back().name = std::move(name);
+        }
+        for (const Annotation& annotation : table_.annotations)
+            results_.annotation_names.push_back(annotation.name);
+        results_.listing.min_probability = options_.min_probability;
+        return rooting;
+    }
+
+    int sample_count() {
+        Effort effort(model_, table_);
+        const double slowness = effort.try_out(model_, table_, source_.states.front(), options_.stop);
+        const int wanted = options_.samples.value_or(effort.default_samples());
+        if (!options_.seconds) return wanted;
+        // Simulation may take a third of the time, and rare clades may double the samples.
+        const double left = deadline_.left();
+        const double spare =
+            left - std::min(left / 3, slowness * effort.simulating) - slowness * effort.writing;
+        const double affordable = spare / (2 * slowness * effort.per_sample);
+        if (affordable >= std::min<double>(wanted, static_cast<double>(source_.states.size()))) return wanted;
+        results_.notes.emplace_back(
+            "Time ran short, so the ancestors are averaged over fewer samples than usual, and intervals may "
+            "be "
+            "too narrow. `genetide ancestors` on this folder does it in full.");
+        return std::max(1, static_cast<int>(std::max(affordable, 0.0)));
+    }
+
+    [[nodiscard]] SampleTotals no_totals() const {
+        return {plan_.samples.size(), std::vector<NodeTotals>(results_.nodes.size())};
+    }
+
+    void average_families(SampleTotals& totals, const HistorySink& sink) {
+        double log_observable = 0;
+        for (const PlannedSample& sample : plan_.even_samples()) {
+            log_observable += std::log(observable_share(model_, sample.state)) / plan_.even;
+        }
+        SpreadMeter meter(results_.tree);
+        const int stretch = std::max(64, pairs_per_stretch / results_.tree.size());
+        for (int first = 0; first < table_.family_count(); first += stretch) {
+            if (first > 0) report(fmt::format("Ancestors: {} of {} families", first, table_.family_count()));
+            DistinctRows distinct(table_, model_.observation, first,
+                                  std::min(stretch, table_.family_count() - first), options_.stop);
+            const std::vector<FamilyAverage> averages = average_rows(model_, plan_, distinct, totals);
+            for (int family = first; const int row : distinct.row_of) {
+                const FamilyAverage& average = averages[row];
+                sink(family, average.nodes);
+                results_.families.push_back(family_result(family, average));
+                predictions_.families.judge(meter.measure(table_.row(family)),
+                                            average.log_probability - log_observable, results_.unusual_below,
+                                            results_.families.back());
+                class_means_.push_back(average.classes);
+                if (average.cut_off) cut_off_.push_back(table_.families[family]);
+                ++family;
+            }
+        }
+    }
+
+    [[nodiscard]] FamilyResult family_result(int family, const FamilyAverage& average) const {
+        FamilyResult result;
+        result.name = table_.families[family];
+        for (const Annotation& annotation : table_.annotations)
+            result.annotations.push_back(annotation.values[family]);
+        result.genes = static_cast<int>(table_.total(family));
+        result.genomes = table_.presence(family);
+        result.root_mean = average.nodes[results_.tree.root][quantity::genes];
+        result.root_present = std::min(average.nodes[results_.tree.root][quantity::present], 1.0F);
+        for (const NodeAverages& at : average.nodes) {
+            result.gains += at[quantity::gain];
+            result.losses += at[quantity::loss];
+            result.expansions += at[quantity::expansion];
+            result.contractions += at[quantity::contraction];
+        }
+        result.duplication = average.classes.rates.duplication;
+        result.loss = average.classes.rates.loss;
+        result.transfer = average.classes.rates.transfer;
+        result.relative_rate = average.classes.relative_rate;
+        result.group = model_.classes_have_own_rates ? average.classes.most_probable() + 1 : 0;
+        return result;
+    }
+
+    [[nodiscard]] SampleTotals unobserved_totals() {
+        const UnobservedFamilies unobserved(model_, table_);
+        SampleTotals totals = no_totals();
+        std::atomic<int> cut_off = 0;
+        parallel_for(totals.size(), [&](int index) {
+            const PlannedSample& sample = plan_.samples[index];
+            bool is_cut_off = false;
+            const std::vector<NodeTotals> own = unobserved.totals(sample.state, &is_cut_off);
+            cut_off += is_cut_off ? 1 : 0;
+            for (int node = 0; node < sample.node_of.size(); ++node) {
+                if (sample.node_of[node] != no_node) totals[index][node] = own[sample.node_of[node]];
+            }
+        });
+        if (cut_off > 0) {
+            results_.notes.push_back(fmt::format(
+                "In {} of {}, the rates give some families that are in no table more than {} genes in an "
+                "ancestor, "
+                "more than are followed. Totals that include such families are too low.",
+                cut_off.load(), counted(totals.size(), "sample"), UnobservedFamilies::most_genes));
+        }
+        return totals;
+    }
+
+    void add_notes() {
+        std::vector<std::string>& notes = results_.notes;
+        if (!predictions_.failure.empty()) {
+            notes.push_back(fmt::format(
+                "{} could not be simulated: {}.",
+                predictions_.tables == 0 ? "There are no predictive checks or p-values, because their tables"
+                                         : "Some of the tables for the predictive checks",
+                predictions_.failure));
+        }
+        const NodeResult& root = results_.nodes[results_.tree.root];
+        if (root.genes.mean > 2 * root.genes_in_table + 1) {
+            notes.push_back(
+                fmt::format("Only {:.2g}% of the root's genes are in the table's families. The rest is "
+                            "extrapolated from the model and from --min-genes {}, so the sizes and totals of "
+                            "the table's families alone are safer.",
+                            100 * root.genes_in_table / root.genes.mean, model_.observation.min_genes));
+        }
+        if (!cut_off_.empty()) {
+            notes.push_back(fmt::format(
+                "These rates give some families thousands of ancestral genes, more than are followed. Their "
+                "means are too low: {}.",
+                list_some(cut_off_)));
+        }
+        std::vector<std::string> stand_ins;
+        for (const NodeResult& node : results_.nodes) {
+            if (node.samples == 0) stand_ins.push_back(node.name);
+        }
+        if (!stand_ins.empty()) {
+            notes.push_back(
+                fmt::format("None of the samples used holds the clade of {}. The last common ancestor of the "
+                            "clade's genomes "
+                            "stands in for it.",
+                            list_some(stand_ins)));
+        }
+    }
+
+    const Model& model_;
+    const Table& table_;
+    const AncestrySource& source_;
+    const AncestryOptions& options_;
+    Deadline deadline_;
+    std::vector<Categories> categories_;
+    SamplePlan plan_;
+    Predictions predictions_;
+    AncestryResults results_;
+    std::vector<ClassMeans> class_means_;
+    std::vector<std::string> cut_off_;
+};
+
+}  // namespace
+
+void check_ancestry_options(const AncestryOptions& options, const Table& table) {
+    match_outgroup(options.outgroup, table.genomes);
+    categories_of(table, options.by);
+}
+
+double ancestry_seconds(const Model& model, const Table& table) {
+    const Effort effort(model, table);
+    return effort.default_samples() * effort.per_sample + effort.simulating + effort.writing;
+}
+
+AncestryResults reconstruct_ancestors(const Model& model, const Table& table, const AncestrySource& source,
+                                      const AncestryOptions& options, const std::filesystem::path& folder) {
+    return Reconstruction(model, table, source, options).run(folder);
+}
+
+}  // namespace genetide

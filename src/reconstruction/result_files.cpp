@@ -1,0 +1,166 @@
+#include "reconstruction/result_files.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ancestry/node_names.hpp"
+#include "ancestry/tidy_table.hpp"
+#include "core/files.hpp"
+#include "data/newick.hpp"
+#include "reconstruction/node_results.hpp"
+#include "trace/nexus_text.hpp"
+
+namespace genetide {
+namespace {
+
+/// Format 1 called the attribute `name` `label`.
+constexpr int ancestors_tree_format = 2;
+
+void add_interval_columns(std::vector<std::string>& columns, const std::string& name) {
+    columns.insert(columns.end(), {name, name + "_low", name + "_high"});
+}
+
+TidyTable& write_interval(TidyTable& out, const MeanAndInterval& value) {
+    return out.number(value.mean).number(value.low).number(value.high);
+}
+
+void write_nodes(const std::filesystem::path& path, const AncestryResults& results) {
+    std::vector<std::string> columns{"node", "parent", "kind", "length", "support", "samples"};
+    for (const std::string name : {"genes", "families"}) {
+        add_interval_columns(columns, name);
+        columns.push_back(name + "_in_table");
+    }
+    for (const char* name : {"duplication_factor", "loss_factor", "transfer_factor"}) {
+        add_interval_columns(columns, name);
+    }
+    columns.emplace_back("unusual");
+    const Tree& tree = results.tree;
+    write_tidy_table(path, columns, [&](TidyTable& out) {
+        for (const int node : reading_order(tree)) {
+            const NodeResult& at = results.nodes[node];
+            out.text(at.name);
+            if (node == tree.root) {
+                out.number(no_value).text("root").number(no_value);
+            } else {
+                out.text(results.nodes[tree[node].parent].name)
+                    .text(tree.is_leaf(node) ? "genome" : "ancestor");
+                out.number(tree[node].length);
+            }
+            out.number(at.support).number(at.samples);
+            write_interval(out, at.genes).number(at.genes_in_table);
+            write_interval(out, at.families).number(at.families_in_table);
+            for (const auto& factor : {at.duplication_factor, at.loss_factor, at.transfer_factor}) {
+                write_interval(out, factor);
+            }
+            std::string unusual = at.unusual;
+            if (lacks_totals(results, node))
+                unusual.append(unusual.empty() ? "" : ", ").append(no_totals_cell);
+            out.text(unusual).end_row();
+        }
+    });
+}
+
+void write_branches(const std::filesystem::path& path, const AncestryResults& results) {
+    std::vector<std::string> columns{"node", "change"};
+    add_interval_columns(columns, "families");
+    columns.insert(columns.end(), {"in_table", "expected", "listed"});
+    write_tidy_table(path, columns, [&](TidyTable& out) {
+        for (const int node : reading_order(results.tree)) {
+            for (int kind = 0; kind < change_kinds.size() && node != results.tree.root; ++kind) {
+                const ChangeTotal& total = results.nodes[node].*change_totals[kind];
+                out.text(results.nodes[node].name).text(change_kinds[kind].name);
+                write_interval(out, total.all).number(total.in_table).number(total.expected);
+                out.number(total.listed).end_row();
+            }
+        }
+    });
+}
+
+void write_families(const std::filesystem::path& path, const AncestryResults& results) {
+    std::vector<std::string> columns{"family", "genes",  "genomes",    "root_mean",    "root_present",
+                                     "gains",  "losses", "expansions", "contractions", "relative_rate",
+                                     "p_fast", "p_slow", "p_fit",      "unusual"};
+    for (std::string name : results.annotation_names) {
+        while (std::ranges::find(columns, name) != columns.end()) name += "_annotation";
+        columns.push_back(name);
+    }
+    write_tidy_table(path, columns, [&](TidyTable& out) {
+        for (const FamilyResult& family : results.families) {
+            out.text(family.name).number(family.genes).number(family.genomes);
+            for (const double value : {family.root_mean, family.root_present, family.gains, family.losses,
+                                       family.expansions, family.contractions, family.relative_rate}) {
+                out.decimal(value);
+            }
+            out.number(family.p_fast).number(family.p_slow).number(family.p_fit).text(family.unusual);
+            out.texts(family.annotations).end_row();
+        }
+    });
+}
+
+void write_checks(const std::filesystem::path& path, const AncestryResults& results) {
+    std::vector<std::string> columns{"check", "bin", "observed"};
+    add_interval_columns(columns, "simulated");
+    columns.emplace_back("p_check");
+    write_tidy_table(path, columns, [&](TidyTable& out) {
+        for (const PredictiveCheck& check : results.checks) {
+            for (const PredictiveBin& bin : check.bins) {
+                out.text(check.name).text(bin.label).number(bin.observed);
+                write_interval(out, bin.simulated).number(check.p_value).end_row();
+            }
+        }
+    });
+}
+
+/// Readers of NEXUS comments split at these characters even within quotes.
+std::string as_comment_value(std::string name) {
+    constexpr std::string_view breaking = "\"'[]{}(),:;=\t\r\n";
+    std::ranges::replace_if(
+        name, [&](char c) { return breaking.find(c) != std::string_view::npos; }, '_');
+    return '"' + name + '"';
+}
+
+std::string total_value(double value, int decimals) {
+    return std::isfinite(value) ? fmt::format("{:.{}f}", value, decimals) : "NA";
+}
+
+void write_labelled_trees(const std::filesystem::path& folder, const AncestryResults& results) {
+    const Tree& tree = results.tree;
+    std::vector<std::string> names;
+    for (const NodeResult& node : results.nodes) names.push_back(node.name);
+    replace_file(folder / "ancestors.nwk", to_newick(tree, names) + '\n');
+
+    const auto notes = [&](int node, std::string& text) {
+        const NodeResult& at = results.nodes[node];
+        // treeio has a column `label` of its own.
+        text += fmt::format("name={},support={:.3f},genes={},genes_95={{{},{}}},families={}",
+                            as_comment_value(at.name), at.support, total_value(at.genes.mean, 1),
+                            total_value(at.genes.low, 0), total_value(at.genes.high, 0),
+                            total_value(at.families.mean, 1));
+        for (int kind = 0; kind < change_kinds.size() && node != tree.root; ++kind) {
+            text += fmt::format(",{}={}", change_kinds[kind].plural,
+                                total_value((at.*change_totals[kind]).all.mean, 1));
+        }
+    };
+    std::vector<std::string> comments{results.root_note};
+    if (std::ranges::any_of(tree.postorder(), [&](int node) { return lacks_totals(results, node); }))
+        comments.emplace_back(no_totals_cell);
+    comments.push_back(fmt::format("{}{}", nexus_format_words, ancestors_tree_format));
+    names.resize(tree.leaf_count);
+    replace_file(folder / "ancestors.tree",
+                 fmt::format("{}tree ancestors = {}\n{}", nexus_head(comments, names),
+                             nexus_tree(tree, true, notes), nexus_end));
+}
+
+}  // namespace
+
+void write_result_files(const std::filesystem::path& folder, const AncestryResults& results) {
+    write_nodes(folder / "nodes.tsv", results);
+    write_branches(folder / "branches.tsv", results);
+    write_families(folder / "families.tsv", results);
+    write_checks(folder / "predictive_checks.tsv", results);
+    write_labelled_trees(folder, results);
+}
+
+}  // namespace genetide

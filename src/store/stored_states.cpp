@@ -1,0 +1,115 @@
+#include "store/stored_states.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "core/text.hpp"
+#include "genetide/error.hpp"
+#include "posterior/columns.hpp"
+#include "store/fit_files.hpp"
+#include "trace/sample_reader.hpp"
+
+namespace genetide {
+namespace {
+
+State state_of_sample(const Model& model, const Columns& columns, const Sample& sample) {
+    State state = columns.state(sample.row, sample.tree);
+    for (std::size_t i = 0; i < state.globals.size(); ++i) {
+        const ModelParameter& own = model.table.globals[i];
+        if (own.is_logged) continue;
+        if (!sample.latent.contains(own.name)) throw InputError("a tree of the traces lacks " + own.name);
+        state.globals[i] = sample.latent.at(own.name);
+    }
+    for (const BranchValues& own : sample.branch_values) {
+        for (int i = 0; i < state.per_branch(); ++i) {
+            for (int node = 0; node < state.tree.size() && own.name == model.table.per_branch[i].name; ++node)
+                state.branch(node)[i] = own.values[node];
+        }
+    }
+    return state;
+}
+
+}  // namespace
+
+StoredJob read_run_or_fit(const RunFolder& folder) {
+    if (!std::filesystem::is_directory(folder.path()))
+        throw InputError(folder.path().string() + " is not the folder of a run or a fit");
+    return holds_fit(folder) ? read_fitted_job(folder) : read_stored_job(folder);
+}
+
+StoredStates::StoredStates(RunFolder folder, const StoredJob& job) : folder_(std::move(folder)), job_(job) {
+    if (holds_fit(folder_)) return;
+    rows_.resize(job.spec.runs);
+    const bool has_traces = std::filesystem::exists(folder_.trees(job.spec.runs - 1));
+    for (int run = 0; has_traces && run < job.spec.runs; ++run) {
+        LogReader log(folder_.log(run));
+        for (LogRow row; log.next(row);) ++rows_[run];
+    }
+    if (count() > 0) return;
+    throw InputError(folder_.path().string() +
+                     " holds no samples yet; the command that began its job goes on with --resume");
+}
+
+int StoredStates::count() const { return is_fit() ? 1 : std::accumulate(rows_.begin(), rows_.end(), 0); }
+
+std::vector<State> StoredStates::read(const std::function<bool(int)>& is_wanted) const {
+    if (is_fit()) return {read_fit(folder_, job_).fit.state};
+    const Parameters parameters(job_.spec.problem, job_.table.genome_count(), 0);
+    const Columns columns(parameters);
+    std::vector<State> states;
+    for (int run = 0, first = 0; run < job_.spec.runs; first += rows_[run++]) {
+        SampleReader reader(folder_, run, job_.table.genome_count());
+        if (reader.columns() != columns.names())
+            throw InputError(folder_.log(run).string() + " has other columns than the job's model");
+        Sample sample;
+        for (int row = 0; row < rows_[run] && reader.next(sample); ++row) {
+            if (is_wanted(first + row))
+                states.push_back(state_of_sample(parameters.model(), columns, sample));
+        }
+    }
+    if (states.empty())
+        throw InputError(folder_.path().string() + ": a row of the logs has no tree in the traces yet");
+    return states;
+}
+
+std::vector<State> StoredStates::spread(int most) const {
+    return read(
+        [most, total = count()](std::int64_t i) { return (i + 1) * most / total > i * most / total; });
+}
+
+State StoredStates::at(int sample) const {
+    return read([sample](int i) { return i == sample; }).front();
+}
+
+std::string StoredStates::place(int sample) const {
+    int run = 0;
+    while (sample >= rows_[run]) sample -= rows_[run++];
+    return fmt::format("row {} of {}", sample + 1, folder_.log(run).filename().string());
+}
+
+void read_branch_values(const NamedTree& tree, const Model& model, const std::string& source, State& state) {
+    bool any = model.table.per_branch.empty();
+    for (int node = 0; node < tree.annotations.size(); ++node) {
+        for (int i = 0; i < model.table.per_branch.size(); ++i) {
+            const ModelParameter& own = model.table.per_branch[i];
+            const auto found = tree.annotations[node].find(own.name);
+            if (found == tree.annotations[node].end()) continue;
+            const auto value = parse_number(found->second);
+            if (!value || (*value < 0 && !own.is_real())) {
+                throw InputError(fmt::format("{}: the {} factor {} of a branch is not a number{}", source,
+                                             own.name, in_quotes(found->second),
+                                             own.is_real() ? "" : " from 0 up"));
+            }
+            state.branch(node)[i] = *value;
+            any = true;
+        }
+    }
+    if (any) return;
+    throw InputError(
+        fmt::format("{}: --branch-rates {} needs factors on the tree's branches, such as "
+                    "A[&duplication=2,transfer=0.5]:0.1",
+                    source, model.spec.branch_rates));
+}
+
+}  // namespace genetide

@@ -1,0 +1,41 @@
+// The states in the folder of a run or of a fit, which is a job with one sample.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "store/stored_job.hpp"
+
+namespace genetide {
+
+/// Throws InputError, which says what to do, if the folder holds neither.
+StoredJob read_run_or_fit(const RunFolder& folder);
+
+class StoredStates {
+public:
+    /// `job` is the folder's, and must outlive this. Throws InputError if it has no sample yet.
+    StoredStates(RunFolder folder, const StoredJob& job);
+
+    [[nodiscard]] bool is_fit() const { return rows_.empty(); }
+    [[nodiscard]] int count() const;
+    /// At most so many, spread evenly over all runs.
+    [[nodiscard]] std::vector<State> spread(int most) const;
+    /// Samples are counted from 0, run after run.
+    [[nodiscard]] State at(int sample) const;
+    /// Such as "row 17 of run2.log".
+    [[nodiscard]] std::string place(int sample) const;
+
+private:
+    [[nodiscard]] std::vector<State> read(const std::function<bool(int)>& is_wanted) const;
+
+    RunFolder folder_;
+    const StoredJob& job_;
+    std::vector<int> rows_;  ///< Per run.
+};
+
+/// Sets the parameters of branches as trees carry them: [&duplication=2,transfer=0.5]. What is not there
+/// stays as it is. Throws InputError, naming `source`, if the model has such parameters and the tree none.
+void read_branch_values(const NamedTree& tree, const Model& model, const std::string& source, State& state);
+
+}  // namespace genetide
