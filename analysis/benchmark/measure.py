@@ -87,7 +87,7 @@ def how_far(usage: Usage, summary: dict[str, Any]) -> str:
         return "converged"
     if summary["has_posterior"]:
         return f"{summary['samples'][0]} samples per run, ESS {smallest_ess(summary):.0f}"
-    return str(["warm-up", *re.findall(r"warm-up: [^|]*[^ |]", usage.output)][-1])
+    return str(["warm-up", *re.findall(r"warm-up: [^|,]*[^ |,]", usage.output)][-1])
 
 
 def without_comments(tree: str) -> str:

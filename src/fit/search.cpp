@@ -30,6 +30,13 @@ std::vector<int> new_branches(const Topologies& topologies, const Tree& before, 
     return branches;
 }
 
+/// Of one topology. Classes that have only changed places are equally high.
+bool are_apart(const Peak& a, const Peak& b) {
+    const auto is_near = [](double x, double y) { return std::abs(x - y) < 0.3; };
+    return !(std::abs(a.value - b.value) <
+             (std::ranges::equal(a.point.globals, b.point.globals, is_near) ? 0.5 : 0.1));
+}
+
 bool has_free_topology(const Density& density) {
     return !density.parameters().topologies().are_one() && density.uses_data();
 }
@@ -62,7 +69,9 @@ void Search::step(Density& density) {
     const double before = peaks_.empty() ? log_zero : best().value;
     if (stage_ == Stage::restart) {
         stage_ = Stage::choose;
-        is_confirmed_ = is_confirmed_ || found.value > before - 0.5;
+        const bool is_other = are_apart(found, best());
+        if (is_other) record(density.parameters().topologies(), found);
+        is_confirmed_ = is_confirmed_ || !is_other;
         if (!(found.value > before + 0.5)) return;
         restarts_ = 0;
         is_confirmed_ = false;
@@ -90,8 +99,9 @@ void Search::step(Density& density) {
 
 void Search::record(const Topologies& topologies, const Peak& peak) {
     const auto key = [&](const Peak& each) { return topology_key(each.point.tree, topologies.are_rooted()); };
-    const auto same =
-        std::find_if(peaks_.begin(), peaks_.end(), [&](const Peak& each) { return key(each) == key(peak); });
+    const auto same = std::find_if(peaks_.begin(), peaks_.end(), [&](const Peak& each) {
+        return key(each) == key(peak) && !(topologies.are_one() && are_apart(each, peak));
+    });
     if (same == peaks_.end()) {
         peaks_.push_back(peak);
     } else if (peak.value > same->value) {

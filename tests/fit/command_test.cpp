@@ -103,4 +103,25 @@ TEST_CASE("fit reaches the known maxima of williams2017", "[shared][slow]") {
     CHECK(fitted("free") > -117694.84);
 }
 
+TEST_CASE("fit finds the highest peak beside huge families, and names a boundary", "[shared][slow]") {
+    const test::Scratch scratch;
+    const auto fitted = [&](const std::string& table, const std::string& options) {
+        const std::string data = test::shared_file(table).string();
+        test::run_program("fit " + data + "/counts.tsv --tree " + data + "/tree.nwk --dated --force --out " +
+                          scratch / "out " + options);
+        return read_file(scratch / "out/fit.json");
+    };
+    const std::string trap = "inputs/traps/one-huge-family";
+    for (const std::string seed : {"--seed 1", "--seed 2", "--seed 3"}) {
+        INFO(seed);
+        CHECK(number_after(fitted(trap, seed), "\"loglik\":") == Approx(-2006.49).margin(0.05));
+        CHECK(number_after(fitted(trap, seed + " --family-rates same"), "\"loglik\":") ==
+              Approx(-2520.14).margin(0.05));
+    }
+    // A lower peak, at -402096.35, has the gamma shape 0.59.
+    CHECK(number_after(fitted("data/legumes11", "--seed 1"), "\"loglik\":") > -401421);
+    CHECK(fitted("data/mammals", "--seed 1 --model hahn").find("on a boundary, at 'rootMean") !=
+          std::string::npos);
+}
+
 }  // namespace genetide

@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <utility>
 
 #include "ensemble/ensemble.hpp"
+#include "job/status.hpp"
 #include "sampler/problems.hpp"
 #include "support/catch.hpp"
 
@@ -50,6 +52,18 @@ TEST_CASE("each run divides its time evenly between two equal peaks, and without
     for (Run& run : state.runs) run.start_sampling(JumpBook(), state.thinning);
     ensemble.restore(std::move(state));
     for (const auto& draws : ensemble.sample(samples)) CHECK(std::abs(share(draws) - 0.5) > 0.45);
+}
+
+TEST_CASE("every step of the warm-up shows in the progress") {
+    JobSpec spec{Case("plain").problem, {}, false, 1, 1};
+    const Table table = table_of({{1, 0, 2, 1, 1, 0}, {1, 1, 0, 0, 1, 3}, {0, 0, 1, 1, 2, 2}});
+    Ensemble ensemble(table, spec);
+    std::string before;
+    while (ensemble.state().windows == 0) {
+        ensemble.advance(0);
+        const std::string phase = progress_of(ensemble).phase;
+        REQUIRE(phase != std::exchange(before, phase));
+    }
 }
 
 }  // namespace
