@@ -63,6 +63,8 @@ constexpr auto output_files = std::to_array<OutputFile>({
     {Output::stored_job, "job.json", R"("family-rates":)", "checkpoint"},
     {Output::fit, "fit.checkpoint", "genetide checkpoint ", "fit_branches.tsv"},
     {Output::fit, "fit.json", "", "fit_branches.tsv"},
+    {Output::fit, "fit_inputs/job_counts.tsv", "", "fit_inputs/job.json"},
+    {Output::fit, "fit_inputs/job.json", R"("family-rates":)"},
     {Output::fit, "fit.nwk", "", "fit_branches.tsv"},
     {Output::fit, "candidates.tsv", "tree\tloglik\tdifference\tstandard_error"},
     {Output::fit, "fit_branches.tsv", "node\tparent\tlength\tstandard_error\tat_boundary"},
@@ -90,10 +92,10 @@ bool is_there(const fs::path& path) {
     return fs::exists(fs::symlink_status(path, unreadable));
 }
 
-/// Relative to the folder, with those among its figures.
+/// Relative to the folder, with those in its subfolders.
 std::vector<std::string> names_in(const RunFolder& folder) {
     std::vector<std::string> names;
-    for (const fs::path& place : {fs::path(), folder.figures().filename()}) {
+    for (const fs::path& place : {fs::path(), folder.figures().filename(), fs::path("fit_inputs")}) {
         std::error_code absent;
         for (const fs::directory_entry& entry : fs::directory_iterator(folder.path() / place, absent))
             names.push_back((place / entry.path().filename()).string());

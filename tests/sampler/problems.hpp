@@ -78,6 +78,12 @@ inline std::vector<Case> all_cases() {
         p.priors.loss = around(0.3);
         p.priors.duplication.distribution = around(0.15);
     };
+    // Factors on factors would now and then give a family thousands of genes.
+    const Change gentle = [](Problem& p) {
+        p.priors.branch_lengths = {law("'uniform', lower = 0.02, upper = 0.5")};
+        p.priors.duplication.distribution = around(0.15, 0.2);
+        p.priors.named["duplication_spread"] = p.priors.named["loading_spread"] = around(0.25, 0.2);
+    };
     return {
         Case("plain"),
         Case("free branch rates", {.branch_rates = "free"}),
@@ -89,9 +95,9 @@ inline std::vector<Case> all_cases() {
         Case("Hahn, dated, free", {.process = "hahn", .branch_rates = "free", .dated = true}, tree),
         Case("dated, absolute priors", {.dated = true}, tree, absolute),
         Case("dated groups", {.family_rates = "groups:2", .root = "negative-binomial", .dated = true}, tree),
-        Case("log-normal, by family", {.family_rates = "lognormal:4", .branch_rates = "by-family"}),
+        Case("log-normal, by family", {.family_rates = "lognormal:4", .branch_rates = "by-family"}, gentle),
         Case("Hahn, dated, log-normal, by family", {"hahn", "lognormal:3", "by-family", {}, "poisson", true},
-             tree),
+             tree, gentle),
         Case("incomplete, two genomes", {}, seen({2, 2, {1, 0.5, 0.8, 1, 0.9, 0.7}})),
         Case("constraint, bounded lengths", {}, constraint,
              lengths({law("'uniform', lower = 0.05, upper = 0.8")})),

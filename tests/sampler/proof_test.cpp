@@ -19,8 +19,9 @@ void check_no_drift(const Drift& drift, const Moves& moves) {
 
 /// Then without each of its Hastings terms in turn. Returns how many it has.
 int check_move_alone(Bench& bench, Move move) {
-    // Moves without a step size change the topology, where a missing term does the least.
-    const int starts = move.first_step == 0 ? 4000 : 500;
+    // A missing term does the least in moves of the topology, which have no step size, and in those of one
+    // class.
+    const int starts = move.first_step == 0 || move.name == "class scale" ? 4000 : 500;
     constexpr int steps = 4;
     move.per_iteration = std::clamp(move.per_iteration, 1.0, 4.0);
     std::set<std::size_t> terms;
