@@ -109,7 +109,6 @@ std::vector<NodeTotals> UnobservedFamilies::totals(const State& state, bool* is_
     bool is_any_cut_off = false;
     for (const Rows::Gap& gap : gaps_) {
         const double passing = observable_share(model_, state, gap.genomes);
-        if (!(passing > 0)) continue;
         std::vector<Expectations> mixed(result.size());
         for (int k = 0; k < prepared.coefficients.classes; ++k) {
             const std::vector<Expectations> part =

@@ -33,8 +33,8 @@ void Curvature::measure_direction(Density& density, const std::vector<double>& g
     if (direction < all.globals) {
         // A peak may lie against the wall where duplication reaches loss.
         auto globals = peak_.globals;
-        globals[direction] += 1e-4;
-        step[direction] = std::isfinite(parameters.globals().values(globals).prior.total()) ? 1e-4 : -1e-4;
+        globals[direction] += 1e-6;
+        step[direction] = std::isfinite(parameters.globals().values(globals).prior.total()) ? 1e-6 : -1e-6;
     } else {
         const auto order = tree.postorder();
         const int part = (direction - all.globals) % per_branch;

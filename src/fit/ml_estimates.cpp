@@ -38,7 +38,7 @@ Eigen::VectorXd standard_errors(const Eigen::MatrixXd& information, const Eigen:
         factorises(ridge);
         return factor.matrixL().solve(gradients).colwise().norm();
     };
-    double ridge = 1e-6;
+    double ridge = 1e-7;
     while (!factorises(ridge / 2) && std::isfinite(ridge)) ridge *= 4;
     const Eigen::VectorXd errors = errors_at(ridge);
     return (errors.array() > 1.15 * errors_at(4 * ridge).array()).select(NAN, errors);
@@ -146,12 +146,21 @@ void MlEstimates::add_errors(Fit& fit, const Maximum& maximum, const std::vector
             if (here[j] > 0) largest = std::max(largest, std::abs(std::log(there[j] / here[j])));
         }
         if (!maximum.curvature) continue;
-        // Where the likelihood is flat, the coordinate is cut loose with a ridge alone to hold it.
+        // Where the likelihood is flat, the coordinate is cut loose with a ridge alone to hold it. That must
+        // not spoil the estimates that hardly follow it.
         const bool is_flat = information(i, i) < 0.01 * units[i] * units[i];
-        const double scale = on_boundary[i] ? 0 : is_flat ? 1 / units[i] : 1 / std::sqrt(information(i, i));
+        // Where the factors can stand in for a common rate, holding that rate takes nothing away.
+        const bool is_redundant = i < all.globals && has_gauge() && !problem_.model.classes_have_own_rates &&
+                                  fitted_.globals().variate(i).parameter < rate_kinds.size();
+        const double scale = on_boundary[i] || is_redundant ? 0
+                             : is_flat                      ? 1 / units[i]
+                                                            : 1 / std::sqrt(information(i, i));
         information.row(i) *= is_flat ? 0 : scale;
         information.col(i) *= is_flat ? 0 : scale;
-        for (int j = 0; j < here.size(); ++j) gradients(i, j) = scale * (there[j] - here[j]) / step[i];
+        for (int j = 0; j < here.size(); ++j) {
+            const double slope = scale * (there[j] - here[j]) / step[i];
+            gradients(i, j) = is_flat && std::abs(slope) < 1e-3 * std::abs(here[j]) ? 0 : slope;
+        }
     }
     const Eigen::VectorXd errors =
         maximum.curvature ? standard_errors(information, gradients) : Eigen::VectorXd();

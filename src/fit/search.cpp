@@ -15,7 +15,7 @@ constexpr RegraftEffort quick{36, 2};
 constexpr RegraftEffort thorough{120, 6};
 constexpr std::size_t most_peaks = 12;
 /// In the units of Climb::cost: some minutes of one core. A search also ends by failing to improve.
-constexpr double work_allowed = 1.2e12;
+constexpr double work_allowed = 5e11;
 /// Peaks this close are taken for the same one.
 constexpr double same_height = 2;
 

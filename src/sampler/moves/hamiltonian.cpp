@@ -67,7 +67,7 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
 
 void add_hamiltonian_move(const Parameters& parameters, Moves& moves) {
     if (parameters.globals().without_spreads() + parameters.per_branch() > 0)
-        moves.push_back({"Hamiltonian", leapfrog, 1, 0.4, 0.8});
+        moves.push_back({"Hamiltonian", leapfrog, 1, 0.4, 0.87});
 }
 
 }  // namespace genetide
