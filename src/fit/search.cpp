@@ -30,11 +30,19 @@ std::vector<int> new_branches(const Topologies& topologies, const Tree& before, 
     return branches;
 }
 
+bool have_like_rates(const Point& a, const Point& b) {
+    return std::ranges::equal(a.globals, b.globals, [](double x, double y) { return std::abs(x - y) < 0.3; });
+}
+
 /// Of one topology. Classes that have only changed places are equally high.
 bool are_apart(const Peak& a, const Peak& b) {
-    const auto is_near = [](double x, double y) { return std::abs(x - y) < 0.3; };
-    return !(std::abs(a.value - b.value) <
-             (std::ranges::equal(a.point.globals, b.point.globals, is_near) ? 0.5 : 0.1));
+    return !(std::abs(a.value - b.value) < (have_like_rates(a.point, b.point) ? 0.5 : 0.1));
+}
+
+/// The best peak's bounds leave classes out of families, which would mislead a climb from other rates.
+std::vector<int> bounds_for(const Point& start, const std::vector<Peak>& peaks,
+                            const std::vector<int>& bounds) {
+    return !peaks.empty() && have_like_rates(start, peaks.front().point) ? bounds : std::vector<int>();
 }
 
 bool has_free_topology(const Density& density) {
@@ -183,7 +191,8 @@ bool Search::restart(const Density& density) {
 }
 
 void Search::climb_near_best(Point start) {
-    climb_ = Climb(std::move(start), bounds_, visits_, may_polish() ? thorough : quick);
+    auto bounds = bounds_for(start, peaks_, bounds_);
+    climb_ = Climb(std::move(start), std::move(bounds), visits_, may_polish() ? thorough : quick);
     is_polishing_ = true;
 }
 
@@ -200,7 +209,8 @@ void Search::start_afresh(Density& density) {
     Point start = parameters.start(std::move(tree), random_);
     if (!peaks_.empty() && !topologies.are_one() && random_.below(4) > 0)
         start.globals = best().point.globals;
-    climb_ = Climb(std::move(start), bounds_, {}, density.uses_data() ? quick : RegraftEffort{0});
+    auto bounds = bounds_for(start, peaks_, bounds_);
+    climb_ = Climb(std::move(start), std::move(bounds), {}, density.uses_data() ? quick : RegraftEffort{0});
 }
 
 /// Starts a climb if the other peak, or the best with some of its regions, is higher than the best.
