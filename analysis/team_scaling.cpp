@@ -94,7 +94,7 @@ void measure(int genomes, int families) {
     const Coefficients truth = observed_coefficients(model, state);
     ExactKernel exact(rows, model.observation, model.classes);
     exact.log_likelihood(state.tree, truth);
-    const auto bounds = pruning_bounds(rows, exact, state.tree, truth, 2e-4);
+    const auto bounds = class_bounds(rows, exact, state.tree, truth, 2e-4);
 
     fmt::print("evaluation\tshards\tall_shards_s\tslowest_shard_s\tevery_rank_s\tmessage_bytes\n");
     print_times("exact", model, state, [&](const Team& team) {

@@ -60,14 +60,4 @@ std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const 
     return bounds;
 }
 
-std::vector<int> pruning_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
-                                const Coefficients& coefficients, double tolerance, const Team& team,
-                                const StopSignal& stop) {
-    const auto by_class = class_bounds(rows, exact, tree, coefficients, tolerance, team, stop);
-    std::vector<int> bounds(rows.size());
-    for (int i = 0; i < by_class.size(); ++i)
-        bounds[i % rows.size()] = std::max(bounds[i % rows.size()], by_class[i]);
-    return bounds;
-}
-
 }  // namespace genetide

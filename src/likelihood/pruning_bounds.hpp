@@ -23,9 +23,4 @@ std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const 
                               const Team& team = Team::alone(), const StopSignal& stop = {},
                               std::span<const int> start = {});
 
-/// For each row, the largest of those. They cost more, but still hold after the classes have changed places.
-std::vector<int> pruning_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
-                                const Coefficients& coefficients, double tolerance,
-                                const Team& team = Team::alone(), const StopSignal& stop = {});
-
 }  // namespace genetide

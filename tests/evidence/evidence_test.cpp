@@ -111,7 +111,7 @@ TEST_CASE("evidence prefers the model that made a table, and compares no other d
     const auto estimate = [&](const std::string& table, const std::string& out, const std::string& options) {
         return run_program(
             fmt::format("evidence {} --tree {} --priors {} --branch-rates same --seed 1 --runs 1 "
-                        "--samples 100 --out {} {}",
+                        "--samples 300 --out {} {}",
                         scratch / table, tree, priors, scratch / out, options));
     };
     const auto compare = [&](const std::string& first, const std::string& second) {

@@ -74,7 +74,9 @@ TEST_CASE("bounds by class leave out classes but no row, and keep their toleranc
     const double expected = exact.log_likelihood(test.tree, test.coefficients);
     const auto bounds = class_bounds(rows, exact, test.tree, test.coefficients, 1e-4);
     CHECK(std::ranges::count(bounds, 0) > std::ssize(bounds) / 2);
-    CHECK(std::ranges::count(pruning_bounds(rows, exact, test.tree, test.coefficients, 1e-4), 0) == 0);
+    std::vector<int> sums(rows.size());
+    for (std::size_t i = 0; i < bounds.size(); ++i) sums[i % sums.size()] += bounds[i];
+    CHECK(std::ranges::count(sums, 0) == 0);
     std::vector<double> values;
     for (const int threads : {1, 3}) {
         with_threads(threads, [&] {

@@ -45,7 +45,7 @@ TEST_CASE("the surrogate is as close to the exact likelihood as its bounds were 
     ExactKernel exact(rows, test.model.observation, 3);
     const double expected = exact.log_likelihood(test.state.tree, test.coefficients());
     for (const double tolerance : {1e-2, 1e-8}) {
-        const auto bounds = pruning_bounds(rows, exact, test.state.tree, test.coefficients(), tolerance);
+        const auto bounds = class_bounds(rows, exact, test.state.tree, test.coefficients(), tolerance);
         const double pruned = PruningKernel(rows, test.model.observation, 3, bounds)
                                   .log_likelihood(test.state.tree, test.coefficients());
         CHECK(pruned < expected + 1e-9);
