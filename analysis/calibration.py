@@ -22,7 +22,8 @@ from pathlib import Path
 
 DATED_TREE = "((A:10,B:10):20,(C:20,(D:5,E:15):5):10);"  # Its height is 30.
 MEDIANS = {"transfer_per_loss": 0.2, "gamma_shape": 1.5, "root_mean": 0.7, "root_shape": 1.5,
-           "duplication_spread": 0.4, "transfer_spread": 0.4, "loss_per_height": 0.6, "tree_length": 1.6}
+           "duplication_spread": 0.4, "transfer_spread": 0.4, "loss_per_height": 0.6, "tree_length": 1.6,
+           "loading_spread": 0.3, "loss_tilt_spread": 0.25, "transfer_tilt_spread": 0.25}
 SDLOG = 0.5
 Quantities = dict[str, float]
 
@@ -33,11 +34,15 @@ class Setting:
     share: float  # Of --tables.
     family_rates: str = "same"
     min_genes: int = 1
-    free: bool = False
+    branch_rates: str = "same"
     dated: bool = False
     genomes: int = 5
     families: int = 30
     by_rule: bool = False  # The default workflow: two runs that exchange their peaks and stop by the rule.
+
+    @property
+    def free(self) -> bool:
+        return self.branch_rates != "same"
 
 
 @dataclass
@@ -52,7 +57,8 @@ SETTINGS = [
     Setting("same rates, 4 genes", 1, min_genes=4),
     Setting("gamma", 1, "gamma:4"),
     Setting("gamma, 4 genes", 1, "gamma:4", 4),
-    Setting("free branch rates", 0.4, free=True),
+    Setting("free branch rates", 0.4, branch_rates="free"),
+    Setting("log-normal, by family", 0.4, "lognormal:4", branch_rates="by-family"),
     Setting("two groups", 0.4, "groups:2"),
     Setting("dated", 0.4, dated=True),
     Setting("default workflow, 7 genomes", 0.25, "gamma:4", genomes=7, families=100, by_rule=True),
@@ -67,6 +73,7 @@ def priors_toml() -> str:
     laws["branch_lengths"] = f'{{ distribution = "compound_dirichlet", concentration = 2, tree_length = {total} }}'
     laws["duplication_per_loss"] = '{ distribution = "beta", alpha = 3, beta = 9 }'
     laws["group_share_concentration"] = laws["group_loss_concentration"] = "4"
+    laws["class_share_concentration"] = "4"
     return "".join(f"{key} = {law}\n" for key, law in laws.items())
 
 
@@ -97,6 +104,8 @@ def draw_tree(truth: Quantities, genomes: str, rooted: bool, rng: random.Random)
     def branch(node: str) -> str:
         factors = ",".join(f"{rate}={rng.lognormvariate(0, truth[rate + 'Spread'])}"
                            for rate in ("duplication", "transfer") if rooted)
+        factors += "".join(f",{rate}Tilt{axis}={rng.gauss(0, truth[rate + 'TiltSpread'])}"
+                           for rate in ("loss", "transfer") for axis in (1, 2, 3) if "lossTiltSpread" in truth)
         return clade(node) + (f"[&{factors}]" if rooted else "") + f":{truth['treeLength'] * shares.pop()}"
 
     return clade("root") + ";"
@@ -123,6 +132,14 @@ def draw_truth(setting: Setting, rng: random.Random) -> tuple[Quantities, str, l
                  "larger share": max(group[0] for group in groups)}
     if setting.free:
         truth |= {f"{rate}Spread": draw(f"{rate}_spread", rng) for rate in ("duplication", "transfer")}
+    if setting.family_rates.startswith("lognormal"):
+        spread = draw("loading_spread", rng)
+        options += [f"--set=loadingSpread={spread}"]
+        options += [f"--set=class{k + 1}.share={share}" for k, share in enumerate(dirichlet(4, 4, rng))]
+        options += [f"--set={trait}Loading{axis}={rng.gauss(0, spread)}"
+                    for trait in ("duplication", "loss", "transfer", "root") for axis in (1, 2, 3)]
+    if setting.branch_rates == "by-family":
+        truth |= {f"{rate}TiltSpread": draw(f"{rate}_tilt_spread", rng) for rate in ("loss", "transfer")}
     if setting.dated:
         return truth, DATED_TREE, options
     truth["treeLength"] = draw("tree_length", rng)
@@ -165,7 +182,7 @@ def one_table(options: argparse.Namespace, setting: Setting, seed: int, folder: 
     truth, tree, rates = draw_truth(setting, rng)
     (folder / "tree.nwk").write_text(tree)
     (folder / "priors.toml").write_text(priors_toml())
-    model = (f"--family-rates {setting.family_rates} --branch-rates {'free' if setting.free else 'same'} "
+    model = (f"--family-rates {setting.family_rates} --branch-rates {setting.branch_rates} "
              f"--min-genes {setting.min_genes} --min-genomes 0" + " --dated" * setting.dated)
 
     def genetide(words: str, *more: str) -> str:

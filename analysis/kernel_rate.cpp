@@ -14,13 +14,14 @@
 #include <string_view>
 #include <utility>
 
+#include <numeric>
 #include "core/parallel.hpp"
 #include "core/random.hpp"
 #include "data/names.hpp"
 #include "data/table_file.hpp"
 #include "data/tree_file.hpp"
-#include "likelihood/pruning.hpp"
-#include "likelihood/pruning_bounds.hpp"
+#include "likelihood/bounds.hpp"
+#include "likelihood/survivors.hpp"
 
 namespace {
 
@@ -37,15 +38,16 @@ double least_seconds(const Work& work) {
     return least;
 }
 
-/// What merging and lifting need for one class, if each distinct pattern of the whole table is computed once.
-/// Padding, tables and copying do not count.
-double useful_flops(const Rows& rows, const Tree& tree) {
+/// What merging and lifting need for one class, if each distinct pattern of the whole table is computed once,
+/// and a row's surviving genes stay below its bound, if it has one. Padding, tables and copying do not count.
+double useful_flops(const Rows& rows, const Tree& tree, std::span<const int> bounds = {}) {
     const Plan plan(tree);
     std::vector<std::vector<std::array<int, 2>>> at(plan.slots());  // Per row, its pattern and its total.
     double flops = 0;
     for (const int slot : plan.order()) {
         const Step& step = plan[slot];
         std::map<std::array<int, 2>, int> patterns;
+        std::vector<double> costs;
         for (int row = 0; row < rows.size(); ++row) {
             if (step.is_leaf()) {
                 at[slot].push_back({rows.counts(row)[slot], std::max(rows.counts(row)[slot], 0)});
@@ -53,35 +55,18 @@ double useful_flops(const Rows& rows, const Tree& tree) {
             }
             const auto [left, a] = at[step.left][row];
             const auto [right, b] = at[step.right][row];
-            const auto [known, is_new] = patterns.try_emplace({left, right}, patterns.size());
-            at[slot].push_back({known->second, a + b});
-            if (is_new)
-                flops += 6.0 * (a + 1) * (b + 1) + (a + b + 1.0) * (slot == plan.root() ? 2 : a + b + 2);
+            const int pattern = patterns.try_emplace({left, right}, patterns.size()).first->second;
+            at[slot].push_back({pattern, a + b});
+            const auto size = [&](int total) {
+                return bounds.empty() ? total + 1.0 : std::min(total + 1, bounds[row]);
+            };
+            const double cut = std::max(size(a) + size(b) - 1 - size(a + b), 0.0);
+            costs.resize(patterns.size());
+            costs[pattern] =
+                std::max(costs[pattern], 6 * (size(a) * size(b) - cut * (cut + 1) / 2) +
+                                             size(a + b) * (slot == plan.root() ? 2 : size(a + b) + 1));
         }
-    }
-    return flops;
-}
-
-/// The same for the gradient with these bounds: two products with a matrix and half an outer product.
-double useful_gradient_flops(const Rows& rows, const Tree& tree, std::span<const int> bounds) {
-    const Plan plan(tree);
-    double flops = 0;
-    for (; !bounds.empty(); bounds = bounds.subspan(rows.size())) {
-        std::vector<std::vector<int>> at(plan.slots());  // Per row, its pattern.
-        for (const int slot : plan.order()) {
-            const Step& step = plan[slot];
-            std::map<std::array<int, 3>, int> patterns;
-            for (int row = 0; row < rows.size(); ++row) {
-                if (step.is_leaf()) {
-                    at[slot].push_back(rows.counts(row)[slot]);
-                    continue;
-                }
-                const auto [known, is_new] = patterns.try_emplace(
-                    {at[step.left][row], at[step.right][row], bounds[row]}, patterns.size());
-                at[slot].push_back(known->second);
-                if (is_new) flops += bounds[row] * (slot == plan.root() ? 9 : 5.0 * bounds[row] + 9);
-            }
-        }
+        flops += std::accumulate(costs.begin(), costs.end(), 0.0);
     }
     return flops;
 }
@@ -104,19 +89,20 @@ Coefficients diverse_classes(const Tree& tree) {
     return result;
 }
 
-/// The milliseconds and the GFLOP/s of a value and gradient with every branch changed.
+/// The milliseconds and the GFLOP/s of a value and gradient with every branch changed. The way back counts as
+/// twice the way up.
 std::string gradient_rate(const Rows& rows, const Tree& tree, Coefficients coefficients) {
     ExactKernel exact(rows, {}, coefficients.classes);
     exact.log_likelihood(tree, coefficients);
-    const auto bounds = class_bounds(rows, exact, tree, coefficients, 2e-3);
-    PruningKernel surrogate(rows, {1, 0, {}}, coefficients.classes, bounds);
+    const auto bounds = survivor_bounds(rows, exact, tree, coefficients, 2e-4);
+    SurvivorKernel surrogate(rows, {1, 0, {}}, coefficients.classes, bounds);
     CoefficientSlopes slopes;
     const double seconds = least_seconds([&] {
         for (Branch& branch : coefficients.branches) branch.gain *= 1.001;
         surrogate.log_likelihood(tree, coefficients, tree.postorder(), slopes);
     });
     return fmt::format("{:.1f}\t{:.1f}", 1e3 * seconds,
-                       useful_gradient_flops(rows, tree, bounds) / seconds / 1e9);
+                       3 * coefficients.classes * useful_flops(rows, tree, bounds) / seconds / 1e9);
 }
 
 #if defined(__x86_64__)

@@ -8,9 +8,10 @@
 #include <numeric>
 #include <stdexcept>
 
+#include <memory>
 #include "core/parallel.hpp"
-#include "likelihood/pruning.hpp"
-#include "likelihood/pruning_bounds.hpp"
+#include "likelihood/bounds.hpp"
+#include "likelihood/survivors.hpp"
 #include "model/simulator.hpp"
 
 namespace {
@@ -94,7 +95,7 @@ void measure(int genomes, int families) {
     const Coefficients truth = observed_coefficients(model, state);
     ExactKernel exact(rows, model.observation, model.classes);
     exact.log_likelihood(state.tree, truth);
-    const auto bounds = class_bounds(rows, exact, state.tree, truth, 2e-4);
+    const auto bounds = survivor_bounds(rows, exact, state.tree, truth, 2e-5);
 
     fmt::print("evaluation\tshards\tall_shards_s\tslowest_shard_s\tevery_rank_s\tmessage_bytes\n");
     print_times("exact", model, state, [&](const Team& team) {
@@ -105,11 +106,12 @@ void measure(int genomes, int families) {
         };
     });
     print_times("gradient", model, state, [&](const Team& team) {
-        return [&, kernel = PruningKernel(rows, model.observation, model.classes, bounds, team)](
-                   const Coefficients& coefficients) mutable {
-            CoefficientSlopes slopes;
-            kernel.log_likelihood(state.tree, coefficients, state.tree.postorder(), slopes);
-        };
+        return
+            [&, kernel = std::make_shared<SurvivorKernel>(rows, model.observation, model.classes, bounds,
+                                                          team)](const Coefficients& coefficients) mutable {
+                CoefficientSlopes slopes;
+                kernel->log_likelihood(state.tree, coefficients, state.tree.postorder(), slopes);
+            };
     });
 }
 

@@ -1,5 +1,5 @@
 # The library's folders, upstream first: a folder includes only those before it (scripts/check_includes.py).
-set(GENETIDE_FOLDERS core data prior model likelihood posterior fit sampler trace summary ancestry checks reconstruction report ensemble store cluster job evidence setup api)
+set(GENETIDE_FOLDERS core data prior model likelihood posterior fit sampler trace ancestry summary checks reconstruction report ensemble store cluster job evidence setup api)
 # These spend little time running, so the sanitizer build saves the time of optimising them.
 set(cold_folders data prior trace summary store cluster job report setup api)
 

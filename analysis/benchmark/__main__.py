@@ -7,7 +7,9 @@ import tempfile
 from pathlib import Path
 
 import kernel
+import peers
 import sampling
+import trust
 from measure import Bench
 
 PARTS = {
@@ -17,10 +19,18 @@ PARTS = {
         kernel.threads,
         kernel.scaling,
         kernel.large,
-        sampling.fixed,
+        sampling.targets,
+        sampling.groups,
         sampling.free,
         sampling.peaks,
-        sampling.mrbayes,
+        peers.mrbayes,
+        peers.cafe,
+        peers.count,
+        trust.held_out,
+        trust.stability,
+        trust.coverage,
+        trust.choice,
+        trust.auto_trees,
     )
 }
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterable, Sequence
 
 TABLES_WITH_TREES = ["williams2017", "p75", "mammals", "harris2022", "coleman2021-cog"]
+EIGHT_GENOMES = "(((A:0.2,B:0.3):0.15,(C:0.25,D:0.1):0.2):0.1,((E:0.3,F:0.2):0.1,(G:0.15,H:0.35):0.2):0.1);"
 
 
 @dataclass
@@ -58,6 +59,12 @@ class Bench:
 
     def genetide(self, *arguments: object) -> Usage:
         return self.execute(self.build / "genetide", *arguments)
+
+    def simulate(self, name: str, *options: object) -> Path:
+        with (self.scratch / name).open("w") as out:
+            words = [str(word) for word in (self.build / "genetide", "simulate", *options)]
+            subprocess.run(words, check=True, stdout=out, stderr=subprocess.DEVNULL, cwd=self.scratch)
+        return self.scratch / name
 
     def job(self, name: str, counts: Path, *options: object) -> tuple[Usage, dict[str, Any]]:
         """Its usage and its summary. A job of the same name is run only once."""

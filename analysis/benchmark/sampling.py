@@ -1,4 +1,4 @@
-"""Whole jobs on real tables: their cost, their peaks, their accuracy, and MrBayes beside them."""
+"""Whole jobs on real tables: their cost, their peaks and their accuracy."""
 
 import csv
 import re
@@ -6,7 +6,7 @@ import statistics
 from pathlib import Path
 from typing import Any, Iterator
 
-from measure import TABLES_WITH_TREES, Bench, Usage, how_far, print_table, smallest_ess, without_comments
+from measure import EIGHT_GENOMES, TABLES_WITH_TREES, Bench, Usage, how_far, print_table, without_comments
 
 GAMMA = ["--family-rates", "gamma:4", "--branch-rates", "same"]
 PLAIN = ["--family-rates", "same", "--branch-rates", "same"]
@@ -53,13 +53,51 @@ def job_row(bench: Bench, table: str, usage: Usage, summary: dict[str, Any]) -> 
 JOB_HEADER = ["Table", "How far it got", "CPU seconds", "Units", "MiB"]
 
 
-def fixed(bench: Bench) -> None:
-    def rows() -> Iterator[list[object]]:
-        for table in bench.chosen(TABLES_WITH_TREES):
-            options = ["--seed", 1, *GAMMA, "--tree", bench.data(table, "tree.nwk")]
-            yield job_row(bench, table, *bench.job(f"fixed-{table}", bench.data(table), *options))
+FREE_BRANCHES = ["--family-rates", "gamma:4", "--branch-rates", "free"]
+# The table, the job's kind, its options, whether it has the published tree, and the target in units.
+TARGETS = [
+    ("williams2017", "fixed", GAMMA, True, 50),
+    ("p75", "fixed", GAMMA, True, 120),
+    ("coleman2021-cog", "fixed", GAMMA, True, 200),
+    ("williams2017", "free", GAMMA, False, 400),
+    ("p75", "free", GAMMA, False, 450),
+    ("williams2017", "branches", FREE_BRANCHES, True, 400),
+    ("williams2017", "auto", ["--auto"], True, 2400),
+]
 
-    print_table("Whole jobs on the published tree", JOB_HEADER, rows())
+
+def targets(bench: Bench) -> None:
+    def rows() -> Iterator[list[object]]:
+        for table, kind, model, has_tree, target in TARGETS:
+            if table not in bench.chosen([table]):
+                continue
+            options = [*model, *(["--tree", bench.data(table, "tree.nwk")] if has_tree else [])]
+            jobs = [
+                bench.job(f"{kind}-{table}" + f"-{seed}" * (seed > 1), bench.data(table), "--seed", seed, *options)
+                for seed in range(1, min(bench.seeds, 3) + 1)
+            ]
+            name, *figures = job_row(bench, table, *sorted(jobs, key=lambda job: job[0].cpu)[len(jobs) // 2])
+            yield [name, " ".join(model), "Published" if has_tree else "Free", *figures, target]
+
+    header = [JOB_HEADER[0], "Model", "Topology", *JOB_HEADER[1:], "Target in units"]
+    print_table("Whole jobs, the median of the seeds", header, rows())
+
+
+def groups(bench: Bench) -> None:
+    """The paper's experiment, and a group that the table does not need."""
+    def rows() -> Iterator[list[object]]:
+        (bench.scratch / "eight.nwk").write_text(EIGHT_GENOMES)
+        counts = bench.simulate("one-group.tsv", "--tree", "eight.nwk", "--duplication", 0.4, "--transfer", 0.1,
+                                "--families", 200, "--seed", 1)
+        yield job_row(bench, "One group, fitted with two", *bench.job("surplus", counts, "--family-rates", "groups:2",
+                                                                      "--seed", 1))
+        counts = bench.data("cog2003-bacteria")
+        bench.genetide("fit", counts, *PLAIN, "--search-effort", 0.25, "--no-errors", "--seed", 1, "--force", "--out",
+                       "cog-tree")
+        options = ["--family-rates", "groups:9", "--tree", "cog-tree/fit.nwk", "--seed", 1]
+        yield job_row(bench, "cog2003-bacteria, nine groups", *bench.job("nine-groups", counts, *options))
+
+    print_table("Rate groups", JOB_HEADER, rows())
 
 
 def free(bench: Bench) -> None:
@@ -95,41 +133,3 @@ def peaks(bench: Bench) -> None:
 
     header = ["Table", "ln L", "Best run from the published tree", "Each run left to itself, against that"]
     print_table("Heights of runs", header, rows())
-
-
-def mrbayes_rate(bench: Bench, table: str, generations: int) -> tuple[float, float]:
-    """Its smallest ESS over both runs, and its CPU seconds, without heated chains."""
-    header, *rows = (line.split("\t") for line in bench.data(table).read_text().splitlines())
-    matrix = "\n".join(
-        f"t{column} " + "".join("0" if row[column] == "0" else "1" for row in rows) for column in range(1, len(header))
-    )
-    (bench.scratch / "presence.nex").write_text(
-        f"#NEXUS\nbegin data;\ndimensions ntax={len(header) - 1} nchar={len(rows)};\nformat datatype=restriction;\n"
-        f"matrix\n{matrix}\n;\nend;\nbegin mrbayes;\nset autoclose=yes nowarn=yes seed=1 swapseed=1;\n"
-        f"lset coding=noabsencesites rates=gamma;\n"
-        f"mcmc ngen={generations} nchains=1 samplefreq=20 printfreq={generations};\nsump;\nend;\n"
-    )
-    usage = bench.execute("mb", "presence.nex")
-    lines = (line for line in (bench.scratch / "presence.nex.pstat").read_text().splitlines() if line[0] != "[")
-    return min(2 * float(row["avgESS"]) for row in csv.DictReader(lines, delimiter="\t")), usage.cpu
-
-
-def mrbayes(bench: Bench) -> None:
-    def rows() -> Iterator[list[object]]:
-        for table in bench.chosen(["williams2017"]):
-            ess, seconds = mrbayes_rate(bench, table, 150000)
-            yield [table, "MrBayes", f"{ess:.0f}", f"{seconds:.0f}", f"{ess / seconds:.2f}"]
-            usage, summary = free_job(bench, table)
-            yield [
-                table,
-                "genetide",
-                f"{smallest_ess(summary):.0f}",
-                f"{usage.cpu:.0f}",
-                f"{smallest_ess(summary) / usage.cpu:.2f}",
-            ]
-
-    print_table(
-        "Against MrBayes on presence and absence",
-        ["Table", "Program", "Smallest ESS", "CPU seconds", "ESS per second"],
-        rows(),
-    )

@@ -155,6 +155,8 @@ struct RunSettings {
     std::function<bool()> should_stop{};
     /// Called about once a second, with the phase in words and the samples per run.
     std::function<void(const std::string& phase, int samples)> progress{};
+    bool choose_model = false;       ///< --auto. The model's two kinds of variation must be left as they are.
+    std::optional<int> stability{};  ///< Resampled tables, with a free topology.
 };
 
 struct ParameterSummary {
@@ -164,6 +166,9 @@ struct ParameterSummary {
     double hpd95_high = 0;
     std::optional<double> ess;  ///< None with very few samples, like `rhat`.
     std::optional<double> rhat;
+    /// The interval that allows for a wrong model's scatter among tables. None if the job was cut short.
+    std::optional<double> robust95_low{};
+    std::optional<double> robust95_high{};
 };
 
 struct RunSummary {

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "ancestry/plain_pruning.hpp"
-#include "likelihood/pruning_bounds.hpp"
+#include "likelihood/bounds.hpp"
 #include "likelihood/pruning_shard.hpp"
 
 namespace genetide {

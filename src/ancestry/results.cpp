@@ -17,16 +17,18 @@ NLOHMANN_JSON_SERIALIZE_ENUM(RootSource, {{RootSource::assumed, "assumed"},
                                           {RootSource::user_tree, "user_tree"},
                                           {RootSource::outgroup, "outgroup"}})
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MeanAndInterval, mean, low, high)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChangeTotal, all, in_table, expected, listed)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Extent, low, high)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChangeTotal, all, in_table, expected, listed, in_table_95)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(NodeResult, name, support, samples, genes, families, genes_in_table,
                                    families_in_table, gains, losses, expansions, contractions,
-                                   duplication_factor, loss_factor, transfer_factor, unusual)
+                                   duplication_factor, loss_factor, transfer_factor, unusual,
+                                   genes_in_table_95, families_in_table_95, genes_by_model)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyResult, name, annotations, genes, genomes, root_mean, root_present,
                                    gains, losses, expansions, contractions, duplication, loss, transfer,
                                    relative_rate, group, p_fast, p_slow, p_fit, unusual)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PredictiveBin, label, observed, simulated)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PredictiveCheck, name, title, bin_label, value_label, bins, p_value, fits,
-                                   sentence)
+                                   sentence, misfit, by_chance, tolerable, size, named)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChangeListing, min_probability, count, false_discovery_rate)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AncestryResults, nodes, root_source, outgroup, root_note, notes, samples,
                                    listing, annotation_names, families, unusual_below, simulated_tables,
@@ -47,6 +49,22 @@ void restore_missing_numbers(nlohmann::json& document) {
         if (!value.is_structured()) continue;
         for (nlohmann::json& part : value) pending.push_back(&part);
     }
+}
+
+/// Files of earlier releases lack the later fields, which then have no value.
+template <class Part>
+void add_later_fields(nlohmann::json& parts) {
+    for (nlohmann::json& stored : parts) {
+        nlohmann::json whole = Part();
+        whole.merge_patch(stored);
+        stored = std::move(whole);
+    }
+}
+
+std::string count_in_words(const MeanAndInterval& count) {
+    if (std::isnan(count.low)) return fmt::format("{:.6g}", std::round(count.mean));
+    return fmt::format("{:.6g} (95% interval {:.6g} to {:.6g})", std::round(count.mean),
+                       std::round(count.low), std::round(count.high));
 }
 
 Tree stored_tree(const nlohmann::json& stored) {
@@ -117,15 +135,12 @@ void withhold_meaningless_totals(AncestryResults& results) {
 
 std::string root_size_in_words(const AncestryResults& results) {
     const NodeResult& root = results.nodes[results.tree.root];
-    if (lacks_totals(results, results.tree.root)) {
-        return fmt::format(
-            "Genes at the root: NA, because the families outside the table cannot be estimated. The table's "
-            "families had {:.6g}.",
-            std::round(root.genes_in_table));
-    }
-    return fmt::format("Genes at the root: {:.6g} (95% interval {:.6g} to {:.6g}), in {:.6g} families.",
-                       std::round(root.genes.mean), root.genes.low, root.genes.high,
-                       std::round(root.families.mean));
+    return fmt::format(
+        "Genes at the root: {}, in {:.6g} of the table's families. {}", count_in_words(root.genes_of_table()),
+        std::round(root.families_in_table),
+        lacks_totals(results, results.tree.root)
+            ? "With all others: NA, because the families outside the table cannot be estimated."
+            : fmt::format("Extrapolated to families that are in no table: {}.", count_in_words(root.genes)));
 }
 
 void store_ancestry(const std::filesystem::path& folder, const AncestryResults& results) {
@@ -148,6 +163,8 @@ std::optional<AncestryResults> read_ancestry(const std::filesystem::path& folder
         nlohmann::json document = nlohmann::json::parse(text);
         if (document.at("version") != ancestry_version) throw std::range_error("it is of another version");
         restore_missing_numbers(document);
+        add_later_fields<NodeResult>(document.at("nodes"));
+        add_later_fields<PredictiveCheck>(document.at("checks"));
         auto results = document.get<AncestryResults>();
         results.tree = stored_tree(document.at("tree"));
         const bool annotated = std::ranges::all_of(results.families, [&](const FamilyResult& family) {

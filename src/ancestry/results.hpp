@@ -22,12 +22,21 @@ struct MeanAndInterval {
     double high = no_value;
 };
 
+/// The least and the most of something, such as the ends of a 95% interval.
+struct Extent {
+    double low = no_value;
+    double high = no_value;
+};
+
 /// The number of families with one kind of change on one branch.
 struct ChangeTotal {
     MeanAndInterval all;         ///< Also of families that are in no table.
     double in_table = no_value;  ///< The mean among the table's families.
     double expected = no_value;  ///< What the model predicts for `in_table`.
     int listed = 0;              ///< Those that pass the listing rule.
+    Extent in_table_95{};
+
+    [[nodiscard]] MeanAndInterval of_table() const { return {in_table, in_table_95.low, in_table_95.high}; }
 };
 
 /// A node, and the branch above it. The root has no changes and no factors.
@@ -51,6 +60,17 @@ struct NodeResult {
     MeanAndInterval loss_factor;
     MeanAndInterval transfer_factor;
     std::string unusual;  ///< Empty, or words such as "many gains, high transfer".
+
+    Extent genes_in_table_95{};
+    Extent families_in_table_95{};
+    Extent genes_by_model{};  ///< Of genes_in_table, over the better models of --auto.
+
+    [[nodiscard]] MeanAndInterval genes_of_table() const {
+        return {genes_in_table, genes_in_table_95.low, genes_in_table_95.high};
+    }
+    [[nodiscard]] MeanAndInterval families_of_table() const {
+        return {families_in_table, families_in_table_95.low, families_in_table_95.high};
+    }
 };
 
 struct FamilyResult {
@@ -90,7 +110,7 @@ struct PredictiveBin {
 
 /// The table against tables simulated from the posterior.
 struct PredictiveCheck {
-    std::string name;  ///< family_size, genomes_per_family or genome_size.
+    std::string name;  ///< family_size, genomes_per_family, genome_size or shared_families.
     std::string title;
     std::string bin_label;    ///< For the axis of the bins.
     std::string value_label;  ///< For the axis of the values.
@@ -98,6 +118,13 @@ struct PredictiveCheck {
     double p_value = no_value;
     bool fits = true;
     std::string sentence;  ///< The outcome, and what a misfit means.
+    /// How far the table is from the mean of the simulated ones, as a share, and how far 95% of those are at
+    /// most.
+    double misfit = no_value;
+    double by_chance = no_value;
+    double tolerable = no_value;       ///< Up to here a misfit is small, however significant.
+    std::string size{};                ///< The first two in words.
+    std::vector<std::string> named{};  ///< The pairs that share far too many families, each in words.
 };
 
 enum class RootSource { inferred, user_tree, outgroup, assumed };
@@ -125,6 +152,8 @@ struct AncestryResults {
 
     int simulated_tables = 0;
     std::vector<PredictiveCheck> checks;  ///< Empty if the model could not be simulated; see `notes`.
+
+    [[nodiscard]] bool compares_models() const { return nodes[tree.root].genes_by_model.low >= 0; }
 };
 
 /// Why a node has totals without a value, for a cell of a table.
@@ -137,7 +166,7 @@ bool lacks_totals(const AncestryResults& results, int node);
 /// gives the reason in a note.
 void withhold_meaningless_totals(AncestryResults& results);
 
-/// The root's size as a sentence.
+/// The root's size in sentences: in the table's families, and then extrapolated to all.
 std::string root_size_in_words(const AncestryResults& results);
 
 /// Writes ancestry.json in the folder.

@@ -16,6 +16,10 @@ RunSummary public_summary(const Summary& summary) {
         const Estimate& estimate = parameter.estimate;
         ParameterSummary& entry = result.parameters[parameter.name];
         entry = {estimate.mean, estimate.sd, estimate.hpd95.lower, estimate.hpd95.upper, {}, {}};
+        if (parameter.robust95) {
+            entry.robust95_low = parameter.robust95->lower;
+            entry.robust95_high = parameter.robust95->upper;
+        }
         if (!parameter.diagnostics) continue;
         entry.ess = parameter.diagnostics->ess;
         entry.rhat = parameter.diagnostics->rhat;
@@ -28,6 +32,8 @@ RunSummary public_summary(const Summary& summary) {
 WholeJobOptions job_options(const RunSettings& settings) {
     WholeJobOptions options;
     options.skips_ancestors = !settings.ancestors;
+    options.stability = settings.stability;
+    options.root = settings.model.root;
     options.controls.samples = settings.samples;
     options.controls.command = "genetide::sample_posterior";
     options.controls.is_interrupted = settings.should_stop;
@@ -43,7 +49,9 @@ RunSummary sample_posterior(const Dataset& data, const std::filesystem::path& fo
                             const RunSettings& settings) {
     require_in_range("--runs", settings.runs, 1, 1000);
     require_in_range("--samples", settings.samples, 1, 1e9);
+    require_in_range("--stability", settings.stability, 0, 100'000);
     ProblemOptions problem = problem_of(data.content(), settings);
+    problem.is_auto = settings.choose_model;
     problem.prior_only = settings.prior_only;
     const WholeJobOptions options = job_options(settings);
     if (settings.resume) problem.resumed_folder = folder.string();
@@ -52,7 +60,7 @@ RunSummary sample_posterior(const Dataset& data, const std::filesystem::path& fo
                             problem.input_files());
     complete_spec(job.spec, {settings.seed, settings.runs, {}}, claim);
     WholeJobResult whole;
-    with_threads(settings.threads, [&] { whole = run_whole_job(job, claim, options); });
+    with_threads(settings.threads, [&] { whole = run_whole_job(std::move(job), claim, options); });
     RunSummary result = public_summary(whole.summary);
     for (const std::string& note : whole.notes) result.text += note + '\n';
     return result;

@@ -17,6 +17,8 @@ namespace {
 constexpr int fewest_tables = 19;  // A p-value can then reach 0.05.
 constexpr int most_tables = 1000;
 constexpr int wanted_families = 200'000;
+/// Of genomes, over all tables: 80 MB.
+constexpr double most_pairs = 2e7;
 /// In the steps of Simulator::work: about a second.
 constexpr double work_budget = 6e8;
 /// Probabilities cost far more than simulation, so only so many rows get one, from the first so many tables.
@@ -76,7 +78,7 @@ private:
             if (draws++ % 256 == 0 && deadline.left() < 0) throw Cancelled();
         };
         SpreadMeter meter(reported_);
-        result.shape = checks_.empty_shape();
+        ShapeChecks::Tally tally(checks_);
         result.changes.resize(reported_.size());
         std::vector<int> row;
         for (int family = 0; family < table_.family_count();) {
@@ -88,7 +90,7 @@ private:
                 if (real[genome] == missing_count) row[genome] = missing_count;
             }
             if (!passes_filter(model_.observation, row)) continue;
-            checks_.add(row, result.shape);
+            tally.add(row);
             result.variabilities.push_back(meter.measure(row));
             count_changes(sample, history, result.changes);
             if (family++ < rows_to_score)
@@ -97,6 +99,7 @@ private:
         for (int node = 0; node < reported_.size(); ++node) {
             result.changes[node].tables = sample.node_of[node] == no_node ? 0 : 1;
         }
+        result.shape = tally.finish();
         result.work = static_cast<double>(simulator.work());
     }
 
@@ -182,8 +185,9 @@ Predictions predict(const Model& model, const Table& table, const Tree& reported
     std::vector<Replicate> replicates{replicator.replicate(0, 0, deadline)};
     if (!replicates[0].failure.empty()) return without_tables(replicates[0].failure, reported.size());
 
-    const double affordable = std::min(work_budget / replicates[0].work,
-                                       std::max(39.0, 1.0 * wanted_families / table.family_count()));
+    const double affordable =
+        std::min({work_budget / replicates[0].work, most_pairs / std::pow(table.genome_count(), 2),
+                  std::max(39.0, 1.0 * wanted_families / table.family_count())});
     const int tables = static_cast<int>(std::clamp<double>(affordable, fewest_tables, most_tables));
     const int rows_to_score = scored_families / std::min(tables - 1, scored_tables);
     replicates.resize(tables);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <bitset>
 #include "ancestry/results.hpp"
 #include "data/table.hpp"
 
@@ -14,6 +15,7 @@ struct TableShape {
     std::vector<double> by_size;      ///< Families, in bins of their genes.
     std::vector<double> by_genomes;   ///< Families, in bins of the genomes that have them.
     std::vector<double> genome_size;  ///< Genes, per genome.
+    std::vector<double> shared;       ///< Families, per pair of genomes: 1 and 0, 2 and 0, 2 and 1, ...
 };
 
 class ShapeChecks {
@@ -21,8 +23,21 @@ public:
     /// The table must outlive this.
     explicit ShapeChecks(const Table& table);
 
-    [[nodiscard]] TableShape empty_shape() const;
-    void add(std::span<const int> row, TableShape& shape) const;
+    /// Takes the rows of one table.
+    class Tally {
+    public:
+        explicit Tally(const ShapeChecks& checks);
+        void add(std::span<const int> row);
+        TableShape finish();
+
+    private:
+        void count_pairs();
+
+        const ShapeChecks& checks_;
+        TableShape shape_;
+        std::vector<std::bitset<512>> present_;  ///< Per genome, in the rows since pairs were last counted.
+        std::size_t pending_ = 0;
+    };
 
     /// The table against simulated ones.
     [[nodiscard]] std::vector<PredictiveCheck> compare(std::span<const TableShape> simulated) const;

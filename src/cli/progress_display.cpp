@@ -23,8 +23,10 @@ std::string progress_line(const Progress& progress) {
     std::string line = duration_text(progress.seconds) + " " + progress.phase;
     if (progress.samples > 0) line += fmt::format(" {}", progress.samples);
     if (progress.log_likelihood) line += fmt::format(" | lnL {:.1f}", *progress.log_likelihood);
-    line += progress.seconds_left ? " | about " + duration_text(*progress.seconds_left) + " left"
-                                  : " | time left not yet known";
+    line += progress.seconds_left
+                ? " | about " + duration_text(*progress.seconds_left) +
+                      (progress.left_of.empty() ? " left" : " left of this " + progress.left_of)
+                : " | time left not yet known";
     if (!progress.worst.empty()) line += " | " + progress.worst;
     return line;
 }
@@ -44,8 +46,10 @@ void ProgressDisplay::show(const Progress& progress) {
         const bool is_known = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
         std::cerr << '\r' + progress_line(progress).substr(0, is_known ? size.ws_col - 1 : 79) + "\x1b[K";
         has_line_ = true;
-    } else if (progress.seconds >= next_line_ || (progress.samples > 0 && !has_samples_)) {
+    } else if (progress.seconds >= next_line_ || progress.seconds < last_line_ ||
+               (progress.samples > 0 && !has_samples_)) {
         std::cerr << progress_line(progress) + '\n';
+        last_line_ = progress.seconds;
         next_line_ = progress.seconds + std::clamp(progress.seconds / 3, 5.0, 600.0);
         has_samples_ = progress.samples > 0;
     }

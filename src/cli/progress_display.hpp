@@ -22,6 +22,7 @@ private:
     bool is_terminal_;
     bool has_line_ = false;
     bool has_samples_ = false;
+    double last_line_ = 0;  ///< The choice of a model has a clock of its own.
     double next_line_ = 0;
 };
 

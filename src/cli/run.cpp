@@ -32,6 +32,13 @@ void add_run_options(CommandLine& line, RunOptions& options) {
     line.add("--out", options.out, "The folder for traces, checkpoint and results")
         .required()
         .value_name("DIR");
+    line.add("--auto", options.problem.is_auto,
+             "The recommended analysis: choose the variation among families and branches on held-out "
+             "families, and "
+             "with a free topology measure stability");
+    line.add("--stability", options.job.stability,
+             "Give each split its share among so many resampled tables (default 0; with --auto 50)")
+        .range(0, 100'000);
     line.add("--samples", options.job.controls.samples,
              "Record exactly so many per run (default: go on until converged)")
         .range(1, 1e9);
@@ -53,6 +60,9 @@ void run_main(CommandLine& line) {
     RunOptions options;
     add_run_options(line, options);
     line.parse();
+    if (options.problem.is_auto && line.given("--family-rates"))
+        throw InputError("--auto chooses --family-rates and --branch-rates; give neither with it");
+    options.job.root = options.problem.model.root;
     const IfUsed use = if_used(options.resume, options.force);
     JobControls& controls = options.job.controls;
     if (options.max_time) controls.deadline = later(start, parse_duration("--max-time", *options.max_time));
@@ -79,13 +89,15 @@ void run_main(CommandLine& line) {
     controls.command = line.text();
     controls.is_interrupted = was_interrupted;
     controls.progress = [&](const Progress& progress) { display.show(progress); };
-    options.job.on_summary = [&](const Summary& summary) {
+    options.job.on_news = options.job.ancestry.progress = [&](const std::string& news) {
         display.clear();
-        if (pool != nullptr) announce({pool->describe_traffic()});
-        std::cout << summary_text(summary) << std::flush;
+        announce({news});
     };
     WholeJobResult result;
-    with_threads(threads, [&] { result = run_whole_job(job, claim, options.job); });
+    with_threads(threads, [&] { result = run_whole_job(std::move(job), claim, options.job); });
+    display.clear();
+    if (pool != nullptr) announce({pool->describe_traffic()});
+    std::cout << summary_text(result.summary) << std::flush;
     if (result.ancestry) print_ancestry(*result.ancestry);
     announce(result.notes);
     std::cout << "Report: " << claim.folder().report().string() << '\n';
@@ -97,7 +109,7 @@ void run_main(CommandLine& line) {
 
 Command run_command() {
     return {"run", "Sample the posterior until it has converged, then summarise it",
-            "genetide run counts.tsv --out results\n"
+            "genetide run counts.tsv --auto --out results\n"
             "genetide run counts.tsv --tree species.nwk --dated --max-time 2h --resume --out results",
             run_main, true};
 }

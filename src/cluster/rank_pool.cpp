@@ -11,6 +11,14 @@
 #include "ensemble/memory.hpp"
 
 namespace genetide {
+namespace {
+
+// The first byte of an order to all ranks. An empty one dismisses them.
+constexpr char take_job = 'j';
+constexpr char join_team = 't';
+constexpr char take_refits = 'r';
+
+}  // namespace
 
 /// Goes to a team and comes back. An empty message in its place dismisses the team.
 struct RankPool::Slice {
@@ -20,11 +28,12 @@ struct RankPool::Slice {
     std::vector<Run> runs{};
     bool was_interrupted = false;
     std::string bad_input{};
+    std::vector<Refit> refits{};
 
     template <class Archive>
     void serialize(Archive& archive) {
         archive("seconds", seconds, "may_pause", may_pause, "seconds_to_deadline", seconds_to_deadline,
-                "runs", runs, "was_interrupted", was_interrupted, "bad_input", bad_input);
+                "runs", runs, "was_interrupted", was_interrupted, "bad_input", bad_input, "refits", refits);
     }
 };
 
@@ -67,13 +76,36 @@ void RankPool::work_on(Ensemble& ensemble, Slice& slice) const {
     slice.was_interrupted = team_->any(stop_->reason_to_pause() == Ending::interrupted);
 }
 
+void RankPool::work_on_refits(const StoredJob& job, Slice& slice, const JobStop& stop) const {
+    std::vector<Refit> own;
+    for (std::size_t i = world_.rank(); i < slice.refits.size(); i += size()) own.push_back(slice.refits[i]);
+    const auto end = later(Clock::now(), slice.seconds);
+    advance_refits(
+        own, job.table, job.spec.problem, [&] { return Clock::now() > end || stop.reason_to_pause(); },
+        [&] { return stop.should_abort(); });
+    slice.refits = std::move(own);
+    slice.was_interrupted = stop.reason_to_pause() == Ending::interrupted;
+}
+
 void RankPool::serve(const std::function<bool()>& is_interrupted) {
     is_entangled_ = true;
-    if (std::string packed = world_.broadcast({}); !packed.empty()) {
-        const StoredJob job = unpack_job(std::exchange(packed, {}));
-        from_bytes(world_.broadcast({}), threads_);
-        form_teams(job.spec.runs);
-        with_threads(threads(), [&] { serve_slices(job, is_interrupted); });
+    StoredJob job;
+    for (std::string order; !(order = world_.broadcast({})).empty();) {
+        const char kind = order.front();
+        order.erase(0, 1);
+        if (kind == take_job) {
+            job = unpack_job(order);
+            from_bytes(world_.broadcast({}), threads_);
+        } else if (kind == join_team) {
+            form_teams(job.spec.runs);
+            with_threads(threads(), [&] { serve_slices(job, is_interrupted); });
+        } else {
+            Slice slice;
+            from_bytes(order, slice);
+            const JobStop stop(later(Clock::now(), slice.seconds_to_deadline), is_interrupted);
+            with_threads(threads(), [&] { work_on_refits(job, slice, stop); });
+            world_.send(0, to_bytes(slice));
+        }
     }
     is_entangled_ = false;
 }
@@ -100,12 +132,40 @@ void RankPool::serve_slices(const StoredJob& job, const std::function<bool()>& i
     }
 }
 
+void RankPool::share(const StoredJob& job) {
+    is_entangled_ = true;
+    job_bytes_ = world_.broadcast(take_job + pack_job(job)).size();
+    from_bytes(world_.broadcast(to_bytes(threads_)), threads_);
+    is_entangled_ = false;
+}
+
+void RankPool::advance(std::span<Refit> refits, const StoredJob& job, double seconds, JobStop& stop) {
+    Slice slice{seconds, true, std::min(-seconds_since(stop.deadline()), 1e9)};
+    std::vector<Refit*> lent;
+    for (Refit& refit : refits) {
+        if (refit.is_done() || lent.size() == std::size_t{8} * size() * threads()) continue;
+        lent.push_back(&refit);
+        slice.refits.push_back(refit);
+    }
+    is_entangled_ = true;
+    static_cast<void>(world_.broadcast(take_refits + to_bytes(slice)));
+    work_on_refits(job, slice, stop);
+    for (int rank = 0; rank < size(); ++rank) {
+        if (rank > 0) from_bytes(world_.receive(rank), slice);
+        for (std::size_t i = 0; i < slice.refits.size(); ++i)
+            *lent[rank + i * size()] = std::move(slice.refits[i]);
+        if (slice.was_interrupted) stop.interrupt();
+    }
+    is_entangled_ = false;
+}
+
 Ensemble RankPool::enlist(const StoredJob& job, const JobStop& stop) {
     require_like_processors(job.spec.runs);
+    share(job);
     is_entangled_ = true;
-    job_bytes_ = world_.broadcast(pack_job(job)).size();
-    from_bytes(world_.broadcast(to_bytes(threads_)), threads_);
+    static_cast<void>(world_.broadcast({join_team}));
     form_teams(job.spec.runs);
+    has_teams_ = true;
     is_entangled_ = false;
     stop_ = &stop;
     return {job.table, job.spec, [this] { return team_->should_abort(); }, own_share()};
@@ -142,10 +202,16 @@ void RankPool::advance(Ensemble& ensemble, double seconds, bool may_pause, JobSt
     ensemble.synchronise_if_due();
 }
 
+void RankPool::release() {
+    if (!std::exchange(has_teams_, false)) return;
+    for (int team = 1; team < teams_; ++team) world_.send(first_rank_of(team), "");
+    static_cast<void>(team_->members().broadcast(""));
+}
+
 void RankPool::dismiss() {
     if (std::exchange(is_dismissed_, true)) return;
-    for (int team = 1; team < teams_; ++team) world_.send(first_rank_of(team), "");
-    static_cast<void>((team_ ? team_->members() : world_).broadcast(""));
+    release();
+    static_cast<void>(world_.broadcast(""));
 }
 
 std::string RankPool::describe_teams(int runs) const {

@@ -1,6 +1,7 @@
 // The ranks of a job under MPI. Rank 0 runs the job as one process would, and alone reads, decides and
 // writes. For each slice of time it lends the runs to teams of ranks, which step them and give them back. The
-// others keep nothing but caches, so a checkpoint knows nothing of ranks.
+// others keep nothing but caches, so a checkpoint knows nothing of ranks. Refits are lent in the same way,
+// each to one rank.
 #pragma once
 
 #include <functional>
@@ -11,6 +12,7 @@
 #include "cluster/voting_team.hpp"
 #include "ensemble/ensemble.hpp"
 #include "ensemble/job_stop.hpp"
+#include "fit/refit.hpp"
 #include "store/stored_job.hpp"
 
 namespace genetide {
@@ -33,13 +35,21 @@ public:
 
     // The rest is for rank 0.
 
-    /// Per rank, before `enlist`; 0 leaves each its default.
+    /// Per rank, before `share`; 0 leaves each its default.
     void set_threads(int threads) { threads_ = threads; }
-    /// Sends the job to all, once. Returns this rank's ensemble. `job` and `stop` must outlive the work.
+    /// Sends all ranks the job to which the next refits belong.
+    void share(const StoredJob& job);
+    /// As advance_refits, for about so long. Not between `enlist` and `release`.
+    void advance(std::span<Refit> refits, const StoredJob& job, double seconds, JobStop& stop);
+
+    /// Shares the job and forms its teams, once. Returns this rank's ensemble. `job` and `stop` must outlive
+    /// the work.
     Ensemble enlist(const StoredJob& job, const JobStop& stop);
     /// As Ensemble::advance. A signal to any rank reaches `stop`.
     void advance(Ensemble& ensemble, double seconds, bool may_pause, JobStop& stop);
-    /// Does nothing the second time.
+    /// Ends the teams' work.
+    void release();
+    /// Ends the ranks. Does nothing the second time.
     void dismiss();
 
     /// How the runs are spread, in a sentence.
@@ -58,6 +68,9 @@ private:
     void work_on(Ensemble& ensemble, Slice& slice) const;
     void serve_slices(const StoredJob& job, const std::function<bool()>& is_interrupted);
 
+    /// Of this rank's part of the order's refits, which are all that the slice then holds.
+    void work_on_refits(const StoredJob& job, Slice& slice, const JobStop& stop) const;
+
     const Ranks& world_;
     int default_threads_ = 1;
     int threads_ = 0;
@@ -67,6 +80,7 @@ private:
     std::optional<VotingTeam> team_;
     const JobStop* stop_ = nullptr;
     bool is_entangled_ = false;
+    bool has_teams_ = false;
     bool is_dismissed_ = false;
     std::size_t job_bytes_ = 0;
     std::size_t slice_bytes_ = 0;

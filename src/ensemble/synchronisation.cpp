@@ -68,10 +68,11 @@ void Ensemble::synchronise_after_window() {
     }
     const bool book_is_steady =
         jumps.total_weight() <= 1.15 * state_.last_jump_weight + 1 || state_.windows >= 3;
-    const bool is_ready = book_is_steady && is_steady(state_.last_posteriors, windows);
+    const bool is_cheap = first_window() > 40;
+    const bool is_ready = book_is_steady && is_steady(state_.last_posteriors, windows, is_cheap);
     ++state_.windows;
     if (is_ready || state_.windows == most_windows) {
-        if (state_.thinning == 0) state_.thinning = thinning_for(windows, first_window() > 40);
+        if (state_.thinning == 0) state_.thinning = thinning_for(windows, is_cheap);
         for (Run& run : state_.runs) run.start_sampling(jumps, state_.thinning);
         return;
     }

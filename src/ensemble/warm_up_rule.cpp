@@ -29,7 +29,7 @@ double variance_of_mean(const std::vector<double>& values) {
 
 }  // namespace
 
-bool is_steady(const Chains& posteriors_before, const Windows& windows) {
+bool is_steady(const Chains& posteriors_before, const Windows& windows, bool is_cheap) {
     if (posteriors_before.empty()) return false;
     for (std::size_t run = 0; run < windows.size(); ++run) {
         const auto& before = posteriors_before[run];
@@ -38,13 +38,13 @@ bool is_steady(const Chains& posteriors_before, const Windows& windows) {
         if (std::abs(sample_mean(now) - sample_mean(before)) > allowed) return false;
     }
     const auto iterations = static_cast<double>(windows.front().front().size());
-    return iterations >= 8 * slowest_mixing(windows) || iterations > 1000;
+    return iterations >= 8 * slowest_mixing(windows) || iterations > (is_cheap ? 1000 : 80);
 }
 
 int thinning_for(const Windows& windows, bool is_cheap) {
     const double slowest = slowest_mixing(windows);
     return static_cast<int>(
-        std::clamp(is_cheap ? std::ceil(slowest) + 1 : std::round(slowest / 2), 1.0, 200.0));
+        std::clamp(is_cheap ? std::ceil(slowest) + 1 : std::floor(std::sqrt(slowest)), 1.0, 200.0));
 }
 
 }  // namespace genetide

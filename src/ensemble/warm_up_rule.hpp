@@ -14,8 +14,8 @@ using Windows = std::vector<std::vector<std::vector<double>>>;
 constexpr int most_windows = 7;
 
 /// Whether each run's posterior is level with that of the window before, and every column has moved enough
-/// for its autocorrelation to be estimated.
-bool is_steady(const Chains& posteriors_before, const Windows& windows);
+/// for its autocorrelation to be estimated. Where iterations are dear, that is not worth a long wait.
+bool is_steady(const Chains& posteriors_before, const Windows& windows, bool is_cheap);
 
 /// Iterations per sample. Where they are cheap, samples are nearly independent. Elsewhere more are kept,
 /// since thinning would only throw information away.

@@ -88,6 +88,18 @@ void Curvature::finish(const Density& density) {
         matrix_[i * size + i] =
             std::max(matrix_[i * size + i], static_cast<float>(density.prior_power() / 4));
     }
+    describe_short_branches(parameters);
+}
+
+void Curvature::replace(const Parameters& parameters, Point centre, const std::vector<double>& precision) {
+    peak_ = std::move(centre);
+    matrix_.assign(precision.begin(), precision.end());
+    describe_short_branches(parameters);
+}
+
+void Curvature::describe_short_branches(const Parameters& parameters) {
+    const Selection all = parameters.everything(peak_.tree);
+    const std::size_t size = all.read(peak_).size();
     const int per_branch = peak_.per_branch();
     if (per_branch == 0) return;
     // The branches that come and go are the short ones.

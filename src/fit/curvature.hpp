@@ -19,6 +19,9 @@ public:
     /// Takes differences of the gradient along a few more directions.
     bool measure(Density& density, int directions);
 
+    /// Takes another centre on the peak's tree, and another precision there.
+    void replace(const Parameters& parameters, Point centre, const std::vector<double>& precision);
+
     [[nodiscard]] const Point& peak() const { return peak_; }
 
     /// Minus the Hessian for Parameters::everything on this tree, row by row, at the peak's spreads. A branch
@@ -41,6 +44,7 @@ private:
                                               const std::vector<int>& nodes) const;
     void measure_direction(Density& density, const std::vector<double>& gradient, int direction);
     void finish(const Density& density);
+    void describe_short_branches(const Parameters& parameters);
 
     Point peak_;
     int branch_sets_ = 0;

@@ -24,6 +24,10 @@ public:
     }
     /// The diagonal of the covariance. The first call costs as much as the factorisation.
     [[nodiscard]] const std::vector<double>& variances() const;
+    /// All of it, for a small matrix.
+    [[nodiscard]] std::vector<double> covariance() const;
+    /// L M L', where M has these precisions along its diagonal.
+    [[nodiscard]] std::vector<double> precision_with(const std::vector<Metric>& blocks) const;
     /// Of L.
     [[nodiscard]] double log_determinant() const;
 
@@ -32,5 +36,8 @@ private:
     std::vector<double> factor_;
     mutable std::vector<double> variances_;
 };
+
+/// Of two small positive definite matrices A and B: the G with G A^-1 G = B.
+std::vector<double> geometric_mean(std::vector<double> a, std::vector<double> b);
 
 }  // namespace genetide

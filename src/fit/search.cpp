@@ -207,6 +207,7 @@ void Search::start_afresh(Density& density) {
                           topologies.are_rooted(), random_);
     }
     Point start = parameters.start(std::move(tree), random_);
+    if (peaks_.empty() && !first_globals_.empty()) start.globals = first_globals_;
     if (!peaks_.empty() && !topologies.are_one() && random_.below(4) > 0)
         start.globals = best().point.globals;
     auto bounds = bounds_for(start, peaks_, bounds_);

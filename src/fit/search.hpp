@@ -23,6 +23,8 @@ public:
     explicit Search(Random random, std::optional<Tree> first = std::nullopt, double effort = 1,
                     bool must_restart = false);
 
+    /// The first climb starts from these, and not from typical ones.
+    void start_from(std::vector<double> globals) { first_globals_ = std::move(globals); }
     void step(Density& density);
     /// Takes up the work again, to cross the best with a peak that was found elsewhere.
     void consider(const Peak& other);
@@ -40,9 +42,10 @@ public:
     template <class Archive>
     void serialize(Archive& archive) {
         archive("stage", stage_, "steps", steps_, "must_restart", must_restart_, "restarts", restarts_,
-                "is_confirmed", is_confirmed_, "random", random_, "first", first_, "effort", effort_, "climb",
-                climb_, "peaks", peaks_, "bounds", bounds_, "visits", visits_, "to_cross", to_cross_,
-                "climbs", climbs_, "failures", failures_, "work", work_, "is_polishing", is_polishing_);
+                "is_confirmed", is_confirmed_, "random", random_, "first", first_, "first_globals",
+                first_globals_, "effort", effort_, "climb", climb_, "peaks", peaks_, "bounds", bounds_,
+                "visits", visits_, "to_cross", to_cross_, "climbs", climbs_, "failures", failures_, "work",
+                work_, "is_polishing", is_polishing_);
     }
 
 private:
@@ -61,6 +64,7 @@ private:
     Stage stage_ = Stage::choose;
     Random random_;
     Tree first_;
+    std::vector<double> first_globals_;
     double effort_ = 1;
     Climb climb_;
     std::vector<Peak> peaks_;

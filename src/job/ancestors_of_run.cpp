@@ -5,10 +5,16 @@
 #include "ancestry/deadline.hpp"
 #include "genetide/error.hpp"
 #include "report/report.hpp"
+#include "store/stored_ladder.hpp"
 #include "store/stored_states.hpp"
 
 namespace genetide {
 namespace {
+
+constexpr const char* preliminary_ancestors_note =
+    "Preliminary: the ancestors and the checks are those of the chosen model's mode, and leave out the "
+    "uncertainty of "
+    "the tree and the rates.";
 
 std::vector<std::string> remembered_outgroup(const RunFolder& folder) {
     try {
@@ -48,7 +54,12 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     AncestrySource source{{}, summary.best.tree, TreeOrigin::sampled, job.user_tree};
     if (job.spec.problem.tree)
         source.origin = states.is_fit() ? TreeOrigin::given : TreeOrigin::fixed_topology;
-    if (states.is_fit()) {
+    source.rivals = stored_modes(folder, job);
+    if (!source.rivals.empty()) source.rivals.erase(source.rivals.begin());
+    if (states.is_preliminary()) {
+        source.states = {states.at(0)};
+        source.notes = {preliminary_ancestors_note};
+    } else if (states.is_fit()) {
         source.states = {states.at(0)};
         source.summary = source.states.front().tree;
         source.notes = {fit_ancestors_note};

@@ -14,8 +14,8 @@ namespace genetide {
 void check_ancestry_options(const AncestryOptions& options, const StoredJob& job);
 
 /// Writes the files to `out`, which is usually the run's folder. Without an outgroup in the options, that of
-/// the folder's last reconstruction holds. Throws InputError if the folder has no posterior samples. A
-/// fit has no use for `summary`.
+/// the folder's last reconstruction holds. Throws InputError if the folder has neither samples nor the mode
+/// of --auto. A fit has no use for `summary`.
 AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, const Summary& summary,
                                  AncestryOptions options, const std::filesystem::path& out);
 

@@ -9,6 +9,8 @@
 #include "core/text.hpp"
 #include "ensemble/memory.hpp"
 #include "genetide/error.hpp"
+#include "job/influence.hpp"
+#include "job/refit_work.hpp"
 #include "store/checkpoint_format1.hpp"
 #include "trace/trace_check.hpp"
 
@@ -39,7 +41,7 @@ LatentValues latent_values_of(const Model& model, const State& state) {
 
 }  // namespace
 
-Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls)
+Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, std::vector<Rung> ladder)
     : job_(job),
       claim_(claim),
       controls_(std::move(controls)),
@@ -49,13 +51,14 @@ Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls)
                     : Ensemble(job.table, job.spec, [this] { return stop_.should_abort(); })),
       status_(first_status(job, ensemble_.parameters(), controls_.command)),
       monitor_(ensemble_.columns().names(), job.spec.runs, status_.rooted, status_.fixed_topology) {
+    status_.robustness.ladder = std::move(ladder);
     const RankPool* pool = controls_.pool;
     check_memory(ensemble_.parameters(), ensemble_.rows(), job.spec.runs,
                  pool != nullptr ? pool->memory() : available_memory(), pool != nullptr ? pool->size() : 1);
     if (claim.resumes()) {
         resume();
     } else {
-        claim.clear();
+        claim.clear(job.is_auto);
         write_stored_job(claim.folder(), job);
         record_.fingerprint = fingerprint(job);
         record_.next_check = 20;
@@ -108,17 +111,18 @@ void Job::write_draws() {
             const GlobalValues values = parameters.values(draws[run][i].point);
             const auto row = ensemble_.columns().row(values, draws[run][i].log_likelihood,
                                                      ensemble_.state().runs[run].pivot());
+            const auto branch_values = branch_values_of(parameters.model(), values.state);
             writers_[run].append(std::int64_t{record_.samples} * ensemble_.state().thinning, row,
-                                 values.state.tree, branch_values_of(parameters.model(), values.state),
+                                 values.state.tree, branch_values,
                                  latent_values_of(parameters.model(), values.state));
-            monitor_.add(run, row, values.state.tree);
+            monitor_.add(run, row, values.state.tree, branch_values);
         }
     }
 }
 
 std::optional<Ending> Job::check_samples() {
     if (record_.samples == record_.next_check) {
-        assessment_ = monitor_.assess();
+        assessment_ = monitor_.assess(ConvergenceMonitor::Branches::if_decisive);
         record_.next_check += std::max(10, record_.next_check / 14);
         if (!assessment_.different_peaks) {
             record_.stuck_since = 0;
@@ -167,12 +171,13 @@ void Job::save() {
                  Durability::on_disk);
     if (writers_.empty()) return;
     update_status(ensemble_, status_);
+    count_splits(record_.replicates, status_);
     status_.ending = record_.ending;
     status_.elapsed_seconds = record_.seconds;
     write_status(claim_.folder().status(), status_);
 }
 
-Ending Job::run() {
+Ending Job::run(const std::function<void()>& before_samples) {
     prepare_traces_to_resume(claim_.folder(), record_.positions, record_.samples, job_.table.genome_count());
     const TraceLayout layout = trace_layout(status_, ensemble_.columns());
     for (int run = 0; run < job_.spec.runs; ++run) {
@@ -190,6 +195,10 @@ Ending Job::run() {
     record_.ending = Ending::running;
     // The first step makes a tree, so that even the shortest job has one to show.
     if (!ensemble_.is_warm()) advance(0, false);
+    if (before_samples && record_.samples == 0) {
+        save();
+        before_samples();
+    }
     Clock::time_point next_save = Clock::now();
     while (record_.ending == Ending::running) {
         if (const auto start = Clock::now(); start >= next_save) {
@@ -209,6 +218,31 @@ Ending Job::run() {
     }
     save();
     return record_.ending;
+}
+
+void Job::probe_families(const StopSignal& stop) {
+    if (record_.samples == 0 || !ensemble_.is_warm() || job_.spec.prior_only) return;
+    probe_influence(job_, ensemble_, stop, status_.robustness);
+    write_status(claim_.folder().status(), status_);
+}
+
+bool Job::has_replicates(int replicates) const {
+    return wanted_replicates() == replicates && std::ranges::all_of(record_.replicates, &Refit::is_done);
+}
+
+void Job::measure_stability(int replicates, Clock::time_point deadline) {
+    if (record_.samples == 0 || has_replicates(replicates)) return;
+    const Run& first = ensemble_.state().runs.front();
+    const Point& peak = ensemble_.is_warm() ? first.curvature().peak() : first.search().best().point;
+    for (int number = wanted_replicates(); number < replicates; ++number) {
+        record_.replicates.emplace_back(
+            FamilyChoice{FamilyChoice::Kind::resampled, number, 1, job_.spec.seed}, peak, true);
+    }
+    record_.replicates.resize(replicates);
+    JobControls controls = controls_;
+    controls.deadline = deadline;
+    work_through(record_.replicates, job_, controls, "stability: resampled table", record_.seconds,
+                 [this] { save(); });
 }
 
 }  // namespace genetide

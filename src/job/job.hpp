@@ -6,35 +6,35 @@
 #include <string>
 #include <vector>
 
-#include "cluster/rank_pool.hpp"
-#include "core/clock.hpp"
-#include "job/status.hpp"
+#include "job/controls.hpp"
 #include "store/checkpoint.hpp"
 #include "store/folder_claim.hpp"
 #include "summary/convergence.hpp"
 
 namespace genetide {
 
-struct JobControls {
-    std::optional<int> samples;  ///< Per run, in all. Without it the job goes on until it has converged.
-    Clock::time_point deadline = Clock::time_point::max();
-    std::string command;                            ///< For the record.
-    std::function<bool()> is_interrupted;           ///< Called often, from any thread.
-    std::function<void(const Progress&)> progress;  ///< Called about once a second.
-    RankPool* pool = nullptr;                       ///< Under MPI. It serves one job.
-};
-
 class Job {
 public:
     /// Starts the job in the claimed folder, or takes it up there. Throws InputError, with nothing changed,
     /// if the job has no meaning, does not fit in memory or is not the one in the folder.
-    /// `job` and `claim` must outlive this.
-    Job(const StoredJob& job, const FolderClaim& claim, JobControls controls);
+    /// `job` and `claim` must outlive this. `ladder` is for the record.
+    Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, std::vector<Rung> ladder = {});
 
     /// Whether the folder's job already has what the controls ask for.
     [[nodiscard]] bool is_finished() const;
-    /// Ends with a checkpoint.
-    Ending run();
+    /// Ends with a checkpoint. If the job has no samples yet, it calls `before_samples` once its folder can
+    /// be summarised.
+    Ending run(const std::function<void()>& before_samples = {});
+
+    // After `run`. Both leave their results in the status, and do nothing for a job without a posterior.
+
+    /// The scatter among tables and the influence of single families, as far as `stop` allows.
+    void probe_families(const StopSignal& stop);
+    /// Refits resampled tables until there are so many.
+    void measure_stability(int replicates, Clock::time_point deadline);
+    /// How many it has been asked for, and whether it has them.
+    [[nodiscard]] int wanted_replicates() const { return static_cast<int>(record_.replicates.size()); }
+    [[nodiscard]] bool has_replicates(int replicates) const;
 
 private:
     void resume();

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "data/newick.hpp"
+#include "summary/topology.hpp"
 
 namespace genetide {
 namespace {
@@ -79,6 +80,7 @@ JobStatus first_status(const StoredJob& job, const Parameters& parameters, const
     status.fixed_topology = parameters.topologies().are_one();
     status.prior_only = job.spec.prior_only;
     status.priors = to_toml(job.spec.problem.priors);
+    status.robustness.is_auto = job.is_auto;
     status.units["treeLength"] = "losses per gene";
     for (const ModelParameter& own : model.table.globals) {
         if (!own.unit.empty()) status.units[own.name] = own.unit;
@@ -105,8 +107,24 @@ void update_status(const Ensemble& ensemble, JobStatus& status) {
             status.search_log_likelihoods.push_back(log_likelihood_at(parameters, peak));
     }
     const Point& best = highest_peak(ensemble).point;
-    if (best.tree.size() > 0)
+    if (const Rung* chosen = status.robustness.chosen()) {
+        status.best_tree = chosen->tree;
+    } else if (best.tree.size() > 0) {
         status.best_tree = to_newick(parameters.values(best).state.tree, status.genomes);
+    }
+}
+
+void count_splits(std::span<const Refit> replicates, JobStatus& status) {
+    Robustness& found = status.robustness;
+    found.wanted_replicates = static_cast<int>(replicates.size());
+    found.replicates = 0;
+    found.replicates_with_split.clear();
+    for (const Refit& replicate : replicates) {
+        if (!replicate.is_done()) continue;
+        ++found.replicates;
+        for (const SplitKey key : inner_keys(replicate.peak().point.tree, status.rooted))
+            ++found.replicates_with_split[key];
+    }
 }
 
 TraceLayout trace_layout(const JobStatus& status, const Columns& columns) {
@@ -125,6 +143,8 @@ Progress progress_of(const Ensemble& ensemble) {
     const Run& slowest = *std::min_element(runs.begin(), runs.end(), earlier);
     Progress progress;
     progress.phase = ensemble.is_warm() ? "sampling" : "warm-up: " + slowest.activity();
+    progress.seconds_left = slowest.seconds_left();
+    if (progress.seconds_left) progress.left_of = "round";
     double value = 0;
     if (slowest.stage() >= Run::Stage::adapt) {
         for (const Run& run : runs) value += run.chain().log_likelihood() / static_cast<double>(runs.size());

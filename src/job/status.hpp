@@ -5,6 +5,7 @@
 #include <string>
 
 #include "ensemble/ensemble.hpp"
+#include "fit/refit.hpp"
 #include "store/stored_job.hpp"
 #include "trace/job_status.hpp"
 #include "trace/trace_writer.hpp"
@@ -18,11 +19,15 @@ struct Progress {
     std::string worst;                     ///< The diagnostic that needs the most samples, if any is known.
     double seconds = 0;
     std::optional<double> seconds_left;
+    std::string left_of{};  ///< Such as "stage", if that time is not the whole job's.
 };
 
 /// The parts that never change.
 JobStatus first_status(const StoredJob& job, const Parameters& parameters, const std::string& command);
 void update_status(const Ensemble& ensemble, JobStatus& status);
+
+/// Of the replicates that are done.
+void count_splits(std::span<const Refit> replicates, JobStatus& status);
 
 TraceLayout trace_layout(const JobStatus& status, const Columns& columns);
 

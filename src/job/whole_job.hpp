@@ -16,7 +16,10 @@ struct WholeJobOptions {
     JobControls controls;  ///< Its deadline is for all of the work.
     AncestryOptions ancestry;
     bool skips_ancestors = false;
-    std::function<void(const Summary&)> on_summary;  ///< Called before the ancestors are begun.
+    /// So many resampled tables. By default those that the job has, or with --auto and a free topology 50.
+    std::optional<int> stability;
+    std::string root;                                 ///< For --auto: --root as the user gave it.
+    std::function<void(const std::string&)> on_news;  ///< Gets a sentence on the stages of --auto.
 };
 
 struct WholeJobResult {
@@ -26,6 +29,6 @@ struct WholeJobResult {
 };
 
 /// Ends with the report. Changes nothing in the folder of a job that is complete.
-WholeJobResult run_whole_job(const StoredJob& job, const FolderClaim& claim, WholeJobOptions options);
+WholeJobResult run_whole_job(StoredJob job, const FolderClaim& claim, WholeJobOptions options);
 
 }  // namespace genetide

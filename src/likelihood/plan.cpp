@@ -67,7 +67,7 @@ std::vector<Task> ChangeTracker::refresh(const Plan& plan, const Coefficients& c
             std::equal(branches.begin(), branches.end(), entry.branches.begin(), entry.branches.end())) {
             continue;
         }
-        tasks.push_back({step, entry.shape != shape});
+        tasks.push_back({step, entry.shape != shape || entry.is_root != is_root});
         entry.shape = shape;
         entry.version = ++versions_;
         entry.left_version = left.version;

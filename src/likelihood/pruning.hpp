@@ -1,53 +1,38 @@
-// The surrogate: a cheaper likelihood with a gradient, for proposals. It prunes over true copy numbers, and
-// leaves out the histories in which an inner node holds as many genes as a family's bound. Unlike a cut in
-// the exact recursion, that gives every rooting of a reversible model the same value.
+// The surrogate over true copy numbers. Unlike a cut in the recursion over surviving genes, it gives every
+// rooting of a reversible model the same value, and a change costs the same at any depth of the tree.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "core/team.hpp"
 #include "likelihood/pruning_shard.hpp"
 
 namespace genetide {
 
-class PruningKernel {
+class PruningKernel : public Surrogate {
 public:
     /// `bounds` has a multiple of 4 for each row, or class by class for each row. 0 leaves a class out of a
-    /// row's mixture, and a row without any class is left out of the table. `rows` and `team` must outlive
-    /// this.
+    /// row's mixture, and a row without any class is left out of the table.
     PruningKernel(const Rows& rows, Observation observation, int classes, std::span<const int> bounds,
                   const Team& team = Team::alone());
 
-    /// As in ExactKernel.
-    void stop_on(StopSignal stop) { stop_ = std::move(stop); }
-
-    double log_likelihood(const Tree& tree, const Coefficients& coefficients);
-    /// Also the derivatives by the class weights and by the coefficients of `nodes`. Other entries of
-    /// `slopes` mean nothing.
-    double log_likelihood(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
-                          CoefficientSlopes& slopes);
-
-    /// Makes this inner node the virtual root, so that a change beside it needs no walk to the root.
-    /// Results change by rounding only. Derivatives of branches that are not below it end the focus.
-    void focus(int node) { focus_ = node; }
-    void unfocus() { focus_ = no_node; }
+    /// Makes it the virtual root. Derivatives of branches that are not below it end the focus.
+    void focus(int node) override { focus_ = node; }
 
     /// Of the last evaluation: ln P(row | class), class by class for each row, where there is a bound.
     [[nodiscard]] std::vector<double> log_probabilities() const;
 
 private:
-    double evaluate(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
-                    CoefficientSlopes* slopes);
+    void begin(const Plan& plan, const Coefficients& coefficients,
+               const std::span<const int>* nodes) override;
+    const ShardSums& evaluate(int shard) override { return shards_[shard].evaluate(*task_); }
+    void forget() override { cache_ = {}; }
 
-    const Rows& rows_;
-    Observation observation_;
     std::size_t classes_;
-    const Team& team_;
     std::vector<PruningShard> shards_;
-    bool is_small_ = false;
     MessageCache cache_;
-    StopSignal stop_;
+    std::optional<PruningTask> task_;
     int focus_ = no_node;
 };
 

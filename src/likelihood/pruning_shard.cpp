@@ -262,13 +262,13 @@ double PruningShard::mix(std::span<const double> weights) {
     return sum + std::log(product) + exponents * std::numbers::ln2;
 }
 
-double PruningShard::evaluate(const PruningTask& task) {
+const ShardSums& PruningShard::evaluate(const PruningTask& task) {
     for_classes([&](int k) { classes_[k].forward(task); });
-    const double sum = mix(task.coefficients.weights);
-    if (task.is_reversed.empty()) return sum;
+    sums_.log_probability = mix(task.coefficients.weights);
+    if (task.is_reversed.empty()) return sums_;
     const std::size_t slots = task.plan.slots();
-    slopes.resize(classes_.size() * slots);
-    weight_slopes.resize(classes_.size());
+    sums_.slopes.resize(classes_.size() * slots);
+    sums_.weight_slopes.resize(classes_.size());
     for (int place = 0; place < members_.size(); ++place) mixed_[place] = families_[place] / mixed_[place];
     for_classes([&](int k) {
         const ClassPruning& own = classes_[k];
@@ -281,10 +281,10 @@ double PruningShard::evaluate(const PruningTask& task) {
             by_sums[i] = weight * power_of_two(own.exponents[i] - exponents_[place]) * mixed_[place];
             by_weight += by_sums[i] * own.sums[i];
         }
-        weight_slopes[k] = by_weight;
-        own.reverse(task, by_sums.data(), &slopes[k * slots]);
+        sums_.weight_slopes[k] = by_weight;
+        own.reverse(task, by_sums.data(), &sums_.slopes[k * slots]);
     });
-    return sum;
+    return sums_;
 }
 
 void PruningShard::copy_log_probabilities(std::span<double> all) const {

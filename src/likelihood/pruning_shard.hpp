@@ -7,6 +7,7 @@
 #include "core/cancelled.hpp"
 #include "likelihood/message_cache.hpp"
 #include "likelihood/pruning_step.hpp"
+#include "likelihood/surrogate.hpp"
 
 namespace genetide {
 
@@ -70,11 +71,8 @@ public:
     /// `bounds` is class by class, row by row. Each member needs a bound in some class.
     PruningShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds, Purpose purpose);
 
-    /// The sum of the rows' log-probabilities. If the task has a reverse pass, also the slopes, class by
-    /// class and slot by slot, and those of the logarithms of the weights.
-    double evaluate(const PruningTask& task);
-    std::vector<BranchSlope> slopes;
-    std::vector<double> weight_slopes;
+    /// With the slopes if the task has a reverse pass.
+    const ShardSums& evaluate(const PruningTask& task);
 
     /// Of the last evaluation: sets ln P(row | class), in the order of the bounds, where there is a bound.
     void copy_log_probabilities(std::span<double> all) const;
@@ -91,6 +89,7 @@ private:
     /// Per member: P(row) is `mixed_` times 2 to its exponent.
     std::vector<double> mixed_;
     std::vector<int> exponents_;
+    ShardSums sums_;
 };
 
 }  // namespace genetide

@@ -35,8 +35,9 @@ struct FamilyClass {
     Rates rates;
     double share = 1;  ///< Of all families, or with Model::shares_are_of_table of those that pass the filter.
     /// The genes at the root are negative binomial, with this mean and with variance mean (1 + dispersion).
+    /// Until the root's component has set them, both are relative to those of a typical family.
     double root_mean = 1;
-    double root_dispersion = 0;
+    double root_dispersion = 1;
 };
 
 /// The same struct also holds the derivatives of a log-likelihood by the logarithms of its numbers.

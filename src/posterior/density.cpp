@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "data/tree_edit.hpp"
-#include "likelihood/pruning_bounds.hpp"
+#include "likelihood/bounds.hpp"
+#include "likelihood/pruning.hpp"
+#include "likelihood/survivors.hpp"
 
 namespace genetide {
 namespace {
@@ -29,7 +31,7 @@ Density::Density(const Parameters& parameters, const Rows& rows, DensityOptions 
 }
 
 // Only the change of the surrogate's error across the posterior costs acceptance, and many families make the
-// posterior narrow.
+// posterior narrow. The survivor kernel buys precision cheaply.
 void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
     if (!uses_data()) return;
     const auto families = static_cast<double>(rows_.of_family().size());
@@ -38,9 +40,12 @@ void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
                                  : std::clamp(4e-7 * families, 1e-6, 2e-3) * std::min(1.0, 1e4 / families);
     exact_log_likelihood(point);
     const State state = parameters_.values(point).state;
-    const auto needed =
-        class_bounds(rows_, exact_, state.tree, observed_coefficients(parameters_.model(), state), tolerance,
-                     *options_.team, options_.should_stop);
+    const Coefficients coefficients = observed_coefficients(parameters_.model(), state);
+    const Team& team = *options_.team;
+    const auto needed = prunes() ? class_bounds(rows_, exact_, state.tree, coefficients, tolerance, team,
+                                                options_.should_stop)
+                                 : survivor_bounds(rows_, exact_, state.tree, coefficients, tolerance / 10,
+                                                   team, options_.should_stop);
     bounds.resize(needed.size());
     const auto is_bounded = rows_with_bounds(needed, rows_.size());
     for (std::size_t i = 0; i < needed.size(); ++i)
@@ -52,10 +57,15 @@ void Density::use_bounds(const std::vector<int>& bounds) {
     if (bounds.empty() || (surrogate_ && bounds == bounds_)) return;
     const Model& model = parameters_.model();
     bounds_ = bounds;
-    surrogate_.emplace(rows_, model.observation, model.classes, bounds_, *options_.team);
+    surrogate_.reset();
+    if (prunes()) {
+        surrogate_ =
+            std::make_unique<PruningKernel>(rows_, model.observation, model.classes, bounds_, *options_.team);
+    } else {
+        surrogate_ = std::make_unique<SurvivorKernel>(rows_, model.observation, model.classes, bounds_,
+                                                      *options_.team);
+    }
     surrogate_->stop_on(options_.should_stop);
-    surrogate_cost_ = 0;
-    for (const double bound : bounds) surrogate_cost_ += bound * (bound + 16) * rows_.genomes();
     recent_ = {};
     const auto is_bounded = rows_with_bounds(bounds, rows_.size());
     std::vector<int> left_out;
@@ -77,6 +87,8 @@ const Density::Slope& Density::slope_at(const Point& point) {
     fresh.score = surrogate(point, parameters_.everything(point.tree), fresh.gradient);
     return recent_[0] = std::move(fresh);
 }
+
+bool Density::prunes() const { return parameters_.model().unrooted() && !parameters_.topologies().are_one(); }
 
 bool Density::keeps_giants() const {
     return options_.is_precise ||
@@ -143,7 +155,7 @@ void Density::focus(const Point& point, std::span<const int> nodes) {
 }
 
 void Density::unfocus() {
-    if (surrogate_) surrogate_->unfocus();
+    if (surrogate_) surrogate_->focus(no_node);
 }
 
 double Density::exact_log_likelihood(const Point& point) {

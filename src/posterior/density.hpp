@@ -1,15 +1,16 @@
-// The posterior density of points, by the pruning kernel and by the exact one.
+// The posterior density of points, by the surrogate and by the exact kernel.
 #pragma once
 
 #include <array>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "core/cancelled.hpp"
 #include "likelihood/exact.hpp"
-#include "likelihood/pruning.hpp"
+#include "likelihood/surrogate.hpp"
 #include "posterior/parameters.hpp"
 
 namespace genetide {
@@ -60,7 +61,7 @@ public:
     /// This or widen_bounds must come before `surrogate`.
     void use_bounds(const std::vector<int>& bounds);
     /// Multiplications in one evaluation of the surrogate, roughly.
-    [[nodiscard]] double surrogate_cost() const { return surrogate_cost_; }
+    [[nodiscard]] double surrogate_cost() const { return surrogate_ ? surrogate_->cost() : 0; }
 
     Score surrogate(const Point& point);
     /// With the gradient of the guide by the selected coordinates.
@@ -91,6 +92,8 @@ private:
         ExactKernel kernel;
     };
 
+    /// Whether the surrogate is the pruning kernel, or else the survivor kernel.
+    [[nodiscard]] bool prunes() const;
     [[nodiscard]] bool keeps_giants() const;
     double of_giants(const Point& point);
 
@@ -99,9 +102,8 @@ private:
     DensityOptions options_;
     ExactKernel exact_;
     std::vector<int> bounds_;
-    std::optional<PruningKernel> surrogate_;
+    std::unique_ptr<Surrogate> surrogate_;
     std::optional<Giants> giants_;
-    double surrogate_cost_ = 0;
     double prior_power_ = 1;
     std::array<Slope, 2> recent_;
 };

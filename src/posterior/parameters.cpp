@@ -6,6 +6,15 @@
 #include "data/tree_edit.hpp"
 
 namespace genetide {
+namespace {
+
+/// With factors, a branch's other events fix its length times each factor, which is a straight ridge only
+/// among logarithms. So lengths then stay logarithmic up to about a dozen losses.
+double length_scale(const Model& model, double genes) {
+    return (model.table.per_branch.empty() ? 0.5 : 4) / std::sqrt(genes + 25);
+}
+
+}  // namespace
 
 double typical_genome_size(const Table& table) {
     double genes = 0;
@@ -17,7 +26,7 @@ Parameters::Parameters(const Problem& problem, int genomes, double genes)
     : model_(problem.model),
       topologies_(problem, genomes),
       globals_(model_, problem.priors, model_.dated ? height(topologies_.outline()) : 1),
-      lengths_(problem.priors.branch_lengths, 0.5 / std::sqrt(genes + 25)),
+      lengths_(problem.priors.branch_lengths, length_scale(model_, genes)),
       genes_(genes) {
     for (int i = 0; i < model_.table.per_branch.size(); ++i) {
         if (model_.table.per_branch[i].spread != no_parameter) factors_.push_back(i);

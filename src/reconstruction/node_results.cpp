@@ -61,25 +61,27 @@ bool is_far_from(double found, double expected, int tables) {
 void set_totals(const SamplePlan& plan, const SampleTotals& in_table, const SampleTotals& unobserved,
                 AncestryResults& results) {
     parallel_for(results.nodes.size(), [&](int node) {
-        const auto set = [&](int which, MeanAndInterval& all, double& of_table) {
+        const auto set = [&](int which, MeanAndInterval& all, double& of_table, Extent& interval) {
+            std::vector<MeanAndVariance> own;
             std::vector<MeanAndVariance> samples;
-            of_table = 0;
             for (int i = 0; i < plan.samples.size(); ++i) {
                 if (plan.samples[i].node_of[node] == no_node) continue;
-                samples.push_back(in_table[i][node][which]);
-                of_table += samples.back().mean / plan.uses[node];
-                samples.back() += unobserved[i][node][which];
+                own.push_back(in_table[i][node][which]);
+                samples.emplace_back(own.back()) += unobserved[i][node][which];
             }
             all = count_interval(samples);
+            const MeanAndInterval seen = count_interval(own);
+            of_table = seen.mean;
+            interval = {seen.low, seen.high};
         };
         NodeResult& result = results.nodes[node];
         result.support = plan.support[node];
         result.samples = plan.stand_in[node] ? 0 : plan.uses[node];
-        set(quantity::genes, result.genes, result.genes_in_table);
-        set(quantity::present, result.families, result.families_in_table);
+        set(quantity::genes, result.genes, result.genes_in_table, result.genes_in_table_95);
+        set(quantity::present, result.families, result.families_in_table, result.families_in_table_95);
         for (int kind = 0; kind < change_kinds.size() && node != results.tree.root; ++kind) {
             ChangeTotal& total = result.*change_totals[kind];
-            set(change_kinds[kind].quantity, total.all, total.in_table);
+            set(change_kinds[kind].quantity, total.all, total.in_table, total.in_table_95);
         }
     });
     withhold_meaningless_totals(results);

@@ -47,6 +47,7 @@ public:
                              [&](const HistorySink& sink) { average_families(in_table, sink); });
         set_totals(plan_, in_table, unobserved_totals(), results_);
         if (model_.varies_by_branch) set_branch_factors(model_, source_.states, results_);
+        for (const ModelAtMode& rival : source_.rivals) compare_with(rival, rooting);
         mark_unusual_branches(predictions_, results_);
         results_.simulated_tables = predictions_.tables;
         results_.checks = predictions_.checks;
@@ -103,13 +104,38 @@ private:
         return {plan_.samples.size(), std::vector<NodeTotals>(results_.nodes.size())};
     }
 
+    [[nodiscard]] int families_per_stretch() const {
+        return std::max(64, pairs_per_stretch / results_.tree.size());
+    }
+
+    void compare_with(const ModelAtMode& rival, Rooting rooting) {
+        rooting.reroots = rival.model.unrooted();
+        const SamplePlan plan = plan_samples({&rival.state, 1}, rooting, 3);
+        SampleTotals totals(plan.samples.size(), std::vector<NodeTotals>(results_.nodes.size()));
+        const int stretch = families_per_stretch();
+        for (int first = 0; first < table_.family_count(); first += stretch) {
+            DistinctRows distinct(table_, model_.observation, first,
+                                  std::min(stretch, table_.family_count() - first), options_.stop);
+            average_rows(rival.model, plan, distinct, totals);
+        }
+        for (int node = 0; node < results_.tree.size(); ++node) {
+            if (plan.stand_in[node] && node != results_.tree.root) continue;
+            double genes = 0;
+            for (const auto& sample : totals) genes += sample[node][quantity::genes].mean / plan.uses[node];
+            NodeResult& result = results_.nodes[node];
+            result.genes_by_model = {
+                std::fmin(result.genes_by_model.low, std::min(genes, result.genes_in_table)),
+                std::fmax(result.genes_by_model.high, std::max(genes, result.genes_in_table))};
+        }
+    }
+
     void average_families(SampleTotals& totals, const HistorySink& sink) {
         double log_observable = 0;
         for (const PlannedSample& sample : plan_.even_samples()) {
             log_observable += std::log(observable_share(model_, sample.state)) / plan_.even;
         }
         SpreadMeter meter(results_.tree);
-        const int stretch = std::max(64, pairs_per_stretch / results_.tree.size());
+        const int stretch = families_per_stretch();
         for (int first = 0; first < table_.family_count(); first += stretch) {
             if (first > 0) report(fmt::format("Ancestors: {} of {} families", first, table_.family_count()));
             DistinctRows distinct(table_, model_.observation, first,

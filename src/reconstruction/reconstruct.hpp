@@ -29,6 +29,11 @@ struct AncestryOptions {
     std::function<void(const std::string&)> progress;  ///< Gets a line now and then. May be empty.
 };
 
+struct ModelAtMode {
+    Model model;
+    State state;
+};
+
 /// What is known of the tree and the rates.
 struct AncestrySource {
     std::vector<State> states;  ///< Spread evenly over the posterior, or a single one.
@@ -37,6 +42,7 @@ struct AncestrySource {
     std::optional<NamedTree> user_tree;  ///< For its root and its names. Matched with the table.
     std::vector<std::string> notes{};    ///< What the reader should know of the states.
     bool has_family_rates = false;       ///< The folder holds these files already, and keeps them.
+    std::vector<ModelAtMode> rivals{};   ///< Other good models, for the range of each ancestor's size.
 };
 
 /// Throws InputError if the options name genomes or columns that the table lacks. A job calls it at its

@@ -36,6 +36,10 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
         add_interval_columns(columns, name);
     }
     columns.emplace_back("unusual");
+    if (results.compares_models()) {
+        columns.insert(columns.end(), {"genes_in_table_low", "genes_in_table_high",
+                                       "genes_in_table_least_of_models", "genes_in_table_most_of_models"});
+    }
     const Tree& tree = results.tree;
     write_tidy_table(path, columns, [&](TidyTable& out) {
         for (const int node : reading_order(tree)) {
@@ -57,7 +61,11 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
             std::string unusual = at.unusual;
             if (lacks_totals(results, node))
                 unusual.append(unusual.empty() ? "" : ", ").append(no_totals_cell);
-            out.text(unusual).end_row();
+            out.text(unusual);
+            for (const Extent& extent : {at.genes_in_table_95, at.genes_by_model}) {
+                if (results.compares_models()) out.number(extent.low).number(extent.high);
+            }
+            out.end_row();
         }
     });
 }

@@ -15,7 +15,8 @@ std::string whole_count(double value) { return std::isfinite(value) ? count_text
 
 std::string with_interval(const MeanAndInterval& value) {
     if (!std::isfinite(value.mean)) return "NA";
-    if (value.low == value.high && value.low == value.mean) return count_text(value.mean);
+    if (std::isnan(value.low) || (value.low == value.high && value.low == value.mean))
+        return whole_count(value.mean);
     return fmt::format("{} ({}–{})", whole_count(value.mean), whole_count(value.low),
                        whole_count(value.high));
 }
@@ -25,16 +26,18 @@ class AncestorFigure {
 public:
     explicit AncestorFigure(const Results& results)
         : ancestry_(*results.ancestry),
-          lacks_totals_(std::ranges::any_of(ancestry_.tree.postorder(),
-                                            [this](int node) { return lacks_totals(ancestry_, node); })),
           row_height_(ancestry_.tree.leaf_count <= 20 ? 22 : 14),
           tree_right_(std::max(tree_room, 220 + widest_label())),
           layout_(ancestry_.tree, {10, top}, tree_right_ - widest_label() - 24,
                   [this](int) { return row_height_; }),
-          svg_(tree_right_ + figure_width - tree_room, layout_.bottom() + (lacks_totals_ ? 26 : 6)) {
+          svg_(tree_right_ + figure_width - tree_room, layout_.bottom() + 6) {
         for (const NodeResult& node : ancestry_.nodes) {
-            for (const double value : {node.gains.all.high, node.losses.all.high}) changes_.include(value);
-            sizes_.include(node.genes.high);
+            for (const double value : {node.gains.in_table, node.gains.in_table_95.high, node.losses.in_table,
+                                       node.losses.in_table_95.high})
+                changes_.include(value);
+            for (const double value :
+                 {node.genes_in_table, node.genes_in_table_95.high, node.genes_by_model.high})
+                sizes_.include(value);
         }
         bool striped = false;
         for (const int node : layout_.rows()) {
@@ -47,7 +50,6 @@ public:
         layout_.draw_branches(svg_);
         draw_headings();
         for (const int node : layout_.rows()) draw_row(node);
-        if (lacks_totals_) svg_.text({10, layout_.bottom() + 14}, no_totals_cell, {11, colour::grey});
     }
 
     [[nodiscard]] const Svg& svg() const { return svg_; }
@@ -80,21 +82,17 @@ private:
         svg_.text({middle - 6, 32}, "lost", {.colour = colour::vermilion, .anchor = Anchor::end});
         svg_.text({middle + 6, 32}, "gained", {.colour = colour::blue});
         svg_.text({size_start(), 14}, "Genes in the genome", {.bold = true});
-        Legend legend(svg_, {size_start(), 32});
-        legend.marker({colour::grey}, colour::grey, 1, "in table");
-        legend.marker({colour::pale_grey}, colour::pale_grey, 1, "unseen");
+        if (ancestry_.compares_models())
+            Legend(svg_, {size_start(), 32}).line({colour::vermilion, 1.5}, "other models");
         svg_.line({{middle, top}, {middle, layout_.bottom()}}, {colour::grey, 0.6});
     }
 
     /// `scale` is in pixels per unit, and negative for a bar to the left.
-    void draw_bar(Point start, double scale, const MeanAndInterval& value, std::string_view fill,
-                  double dark_part = 0) {
-        if (!std::isfinite(value.mean + value.low + value.high)) return;
+    void draw_bar(Point start, double scale, const MeanAndInterval& value, std::string_view fill) {
         const double half = row_height_ * 0.3;
         svg_.box({start.x, start.y - half}, {start.x + scale * value.mean, start.y + half}, fill);
-        if (dark_part > 0)
-            svg_.box({start.x, start.y - half}, {start.x + scale * dark_part, start.y + half}, colour::grey);
-        svg_.line({{start.x + scale * value.low, start.y}, {start.x + scale * value.high, start.y}});
+        if (std::isfinite(value.low))
+            svg_.line({{start.x + scale * value.low, start.y}, {start.x + scale * value.high, start.y}});
     }
 
     void draw_row(int node) {
@@ -104,29 +102,30 @@ private:
         const Point at = layout_.at(node);
         if (!is_genome)
             svg_.marker(at, 2.6, {}, colour::white, 0,
-                        result.name + ": " + with_interval(result.genes) + " genes");
+                        result.name + ": " + with_interval(result.genes_of_table()) + " genes");
         svg_.text({at.x + 7, at.y}, label(node), {11, ink});
-        draw_bar({size_start(), at.y}, size_width / sizes_.high, result.genes, colour::pale_grey,
-                 result.genes_in_table);
-        svg_.text({size_end(), at.y}, whole_count(result.genes.mean), {11, ink, Anchor::end});
+        const double per_gene = size_width / sizes_.high;
+        draw_bar({size_start(), at.y}, per_gene, result.genes_of_table(), colour::pale_grey);
+        if (const auto [low, high] = result.genes_by_model; low < high - 1) {
+            const double y = at.y + row_height_ * 0.3;
+            svg_.line({{size_start() + per_gene * low, y}, {size_start() + per_gene * high, y}},
+                      {colour::vermilion, 1.5});
+        }
+        svg_.text({size_end(), at.y}, whole_count(result.genes_in_table), {11, ink, Anchor::end});
         if (node == ancestry_.tree.root) return;
         const double scale = change_width / changes_.high;
         const Point middle{change_centre(), at.y};
-        draw_bar(middle, -scale, result.losses.all, colour::vermilion);
-        draw_bar(middle, scale, result.gains.all, colour::blue);
-        const auto write = [&](const MeanAndInterval& total, int side, const char* sign,
-                               std::string_view fill) {
-            const bool known = std::isfinite(total.mean);
-            svg_.text({middle.x + side * (4 + (known ? scale * total.high : 0)), at.y},
-                      (known ? sign : "") + whole_count(total.mean),
-                      {11, fill, side < 0 ? Anchor::end : Anchor::start});
+        const auto draw = [&](const MeanAndInterval& total, int side, const char* sign,
+                              std::string_view fill) {
+            draw_bar(middle, side * scale, total, fill);
+            svg_.text({middle.x + side * (4 + scale * std::fmax(total.high, total.mean)), at.y},
+                      sign + whole_count(total.mean), {11, fill, side < 0 ? Anchor::end : Anchor::start});
         };
-        write(result.losses.all, -1, "−", colour::vermilion);
-        write(result.gains.all, 1, "+", colour::blue);
+        draw(result.losses.of_table(), -1, "−", colour::vermilion);
+        draw(result.gains.of_table(), 1, "+", colour::blue);
     }
 
     const AncestryResults& ancestry_;
-    bool lacks_totals_;
     double row_height_;
     double tree_right_;
     TreeLayout layout_;
@@ -150,21 +149,25 @@ TextTable node_table(const Results& results) {
     const AncestryResults& ancestry = *results.ancestry;
     TextTable table{{{"Node", CellKind::text},
                      {"Genes"},
-                     {"In table"},
                      {"Families"},
                      {"Gained"},
                      {"Lost"},
                      {"Expanded"},
                      {"Contracted"},
+                     {"Genes, extrapolated"},
                      {"Unusual", CellKind::text}}};
+    if (ancestry.compares_models()) table.columns.insert(table.columns.begin() + 2, {"By other models"});
     const std::vector<int> order = ancestry.tree.postorder();
     for (auto node = order.rbegin(); node != order.rend(); ++node) {
         const NodeResult& result = ancestry.nodes[*node];
-        TableRow row{result.name, with_interval(result.genes), whole_count(result.genes_in_table),
-                     with_interval(result.families)};
+        TableRow row{result.name, with_interval(result.genes_of_table())};
+        if (const auto [low, high] = result.genes_by_model; ancestry.compares_models())
+            row.push_back(std::isnan(low) ? "" : whole_count(low) + "–" + whole_count(high));
+        row.push_back(with_interval(result.families_of_table()));
         for (const ChangeTotal& change :
              {result.gains, result.losses, result.expansions, result.contractions})
-            row.push_back(*node == ancestry.tree.root ? "" : with_interval(change.all));
+            row.push_back(*node == ancestry.tree.root ? "" : with_interval(change.of_table()));
+        row.push_back(with_interval(result.genes));
         row.push_back(result.unusual);
         table.rows.push_back(row);
     }
@@ -204,21 +207,17 @@ void add_ancestors(Page& page, const Results& results) {
         return;
     }
     const AncestryResults& ancestry = *results.ancestry;
-    const NodeResult& root = ancestry.nodes[ancestry.tree.root];
     page.section("Ancestors");
-    page.paragraph(lacks_totals(ancestry, ancestry.tree.root)
-                       ? root_size_in_words(ancestry)
-                       : fmt::format("The genome at the root held about {} genes in {} families, with 95% "
-                                     "intervals in brackets.",
-                                     with_interval(root.genes), with_interval(root.families)));
+    page.paragraph(root_size_in_words(ancestry));
     page.paragraph(ancestry.root_note);
     page.list(ancestry.notes);
-    page.figure("ancestors", AncestorFigure(results).svg(), "Gains, losses and ancestral genome sizes",
-                fmt::format("Each row is a genome or an ancestor, with the changes on the branch that leads "
-                            "to it. Bars are {}, and lines are 95% intervals. All figures include families "
-                            "that the model infers but that are not in the table, so even a present genome's "
-                            "size is an estimate. ★ marks an unusual branch.",
-                            results.fit != nullptr ? "means at the fitted rates" : "posterior means"));
+    page.figure(
+        "ancestors", AncestorFigure(results).svg(), "Gains, losses and ancestral genome sizes",
+        fmt::format(
+            "Each row is a genome or an ancestor, with the changes on the branch that leads "
+            "to it. Bars are {}, and lines are 95% intervals. All figures count the table's families only; "
+            "nodes.tsv and branches.tsv also extrapolate to the others. ★ marks an unusual branch.",
+            results.fit != nullptr ? "means at the fitted rates" : "posterior means"));
     page.paragraph(listing_sentence(ancestry.listing));
     page.open_fold("All nodes and branches, with intervals, and what is unusual about them");
     page.table(node_table(results));

@@ -13,7 +13,9 @@ constexpr double check_top = 28;
 constexpr double check_bottom = 320;
 constexpr double name_size = 10;
 
-bool is_by_genome(const PredictiveCheck& check) { return check.name == "genome_size"; }
+bool is_by_genome(const PredictiveCheck& check) {
+    return check.name == "genome_size" || check.name == "shared_families";
+}
 
 bool lies_outside(const PredictiveBin& bin) {
     return bin.observed < bin.simulated.low || bin.observed > bin.simulated.high;

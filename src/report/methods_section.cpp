@@ -3,9 +3,18 @@
 #include "core/text.hpp"
 #include "report/sections.hpp"
 #include "report/text.hpp"
+#include "summary/reliability.hpp"
 
 namespace genetide::report {
 namespace {
+
+std::string choice_sentence(const Robustness& found) {
+    if (found.ladder.empty()) return "";
+    return fmt::format(
+        " It was the simplest of {} whose log-likelihood on held-out families was within a standard error of "
+        "the best.",
+        counted(found.ladder.size(), "model"));
+}
 
 std::string model_sentences(const JobStatus& status) {
     std::string tree = status.rooted ? "The rooted topology" : "The unrooted topology";
@@ -15,9 +24,9 @@ std::string model_sentences(const JobStatus& status) {
     if (status.dated) tree = "The topology and its branch lengths, in units of time, were fixed.";
     return fmt::format(
         "Copy numbers of {} gene families in {} were analysed with genetide {}, under the birth-and-death "
-        "process of Csűrös and Miklós (2006). The model was {}. {}",
+        "process of Csűrös and Miklós (2006). The model was {}.{} {}",
         count_text(status.families), counted(status.genomes.size(), "genome"), status.version, status.model,
-        tree);
+        choice_sentence(status.robustness), tree);
 }
 
 std::string sampling_sentences(const Summary& summary) {
@@ -29,6 +38,8 @@ std::string sampling_sentences(const Summary& summary) {
         "{} and a rank-normalised split R-hat (Vehtari et al. 2021) below {} for every logged quantity",
         status.prior_only ? "prior, without the likelihood," : "posterior", counted(status.runs, "run"),
         status.seed, count_text(summary.total_samples()), status.thinning, required_ess, rhat_limit);
+    if (summary.assessment.branches)
+        text += fmt::format(", an R-hat below {} for each branch's length and factors", branch_rhat_limit);
     if (!status.fixed_topology) {
         text += fmt::format(
             ", the same effective sample size for topologies, an average standard deviation of split "
@@ -46,15 +57,46 @@ std::string sampling_sentences(const Summary& summary) {
     return text;
 }
 
-std::string ancestry_sentences(const AncestryResults& ancestry) {
+std::string ancestry_sentences(const AncestryResults& ancestry, bool has_posterior) {
     std::string text = fmt::format(
-        " Ancestral gene content and changes on branches were averaged over {} from the posterior, and "
-        "include genes and families that left no trace in the table.",
-        counted(ancestry.samples, "draw"));
-    if (!ancestry.checks.empty()) {
-        text += fmt::format(" The model's fit was checked against {} simulated from the posterior.",
-                            counted(ancestry.simulated_tables, "table"));
+        " Ancestral gene content and changes on branches were {}. They are given for the table's families, "
+        "and include "
+        "genes that left no descendant.",
+        has_posterior ? fmt::format("averaged over {} from the posterior", counted(ancestry.samples, "draw"))
+                      : "inferred at the mode");
+    if (ancestry.checks.empty()) return text;
+    std::vector<std::string> failed;
+    for (const PredictiveCheck& check : ancestry.checks) {
+        if (!check.fits)
+            failed.push_back(lower_case(check.title) + (check.size.empty() ? "" : " (" + check.size + ")"));
     }
+    return text + fmt::format(" The model's fit was checked against {} simulated from it. {}.",
+                              counted(ancestry.simulated_tables, "table"),
+                              failed.empty() ? "It passed all checks"
+                                             : "It FAILED the checks of " + join(failed, "; "));
+}
+
+std::string robustness_sentences(const Summary& summary) {
+    const Robustness& found = summary.status.robustness;
+    std::string text;
+    if (!found.widening.empty())
+        text +=
+            " Robust intervals were widened by the sandwich covariance (White 1982), which does not assume "
+            "that the model is right.";
+    if (found.replicates > 0) {
+        text += fmt::format(
+            " The stability of a branch is its share among the most probable trees of {} with families drawn "
+            "with replacement.",
+            counted(found.replicates, "table"));
+    }
+    std::vector<std::string> families;
+    for (const DecisiveFamily& decisive : decisive_families(summary)) {
+        if (families.empty() || families.back() != decisive.family) families.push_back(decisive.family);
+    }
+    if (!families.empty())
+        text += fmt::format(
+            " Leaving out {} moved a rate beyond its interval.",
+            (families.size() > 1 ? "any one of " : "the family ") + list_some(families, families.size()));
     return text;
 }
 
@@ -73,8 +115,10 @@ TextTable move_table(const JobStatus& status) {
 void add_methods(Page& page, const Results& results) {
     const JobStatus& status = results.summary.status;
     page.section("Methods");
-    page.paragraph(model_sentences(status) + ' ' + sampling_sentences(results.summary) +
-                   (results.ancestry ? ancestry_sentences(*results.ancestry) : ""));
+    page.paragraph(
+        model_sentences(status) + ' ' + sampling_sentences(results.summary) +
+        robustness_sentences(results.summary) +
+        (results.ancestry ? ancestry_sentences(*results.ancestry, results.summary.has_posterior()) : ""));
     page.subheading("Command");
     page.preformatted(status.command);
     page.subheading("Priors");

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <sstream>
 
+#include <array>
 #include "core/text.hpp"
 #include "embedded/report.hpp"
 #include "report/text.hpp"
@@ -100,8 +101,10 @@ void Page::figure(const std::string& name, const Svg& svg, std::string_view titl
     body_ += figures_.back().second + "</figure>\n";
 }
 
-void Page::open_box(Tone tone, std::string_view title) {
-    body_ += fmt::format(R"(<div class="box {}">)", tone == Tone::good ? "good" : "warning");
+void Page::open_box(Tone tone, std::string_view title, std::string_view question) {
+    constexpr std::array tones{"good", "warning", "neutral"};
+    body_ += fmt::format(R"(<div class="box {}">)", tones.at(static_cast<std::size_t>(tone)));
+    if (!question.empty()) element("p", question, R"( class="question")");
     element("strong", title);
     closing_ = "</div>\n";
 }

@@ -24,7 +24,7 @@ struct TextTable {
     std::vector<TableRow> rows{};
 };
 
-enum class Tone { good, warning };
+enum class Tone { good, warning, neutral };
 
 class Page {
 public:
@@ -44,7 +44,7 @@ public:
                 std::string_view caption = {});
 
     /// What is added until `close` stands in a coloured box, or folded away under the title.
-    void open_box(Tone tone, std::string_view title);
+    void open_box(Tone tone, std::string_view title, std::string_view question = {});
     void open_fold(std::string_view title);
     void close();
 

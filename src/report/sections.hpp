@@ -21,6 +21,7 @@ struct Results {
 
 void add_verdict(Page& page, const Results& results);
 void add_rates(Page& page, const Results& results);
+void add_ladder(Page& page, const Results& results);
 void add_tree(Page& page, const Results& results);
 void add_ancestors(Page& page, const Results& results);
 void add_topologies(Page& page, const Results& results);

@@ -7,6 +7,7 @@
 #include "report/sections.hpp"
 #include "report/text.hpp"
 #include "report/tree_layout.hpp"
+#include "summary/reliability.hpp"
 #include "summary/topology.hpp"
 #include "summary/wording.hpp"
 
@@ -37,13 +38,18 @@ SummaryTree tree_to_draw(const Results& results) {
 }
 
 void draw_support(Svg& svg, Point at, const BranchSummary& branch) {
-    const bool firm = branch.support >= firm_support;
+    const bool firm = is_supported(branch);
+    const std::string stability =
+        branch.stability ? fmt::format(", stability {:.2f}", *branch.stability) : "";
     svg.marker(at, 3.2, {firm ? colour::ink : colour::vermilion, 1.3}, firm ? colour::ink : colour::white, 0,
-               fmt::format("Probability {:.3f}; length {} ({})", branch.support,
+               fmt::format("Probability {:.3f}{}; length {} ({})", branch.support, stability,
                            rounded(branch.length.mean, branch.length), rounded_interval(branch.length)));
-    if (!firm)
-        svg.text({at.x + 7, at.y}, probability_text(branch.support),
-                 {.size = 10, .colour = colour::vermilion, .bold = true});
+    std::string label = firm ? "" : probability_text(branch.support);
+    if (!firm && branch.stability) label += " / " + probability_text(*branch.stability);
+    if (branch.depends_on_model) label += "†";
+    if (!label.empty())
+        svg.text({at.x + 7, at.y}, label,
+                 {.size = 10, .colour = firm ? colour::ink : colour::vermilion, .bold = true});
 }
 
 Svg support_figure(const Results& results, bool with_support) {
@@ -56,14 +62,20 @@ Svg support_figure(const Results& results, bool with_support) {
     const double depth = std::max(320.0, figure_width - names - 30);
     const TreeLayout layout(tree, {10, 30}, depth, [&](int node) -> double {
         if (tree.is_leaf(node)) return genomes.size() <= 20 ? 26 : 15;
-        return has_mark(node) && drawn.branches[node].support < firm_support ? 12 : 0;
+        return has_mark(node) &&
+                       (!is_supported(drawn.branches[node]) || drawn.branches[node].depends_on_model)
+                   ? 12
+                   : 0;
     });
     Svg svg(depth + names + 30, layout.bottom() + 8);
     layout.draw_scale(svg, {10, 14}, results.length_unit());
     if (with_support) {
-        Legend legend(svg, {400, 13});
-        legend.marker({}, colour::ink, 0, "probability 0.95 or more");
-        legend.marker({colour::vermilion, 1.3}, colour::white, 0, "less, as written");
+        const bool has_stability = results.summary.status.robustness.replicates > 0;
+        Legend legend(svg, {has_stability ? 300.0 : 400.0, 13});
+        legend.marker({}, colour::ink, 0,
+                      has_stability ? "probability and stability 0.95 or more" : "probability 0.95 or more");
+        legend.marker({colour::vermilion, 1.3}, colour::white, 0,
+                      has_stability ? "less: probability / stability" : "less, as written");
     }
     layout.draw_branches(svg);
     for (int node = 0; node < tree.size(); ++node) {
@@ -87,10 +99,23 @@ void add_tree(Page& page, const Results& results) {
     if (results.fit != nullptr)
         caption = summary.status.dated ? "Lengths are as given." : "Lengths are the most likely ones.";
     if (inferred) caption += " Each circle gives the posterior probability of the branch that leads to it.";
+    if (const int replicates = summary.status.robustness.replicates; inferred && replicates > 0) {
+        caption += fmt::format(
+            " Stability is its share among the best trees of {} tables of resampled families, and a branch "
+            "counts as supported only if both are high. Neither shows a bias that all families share.",
+            replicates);
+    } else if (inferred) {
+        caption +=
+            " That assumes the model; whether the branch would hold with other families has not been tested.";
+    }
+    if (std::ranges::any_of(summary.best.branches, &BranchSummary::depends_on_model))
+        caption += " † marks a branch that the tree of another of the better models lacks.";
     if (!summary.status.rooted) caption += " The tree is unrooted: the model cannot tell where the root is.";
     const char* title = inferred ? "The summary tree" : "The given tree";
     if (!summary.has_posterior())
-        title = results.fit != nullptr ? "The tree of the fit" : "The best tree of the warm-up";
+        title = results.fit != nullptr                          ? "The tree of the fit"
+                : summary.status.robustness.chosen() != nullptr ? "The tree at the chosen model's mode"
+                                                                : "The best tree of the warm-up";
     page.section("Tree");
     page.figure("tree", support_figure(results, inferred), title, caption);
 }

@@ -51,8 +51,8 @@ void Chain::place(Density& density, Point point) {
     log_likelihood_ = density.power() == 0 ? 0 : density.exact_log_likelihood(point_);
 }
 
-void Chain::restart_adaptation() {
-    for (double& count : adaptations_) count = std::min(count, 20.0);
+void Chain::restart_adaptation(double tries) {
+    for (double& count : adaptations_) count = std::min(count, tries);
     std::fill(tallies_.begin(), tallies_.end(), MoveTally());
 }
 

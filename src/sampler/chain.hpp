@@ -36,8 +36,8 @@ public:
     /// `moves` are those of the constructor, with any frequencies. The exact kernel decides on all `sweeps`
     /// at once.
     void iterate(Density& density, const Moves& moves, const Tuning& tuning, Adapt adapt, int sweeps = 1);
-    /// Lets the step sizes move faster again, and clears the tallies.
-    void restart_adaptation();
+    /// Lets the step sizes move as fast as after so many tries, and clears the tallies.
+    void restart_adaptation(double tries);
 
     [[nodiscard]] const Point& point() const { return point_; }
     /// By the exact kernel; 0 if the likelihood is off.

@@ -10,6 +10,7 @@
 #include "fit/jump_book.hpp"
 #include "posterior/density.hpp"
 #include "sampler/mass_matrix.hpp"
+#include "sampler/refinement.hpp"
 
 namespace genetide {
 
@@ -17,6 +18,7 @@ namespace genetide {
 struct Tuning {
     MassMatrix& mass;
     const JumpBook& jumps;
+    Refinement* refinement = nullptr;  ///< In the warm-up, what long trajectories report to.
 };
 
 struct MoveContext {

@@ -5,35 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "genetide/error.hpp"
 
 namespace genetide {
 namespace {
 
 constexpr int topology_probes = 6;
-
-/// A step of expectation maximisation, since the joint mode of spread and factors is no typical point.
-void estimate_spreads(const Parameters& parameters, Point& point) {
-    const Globals& globals = parameters.globals();
-    const State state = parameters.values(point).state;
-    const Selection all = parameters.everything(point.tree);
-    std::vector<double> precisions(all.globals, parameters.global_precision());
-    for (const int node : all.nodes)
-        std::ranges::copy(parameters.rough_precision(point, state, node).diagonal,
-                          std::back_inserter(precisions));
-    const auto x = all.read(point);
-    const auto spreads = parameters.spreads_of(all);
-    for (int spread = all.globals; spread < globals.size(); ++spread) {
-        const Variate& own = globals.variate(spread);
-        double squares = 0;
-        for (std::size_t i = 0; i < x.size(); ++i)
-            squares += spreads[i] == own.parameter ? x[i] * x[i] + 1 / precisions[i] : 0;
-        const double value =
-            std::sqrt(squares / static_cast<double>(std::ranges::count(spreads, own.parameter)));
-        point.globals[spread] = globals.coordinate(
-            spread, std::clamp(value, own.prior.quantile(0.002), own.prior.quantile(0.998)));
-    }
-}
 
 }  // namespace
 
@@ -52,6 +30,13 @@ std::string Run::activity() const {
     if (stage_ == Stage::settle) return fmt::format("settling on the peak, step {}", steps_);
     if (stage_ == Stage::measure) return fmt::format("measuring the peak, step {}", steps_);
     return fmt::format("tuning, iteration {} of {} in this round, step {}", iteration_, iterations_, steps_);
+}
+
+std::optional<double> Run::seconds_left() const {
+    if (stage_ != Stage::adapt || iteration_ == 0) return std::nullopt;
+    double seconds = 0;
+    for (const MoveTally& tally : chain_.tallies()) seconds += tally.seconds;
+    return seconds / iteration_ * (iterations_ - iteration_);
 }
 
 void Run::step(Density& density, const Columns& columns) {
@@ -82,22 +67,16 @@ void Run::leave_search(const Parameters& parameters, const Point& start, std::ve
     for (std::size_t rival = 1; rival < peaks.size(); ++rival)
         jumps_.link(parameters, peaks.front(), peaks[rival]);
     stage_ = Stage::settle;
-    climb_ = Climb(start, {}, {}, {0});
-    settlings_ = parameters.globals().size() == parameters.globals().without_spreads() ? 0 : 3;
+    settling_ = Settling(parameters, start);
     pivot_ = std::move(pivot);
     iterations_ = iterations;
 }
 
 void Run::settle(Density& density) {
-    climb_.step(density, random_);
-    if (!climb_.is_done()) return;
-    Point point = climb_.peak().point;
-    if (settlings_-- > 0) {
-        estimate_spreads(density.parameters(), point);
-        climb_ = Climb(std::move(point), climb_.bounds(), {}, {0});
-        return;
-    }
-    if (climb_.peak().value == log_zero) {
+    settling_.step(density, random_);
+    if (!settling_.is_done()) return;
+    Point point = settling_.peak().point;
+    if (settling_.peak().value == log_zero) {
         throw InputError(
             "the table is impossible under this model and tree, as when genomes that differ are joined by "
             "branches of length 0");
@@ -105,7 +84,7 @@ void Run::settle(Density& density) {
     density.widen_bounds(bounds_, point);
     most_cost_ = std::max(3 * density.surrogate_cost(), 1e7);
     mass_ = MassMatrix(Curvature(density.parameters(), std::move(point)));
-    climb_ = {};
+    settling_ = {};
     stage_ = Stage::measure;
 }
 
@@ -126,12 +105,13 @@ void Run::adapt(const JumpBook& jumps, int iterations) {
     iterations_ = iterations;
     window_.clear();
     surveys_left_ = 2 * chain_.point().tree.size();
-    chain_.restart_adaptation();
+    chain_.restart_adaptation(20);
 }
 
 void Run::iterate(Density& density, Chain::Adapt adapt, int sweeps) {
     density.use_bounds(bounds_);
-    chain_.iterate(density, all_moves(density.parameters(), jumps_), {mass_, jumps_}, adapt, sweeps);
+    const Tuning tuning{mass_, jumps_, adapt == Chain::Adapt::yes ? &refinement_ : nullptr};
+    chain_.iterate(density, all_moves(density.parameters(), jumps_), tuning, adapt, sweeps);
 }
 
 /// Where the chain has come to splits whose neighbours the book does not know, it looks there. False if
@@ -159,6 +139,11 @@ bool Run::survey(Density& density) {
 }
 
 void Run::adapt_step(Density& density, const Columns& columns) {
+    if (iteration_ == 0 && refinement_.is_ready(density.parameters())) {
+        mass_ = MassMatrix(std::exchange(refinement_, {}).refined(density.parameters(), mass_.curvature));
+        chain_.restart_adaptation(1);
+        return;
+    }
     if (iteration_ % 3 == 0 && survey(density)) return;
     iterate(density, Chain::Adapt::yes);
     record(density.parameters(), columns);
@@ -185,6 +170,7 @@ void Run::record(const Parameters& parameters, const Columns& columns) {
 void Run::start_sampling(const JumpBook& jumps, int thinning) {
     adapt(jumps, thinning);
     stage_ = Stage::sample;
+    refinement_ = {};
     surveyed_ = {};
 }
 

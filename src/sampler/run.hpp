@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "fit/search.hpp"
+#include "fit/settling.hpp"
 #include "posterior/columns.hpp"
 #include "sampler/chain.hpp"
 
@@ -49,6 +50,8 @@ public:
     [[nodiscard]] Stage stage() const { return stage_; }
     /// What it is doing in the warm-up, in a few words that change with every step.
     [[nodiscard]] std::string activity() const;
+    /// Of this round of tuning, by the time that its iterations have taken so far.
+    [[nodiscard]] std::optional<double> seconds_left() const;
     [[nodiscard]] const Search& search() const { return search_; }
     [[nodiscard]] const Chain& chain() const { return chain_; }
     [[nodiscard]] const JumpBook& jumps() const { return jumps_; }
@@ -62,8 +65,8 @@ public:
 
     template <class Archive>
     void serialize(Archive& archive) {
-        archive("stage", stage_, "steps", steps_, "random", random_, "search", search_, "climb", climb_,
-                "settlings", settlings_, "bounds", bounds_, "mass", mass_, "usual_error", usual_error_,
+        archive("stage", stage_, "steps", steps_, "random", random_, "search", search_, "settling", settling_,
+                "refinement", refinement_, "bounds", bounds_, "mass", mass_, "usual_error", usual_error_,
                 "most_cost", most_cost_, "jumps", jumps_, "surveyed", surveyed_, "surveys_left",
                 surveys_left_, "chain", chain_, "pivot", pivot_, "window", window_, "iteration", iteration_,
                 "iterations", iterations_, "drawn", drawn_, "wanted", wanted_, "draws", draws_);
@@ -81,12 +84,12 @@ private:
     int steps_ = 0;  ///< Of the warm-up, since the search.
     Random random_;
     Search search_;
-    Climb climb_;
-    int settlings_ = 0;
+    Settling settling_;
     std::vector<int> bounds_;
     double most_cost_ = 0;    ///< Of the surrogate, beyond which its bounds stay as they are.
     double usual_error_ = 0;  ///< Of the surrogate, where its bounds were last raised.
     MassMatrix mass_;
+    Refinement refinement_;
     JumpBook jumps_;
     Peak surveyed_;  ///< Whose ends the book is working through, if it has any nodes.
     int surveys_left_ = 0;

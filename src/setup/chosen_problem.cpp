@@ -2,8 +2,10 @@
 
 #include <random>
 
+#include <fmt/format.h>
 #include "genetide/error.hpp"
 #include "setup/input_checks.hpp"
+#include "store/task_checkpoint.hpp"
 
 namespace genetide {
 
@@ -14,6 +16,10 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
         throw InputError(
             "--tree fixes the topology, so --start-tree and --constraint have no meaning with it");
     }
+    if (const ModelOptions usual = inference_model();
+        options.is_auto &&
+        (options.model.family_rates != usual.family_rates || !options.model.branch_rates.empty()))
+        throw InputError("--auto chooses --family-rates and --branch-rates; give neither with it");
     StoredJob job;
     Problem& problem = job.spec.problem;
     problem.priors = load_priors(options.priors);
@@ -47,7 +53,16 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
     job.max_genes = options.input.max_genes;
     job.spec.seed = options.seed ? *options.seed : std::random_device()();
     job.spec.search_effort = options.search_effort;
-    options.input.tell({"Model: " + describe(problem.model) + "."});
+    job.is_auto = options.is_auto;
+    if (problem.tree && !options.model.dated && (options.is_auto || !problem.model.unrooted()) &&
+        (*problem.tree)[problem.tree->root].children.size() > 2) {
+        options.input.tell(
+            {fmt::format("Warning: {} has more than two branches at its base, as a tree without a root has. "
+                         "{} that node for "
+                         "the root; if it is not, root the tree first.",
+                         options.tree, options.is_auto ? "The richer models take" : "This model takes")});
+    }
+    if (!options.is_auto) options.input.tell({"Model: " + describe(problem.model) + "."});
     return job;
 }
 
@@ -58,7 +73,12 @@ IfUsed if_used(bool resume, bool force) {
 }
 
 void complete_spec(JobSpec& spec, const Restated& given, const FolderClaim& claim) {
-    const JobSpec fallback = claim.resumes() ? read_stored_job(claim.folder()).spec : spec;
+    JobSpec fallback = spec;
+    if (claim.resumes()) {
+        fallback = read_stored_job(claim.folder()).spec;
+    } else if (claim.resumes_ladder()) {
+        fallback = TaskCheckpoint(claim.folder().ladder(), IfUsed::resume, true).resumed()->spec;
+    }
     spec.seed = given.seed.value_or(fallback.seed);
     spec.runs = given.runs.value_or(fallback.runs);
     spec.search_effort = given.search_effort.value_or(fallback.search_effort);

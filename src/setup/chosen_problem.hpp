@@ -23,6 +23,7 @@ struct ProblemOptions {
     double search_effort = 1;
     int threads = 0;
     bool prior_only = false;
+    bool is_auto = false;
     std::string resumed_folder;  ///< If it holds a job, that job's filter stands in for a guessed one.
 
     /// All that may name a file.

@@ -55,8 +55,9 @@ LogLikelihoods likelihoods_from_job(const Table& table, const RunFolder& folder,
     const Model& model = job.spec.problem.model;
     options.tell(
         {"Model: " + describe(model) + ".",
-         stored.is_fit()
-             ? fmt::format("Using the estimates of the fit in {}.", folder.path().string())
+         stored.is_fit() ? fmt::format("Using the estimates of the fit in {}.", folder.path().string())
+         : stored.is_preliminary()
+             ? fmt::format("{} has no samples yet, so its preliminary mode is used.", folder.path().string())
              : fmt::format("Each family's likelihood is its mean over {} of the {}{} in {}, evenly spaced.",
                            states.size(), counted(stored.count(), "sample"),
                            job.spec.prior_only ? " of the prior" : "", folder.path().string())});

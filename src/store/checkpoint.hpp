@@ -8,6 +8,7 @@
 
 #include "core/clock.hpp"
 #include "ensemble/ensemble.hpp"
+#include "fit/refit.hpp"
 #include "trace/job_status.hpp"
 #include "trace/trace_writer.hpp"
 
@@ -22,11 +23,13 @@ struct JobRecord {
     int stuck_since = 0;  ///< Since so many samples the runs have been on different peaks.
     double seconds = 0;
     Ending ending = Ending::running;
+    std::vector<Refit> replicates;  ///< For the stability of splits.
 
     template <class Archive>
     void serialize(Archive& archive) {
         archive("fingerprint", fingerprint, "positions", positions, "samples", samples, "next_check",
-                next_check, "stuck_since", stuck_since, "seconds", seconds, "ending", ending);
+                next_check, "stuck_since", stuck_since, "seconds", seconds, "ending", ending, "replicates",
+                replicates);
     }
 };
 

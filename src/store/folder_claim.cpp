@@ -55,21 +55,22 @@ FolderClaim::FolderClaim(RunFolder folder, IfUsed if_used, std::vector<std::stri
     if (!fs::exists(folder_.lock())) check_use(if_used);  // Leaves no lock file in a stranger's folder.
     lock_.emplace(folder_);
     check_use(if_used);
-    results_with(folder_, {Output::stored_job, Output::progress}).remove_partial_files();
+    results_with(folder_, {Output::ladder, Output::stored_job, Output::progress}).remove_partial_files();
 }
 
 // The files come first, so that no refusal recommends an option that they rule out.
 void FolderClaim::check_use(IfUsed if_used) {
     const std::string name = folder_.path().string();
     resumes_ = if_used == IfUsed::resume && fs::exists(folder_.checkpoint());
+    resumes_ladder_ = if_used == IfUsed::resume && fs::exists(folder_.ladder());
     require_replaceable(1);
     if (if_used == IfUsed::refuse && is_used(folder_)) {
         throw InputError(name +
                          " is already in use; --resume continues its job and --force replaces it, or choose "
                          "another --out");
     }
-    // A job writes its first checkpoint before any of these.
-    if (if_used == IfUsed::resume && !resumes_ &&
+    // A job writes its first checkpoint before any of these, and job.json only once its model is chosen.
+    if (if_used == IfUsed::resume && !resumes_ && !(resumes_ladder_ && !fs::exists(folder_.log(0))) &&
         !results_with(folder_, {Output::progress}).written().empty()) {
         throw InputError(name +
                          " has samples or results but no checkpoint, so its job cannot go on; summarize "
@@ -85,6 +86,14 @@ void FolderClaim::require_replaceable(int runs) const {
 
 void FolderClaim::clear_results() const { results_with(folder_, {}).remove(); }
 
-void FolderClaim::clear() const { results_with(folder_, {Output::stored_job, Output::progress}).remove(); }
+void FolderClaim::require_replaceable_ladder() const {
+    OutputFiles(folder_.path(), {Output::ladder}).require_replaceable(inputs_);
+}
+
+void FolderClaim::clear(bool keeps_ladder) const {
+    results_with(folder_, {Output::stored_job, Output::progress}).remove();
+    const OutputFiles of_ladder(folder_.path(), {Output::ladder});
+    if (!keeps_ladder && !of_ladder.includes(inputs_)) of_ladder.remove();
+}
 
 }  // namespace genetide

@@ -37,10 +37,15 @@ public:
     /// Whether there is a job to continue.
     [[nodiscard]] bool resumes() const { return resumes_; }
 
+    /// Whether there is a choice of model to continue, or to recall.
+    [[nodiscard]] bool resumes_ladder() const { return resumes_ladder_; }
+
     /// The constructor's check of the files, for a job of so many runs and the folder as it is now.
     void require_replaceable(int runs) const;
+    /// The same for the files of --auto.
+    void require_replaceable_ladder() const;
     /// Removes the files of an earlier job, and no others.
-    void clear() const;
+    void clear(bool keeps_ladder = false) const;
     /// Removes what is made from the samples, and would be out of date with more of them.
     void clear_results() const;
 
@@ -50,6 +55,7 @@ private:
     RunFolder folder_;
     std::vector<std::string> inputs_;
     bool resumes_ = false;
+    bool resumes_ladder_ = false;
     std::optional<FolderLock> lock_;
 };
 

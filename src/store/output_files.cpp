@@ -61,6 +61,8 @@ constexpr auto output_files = std::to_array<OutputFile>({
     {Output::progress, "checkpoint", "genetide checkpoint ", "job.json"},
     {Output::stored_job, "job_counts.tsv", "", "job.json"},
     {Output::stored_job, "job.json", R"("family-rates":)", "checkpoint"},
+    {Output::ladder, "models.tsv", "model\theld_out\tstandard_error\tchosen"},
+    {Output::ladder, "auto.checkpoint", "genetide checkpoint "},
     {Output::fit, "fit.checkpoint", "genetide checkpoint ", "fit_branches.tsv"},
     {Output::fit, "fit.json", "", "fit_branches.tsv"},
     {Output::fit, "fit_inputs/job_counts.tsv", "", "fit_inputs/job.json"},

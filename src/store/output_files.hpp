@@ -8,7 +8,7 @@
 namespace genetide {
 
 /// The groups of files that are written together.
-enum class Output { stored_job, progress, summary, ancestors, family_rates, report, fit, evidence };
+enum class Output { ladder, stored_job, progress, summary, ancestors, family_rates, report, fit, evidence };
 
 /// The files of some groups in a folder. A file is known by its name and its first lines, so the folder needs
 /// no list of them.

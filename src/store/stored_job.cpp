@@ -31,7 +31,8 @@ Settings settings_of(const StoredJob& job) {
     };
     Settings clades = Settings::object();
     for (const Clade& clade : model.spec.clades) clades[clade.name] = clade.genomes;
-    return {{"model", model.spec.process},
+    return {{"auto", job.is_auto},
+            {"model", model.spec.process},
             {"family-rates", model.spec.family_rates},
             {"branch-rates", model.spec.branch_rates},
             {"clade-rates", clades},
@@ -144,6 +145,7 @@ StoredJob read_stored_job(const RunFolder& folder) {
             throw InputError(source + " is of a later format than this version of genetide reads");
         StoredJob job{stored_counts(folder, all), {}, {}};
         job.spec = spec_from(all.at("settings"), job.table, source);
+        job.is_auto = all.at("settings").value("auto", false);
         if (all.contains("max_genes")) job.max_genes = all.at("max_genes").get<int>();
         if (all.contains("labelled_tree")) {
             job.user_tree = match_tree(parse_newick(all.at("labelled_tree").get<std::string>(), source),
@@ -165,11 +167,12 @@ std::string pack_job(const StoredJob& job) {
 StoredJob unpack_job(const std::string& bytes) {
     PackedJob packed;
     from_bytes(bytes, packed);
-    JobSpec spec = spec_from(Settings::parse(packed.settings), packed.table, "the job from rank 0");
+    const auto settings = Settings::parse(packed.settings);
+    JobSpec spec = spec_from(settings, packed.table, "the job from rank 0");
     spec.problem.tree = packed.tree;
     spec.problem.constraint = packed.constraint;
     spec.start_tree = packed.start_tree;
-    return {std::move(packed.table), std::move(spec), {}};
+    return {std::move(packed.table), std::move(spec), {}, {}, settings.value("auto", false)};
 }
 
 std::vector<std::string> differences(const StoredJob& stored, const StoredJob& wanted) {

@@ -18,6 +18,7 @@ struct StoredJob {
     /// Problem::tree or the start tree, with the user's labels.
     std::optional<NamedTree> user_tree;
     std::optional<int> max_genes{};  ///< The part of the filter that the model does not know.
+    bool is_auto = false;            ///< The model's variation is chosen on held-out families.
 };
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job);

@@ -8,6 +8,7 @@
 #include "genetide/error.hpp"
 #include "posterior/columns.hpp"
 #include "store/fit_files.hpp"
+#include "store/stored_ladder.hpp"
 #include "trace/sample_reader.hpp"
 
 namespace genetide {
@@ -47,13 +48,20 @@ StoredStates::StoredStates(RunFolder folder, const StoredJob& job) : folder_(std
         for (LogRow row; log.next(row);) ++rows_[run];
     }
     if (count() > 0) return;
+    if (auto modes = stored_modes(folder_, job); !modes.empty()) {
+        mode_ = std::move(modes.front().state);
+        return;
+    }
     throw InputError(folder_.path().string() +
                      " holds no samples yet; the command that began its job goes on with --resume");
 }
 
-int StoredStates::count() const { return is_fit() ? 1 : std::accumulate(rows_.begin(), rows_.end(), 0); }
+int StoredStates::count() const {
+    return is_fit() || mode_ ? 1 : std::accumulate(rows_.begin(), rows_.end(), 0);
+}
 
 std::vector<State> StoredStates::read(const std::function<bool(int)>& is_wanted) const {
+    if (mode_) return {*mode_};
     if (is_fit()) return {read_fit(folder_, job_).fit.state};
     const Parameters parameters(job_.spec.problem, job_.table.genome_count(), 0);
     const Columns columns(parameters);
@@ -83,6 +91,7 @@ State StoredStates::at(int sample) const {
 }
 
 std::string StoredStates::place(int sample) const {
+    if (mode_) return "the preliminary mode";
     int run = 0;
     while (sample >= rows_[run]) sample -= rows_[run++];
     return fmt::format("row {} of {}", sample + 1, folder_.log(run).filename().string());

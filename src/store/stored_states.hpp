@@ -1,4 +1,5 @@
-// The states in the folder of a run or of a fit, which is a job with one sample.
+// The states in the folder of a run or of a fit, which is a job with one sample. So is a job of --auto that
+// has only its mode.
 #pragma once
 
 #include <functional>
@@ -18,6 +19,7 @@ public:
     StoredStates(RunFolder folder, const StoredJob& job);
 
     [[nodiscard]] bool is_fit() const { return rows_.empty(); }
+    [[nodiscard]] bool is_preliminary() const { return mode_.has_value(); }
     [[nodiscard]] int count() const;
     /// At most so many, spread evenly over all runs.
     [[nodiscard]] std::vector<State> spread(int most) const;
@@ -32,6 +34,7 @@ private:
     RunFolder folder_;
     const StoredJob& job_;
     std::vector<int> rows_;  ///< Per run.
+    std::optional<State> mode_;
 };
 
 /// Sets the parameters of branches as trees carry them: [&duplication=2,transfer=0.5]. What is not there

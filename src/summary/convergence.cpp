@@ -41,6 +41,13 @@ Condition rhat_condition(const ColumnDiagnostics& column) {
                         rhat_limit)};
 }
 
+Condition branch_condition(const BranchDiagnostics& branches) {
+    const double rhat = branches.largest_rhat;
+    return {rhat < branch_rhat_limit, (rhat * rhat - 1) / (branch_rhat_limit * branch_rhat_limit - 1),
+            fmt::format("R-hat of one branch's {} is {} (needs less than {})", branches.worst,
+                        rounded_down(rhat, 3), branch_rhat_limit)};
+}
+
 Condition split_condition(double deviation) {
     return {deviation < split_deviation_limit, std::pow(deviation / split_deviation_limit, 2),
             fmt::format("deviation of split frequencies is {} (needs less than {})",
@@ -67,6 +74,7 @@ Condition count_condition(int samples, int runs) {
 
 void apply_rule(Assessment& assessment, int runs) {
     std::vector<Condition> conditions;
+    if (assessment.branches) conditions.push_back(branch_condition(*assessment.branches));
     for (const ColumnDiagnostics& column : assessment.columns) {
         conditions.push_back(ess_condition(column));
         conditions.push_back(rhat_condition(column));
@@ -79,6 +87,7 @@ void apply_rule(Assessment& assessment, int runs) {
     std::stable_sort(conditions.begin(), conditions.end(), [](const Condition& a, const Condition& b) {
         return a.met != b.met ? b.met : a.sample_factor > b.sample_factor;
     });
+    assessment.problems.clear();
     for (const Condition& condition : conditions) {
         if (!condition.met) assessment.problems.push_back(condition.words);
     }
@@ -116,11 +125,13 @@ bool Column::is_constant_density() const {
 
 ConvergenceMonitor::ConvergenceMonitor(const std::vector<std::string>& columns, int runs, bool rooted,
                                        bool fixed_topology)
-    : rooted_(rooted), fixed_topology_(fixed_topology), tally_(runs) {
+    : rooted_(rooted), fixed_topology_(fixed_topology), tally_(runs), branches_(runs) {
     for (const std::string& name : columns) columns_.push_back({name, Chains(runs)});
 }
 
-void ConvergenceMonitor::add(int run, std::span<const double> row, const Tree& tree) {
+void ConvergenceMonitor::add(int run, std::span<const double> row, const Tree& tree,
+                             const std::vector<BranchValues>& branch_values) {
+    branches_.add(run, tree, branch_values);
     for (std::size_t i = 0; i < columns_.size(); ++i) columns_[i].runs[run].push_back(row[i]);
     tally_.add(run, inner_keys(tree, rooted_));
 }
@@ -133,13 +144,13 @@ void ConvergenceMonitor::add_traces(const RunFolder& folder, int genomes,
             throw InputError(folder.log(run).string() + ": has other columns than the rest of the job");
         }
         for (Sample sample; reader.next(sample);) {
-            add(run, sample.row, sample.tree);
+            add(run, sample.row, sample.tree, sample.branch_values);
             if (also) also(run, sample.tree);
         }
     }
 }
 
-Assessment ConvergenceMonitor::assess() const {
+Assessment ConvergenceMonitor::assess(Branches branches) const {
     Assessment result;
     result.samples = splits().samples(0);
     for (int run = 1; run < splits().runs(); ++run)
@@ -155,6 +166,8 @@ Assessment ConvergenceMonitor::assess() const {
         }
     }
     apply_rule(result, splits().runs());
+    if (branches == Branches::always || result.converged) result.branches = branches_.diagnose();
+    if (result.branches) apply_rule(result, splits().runs());
     result.has_uncrossed_split =
         result.samples >= 50 && result.split_deviation.value_or(SplitDeviation{}).widest_uncrossed > 0.9;
     result.different_peaks = !result.converged && on_different_peaks(result);

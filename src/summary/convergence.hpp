@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "data/tree.hpp"
+#include "summary/branch_monitor.hpp"
 #include "summary/diagnostics.hpp"
 #include "summary/split_tally.hpp"
 #include "trace/run_folder.hpp"
@@ -35,7 +36,8 @@ struct Assessment {
     std::vector<ColumnDiagnostics> columns;
     std::optional<SplitDeviation> split_deviation;  ///< With a free topology.
     std::vector<SplitConflict> conflicts;
-    std::optional<double> topology_ess;  ///< If more than one topology was sampled.
+    std::optional<double> topology_ess;         ///< If more than one topology was sampled.
+    std::optional<BranchDiagnostics> branches;  ///< If they have factors.
     /// Each run is steady by itself, yet they disagree: more samples are unlikely to help.
     bool different_peaks = false;
     /// The early sign of that: one run has held a split nearly always, and another hardly ever.
@@ -63,16 +65,20 @@ struct Column {
 /// run's samples alone, not on how the runs' calls of `add` interleave or on when `assess` was called.
 class ConvergenceMonitor {
 public:
+    /// When to diagnose the many parameters of single branches.
+    enum class Branches { always, if_decisive };
+
     /// `columns` as in TraceLayout.
     ConvergenceMonitor(const std::vector<std::string>& columns, int runs, bool rooted, bool fixed_topology);
 
-    void add(int run, std::span<const double> row, const Tree& tree);
+    void add(int run, std::span<const double> row, const Tree& tree,
+             const std::vector<BranchValues>& branch_values = {});
     /// Adds all that the folder's traces hold, and shows each tree to `also`. Throws InputError if they are
     /// damaged or have other columns.
     void add_traces(const RunFolder& folder, int genomes,
                     const std::function<void(int run, const Tree&)>& also = {});
     /// Sorts each column a few times: ask after every few percent of growth, not after every sample.
-    [[nodiscard]] Assessment assess() const;
+    [[nodiscard]] Assessment assess(Branches branches = Branches::always) const;
 
     [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
     [[nodiscard]] const KeyCounts& splits() const { return tally_.counts(); }
@@ -84,6 +90,7 @@ private:
     bool rooted_;
     bool fixed_topology_;
     SplitTally tally_;
+    BranchMonitor branches_;
 };
 
 }  // namespace genetide

@@ -11,6 +11,7 @@
 #include "genetide/error.hpp"
 #include "summary/instability.hpp"
 #include "summary/questions.hpp"
+#include "summary/reliability.hpp"
 #include "summary/summary_trees.hpp"
 #include "summary/topology.hpp"
 #include "summary/topology_lists.hpp"
@@ -109,11 +110,22 @@ std::vector<std::string> Summary::names(const std::vector<int>& genomes) const {
     return result;
 }
 
+void add_ancestry(const AncestryResults& ancestry, Summary& summary) {
+    summary.checks = ancestry.checks;
+    summary.root = ancestry.nodes[ancestry.tree.root];
+}
+
 Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) {
     Summary summary;
     summary.status = status_of(folder);
     const JobStatus& status = summary.status;
     const int genomes = static_cast<int>(status.genomes.size());
+    try {
+        if (const auto ancestry = read_ancestry(folder.path())) add_ancestry(*ancestry, summary);
+    } catch (const InputError&) {
+        // The checks then count as not made, and the command that makes them, which comes here first, mends
+        // the file.
+    }
     Questions questions(status, options);
     TopologyCounts topologies(status);
     const bool traced =
@@ -139,6 +151,7 @@ Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) 
                      options.max_rows.value_or(listed_names / genomes)},
                     summary);
     summarize_trees(folder, monitor.splits(), summary);
+    apply_robustness(summary);
     return summary;
 }
 

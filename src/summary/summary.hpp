@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "ancestry/results.hpp"
 #include "data/tree.hpp"
 #include "summary/convergence.hpp"
 #include "trace/job_status.hpp"
@@ -19,6 +20,8 @@ struct Parameter {
     Estimate estimate;
     std::optional<ColumnDiagnostics> diagnostics;  ///< None with very few samples.
     Chains runs;
+    std::optional<Interval> robust95{};     ///< The HPD, widened to the scatter among resampled tables.
+    std::optional<Interval> model_range{};  ///< Of the estimate, over the better models of --auto.
 };
 
 /// Over the samples that hold the branch.
@@ -26,6 +29,9 @@ struct BranchSummary {
     double support = 0;
     Estimate length;
     std::map<std::string, Estimate> factors;  ///< On the rates, by the rate's name.
+    /// Of an inner branch: its share among resampled tables, if there are any,
+    std::optional<double> stability{};
+    bool depends_on_model = false;  ///< and whether the tree of another good model lacks its split.
 };
 
 /// Leaf i is genome i, and lengths are posterior means. An unrooted tree hangs from genome 0's neighbour.
@@ -81,6 +87,9 @@ struct Summary {
     std::vector<GenomeInstability>
         instabilities;  ///< The least certain first. None if the topology is fixed.
     std::vector<Answer> answers;
+    /// From the folder's ancestors, if it has any.
+    std::vector<PredictiveCheck> checks;
+    std::optional<NodeResult> root;
 
     [[nodiscard]] bool has_posterior() const { return !best.branches.empty(); }
     [[nodiscard]] int total_samples() const;
@@ -98,6 +107,9 @@ struct SummaryOptions {
 
 /// Streams the traces, also of a running job, and writes nothing. Throws InputError if they are damaged.
 Summary compute_summary(const RunFolder& folder, const SummaryOptions& options = {});
+
+/// Takes over what the summary shows of them.
+void add_ancestry(const AncestryResults& ancestry, Summary& summary);
 
 /// Writes summary.json, the summary trees and the tables.
 void write_summary(const RunFolder& folder, const Summary& summary);

@@ -3,10 +3,12 @@
 
 #include <ostream>
 
+#include "ancestry/tidy_table.hpp"
 #include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "data/newick.hpp"
+#include "summary/reliability.hpp"
 #include "summary/summary.hpp"
 #include "summary/summary_json.hpp"
 #include "summary/wording.hpp"
@@ -27,6 +29,8 @@ std::string tree_file_text(const Summary& summary, const SummaryTree& tree, cons
         const BranchSummary& branch = tree.branches[node];
         std::vector<std::string> pairs;
         if (!tree.tree.is_leaf(node)) pairs.push_back(fmt::format("posterior={:.6f}", branch.support));
+        if (branch.stability) pairs.push_back(fmt::format("stability={:.6f}", *branch.stability));
+        if (branch.depends_on_model) pairs.emplace_back("depends_on_model=1");
         if (node != tree.tree.root) pairs.push_back(estimate_notes("length", branch.length));
         for (const auto& [rate, factor] : branch.factors) pairs.push_back(estimate_notes(rate, factor));
         text += join(pairs, ",");
@@ -65,16 +69,20 @@ std::string frequency_cells(const Frequency& frequency) {
 }
 
 void write_groups(const std::filesystem::path& path, const std::string& heading, const Summary& summary,
-                  const std::vector<GroupFrequency>& groups) {
+                  const std::vector<GroupFrequency>& groups, bool with_stability = false) {
     replace_file(path, [&](std::ostream& out) {
-        out << heading << "\tsize\t" << frequency_header(summary) << '\n';
+        out << heading << "\tsize\t" << frequency_header(summary)
+            << (with_stability ? "\tstability\n" : "\n");
         for (const GroupFrequency& group : groups) {
             std::vector<std::string> names = summary.names(group.genomes);
             for (std::string& name : names) {
                 if (name.find_first_of(",'") != std::string::npos) name = newick_name(name);
             }
-            out << fmt::format("{}\t{}\t{}\n", text_cell(join(names, ",")), names.size(),
+            out << fmt::format("{}\t{}\t{}", text_cell(join(names, ",")), names.size(),
                                frequency_cells(group.frequency));
+            const auto stability =
+                with_stability ? stability_of(summary.status, group.genomes) : std::nullopt;
+            out << (stability ? fmt::format("\t{:.6g}\n", *stability) : "\n");
         }
     });
 }
@@ -98,11 +106,32 @@ void write_instabilities(const RunFolder& folder, const Summary& summary) {
     replace_file(folder.uncertain_genomes(), text);
 }
 
+void write_models(const RunFolder& folder, const std::vector<Rung>& ladder) {
+    const std::vector<std::string> rates{"duplication", "transfer", "loss", "treeLength"};
+    std::vector<std::string> columns{"model",  "held_out",     "standard_error",
+                                     "chosen", "family_rates", "branch_rates"};
+    columns.insert(columns.end(), rates.begin(), rates.end());
+    write_tidy_table(folder.models(), columns, [&](TidyTable& out) {
+        for (const Rung& rung : ladder) {
+            out.text(rung.name())
+                .decimal(rung.held_out)
+                .decimal(rung.standard_error)
+                .text(rung.chosen ? "TRUE" : "FALSE");
+            out.text(rung.family_rates).text(rung.branch_rates);
+            for (const std::string& rate : rates)
+                out.number(rung.estimates.contains(rate) ? rung.estimates.at(rate) : no_value);
+            out.end_row();
+        }
+    });
+}
+
 }  // namespace
 
 void write_summary(const RunFolder& folder, const Summary& summary) {
     write_trees(folder, summary);
-    write_groups(folder.splits(), "split", summary, summary.topology.splits);
+    write_groups(folder.splits(), "split", summary, summary.topology.splits,
+                 summary.status.robustness.replicates > 0);
+    if (!summary.status.robustness.ladder.empty()) write_models(folder, summary.status.robustness.ladder);
     write_topologies(folder, summary);
     if (!summary.topology.roots.empty())
         write_groups(folder.roots(), "outgroup", summary, summary.topology.roots);

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "summary/reliability.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide {
@@ -10,6 +11,50 @@ namespace {
 using SummaryJson = nlohmann::ordered_json;
 
 constexpr int summary_format = 1;
+
+SummaryJson interval_json(const std::optional<Interval>& interval) {
+    return interval ? SummaryJson{interval->lower, interval->upper} : SummaryJson();
+}
+
+SummaryJson finding_json(const char* question, const Finding& finding) {
+    return {{"question", question},
+            {"answer", finding.answer ? SummaryJson(*finding.answer) : SummaryJson()},
+            {"headline", finding.headline},
+            {"details", finding.details},
+            {"advice", finding.advice}};
+}
+
+SummaryJson questions_json(const Summary& summary, const Verdict& verdict) {
+    Finding sampler{summary.assessment.converged, verdict.headline, {verdict.detail}, verdict.advice};
+    sampler.details.insert(sampler.details.end(), verdict.warnings.begin(), verdict.warnings.end());
+    SummaryJson all = {{"converged", finding_json(convergence_question, sampler)},
+                       {"fits", finding_json(fit_question, fit_finding(summary))},
+                       {"holds", finding_json(robustness_question, robustness_finding(summary))}};
+    SummaryJson& checks = all["fits"]["checks"] = SummaryJson::object();
+    for (const PredictiveCheck& check : summary.checks) {
+        checks[check.name] = {{"fits", check.fits},
+                              {"p_value", check.p_value},
+                              {"misfit", check.misfit},
+                              {"by_chance", check.by_chance},
+                              {"named", check.named}};
+    }
+    all["holds"]["replicates"] = summary.status.robustness.replicates;
+    SummaryJson& families = all["holds"]["decisive_families"] = SummaryJson::array();
+    for (const auto& [family, parameter, with, without] : decisive_families(summary))
+        families.push_back(
+            {{"family", family}, {"parameter", parameter}, {"with", with}, {"without", without}});
+    return all;
+}
+
+SummaryJson branches_json(const Summary& summary) {
+    const auto& branches = summary.assessment.branches;
+    if (!branches) return {};
+    return {{"parameters", branches->parameters},
+            {"smallest_ess", branches->smallest_ess},
+            {"median_ess", branches->median_ess},
+            {"largest_rhat", branches->largest_rhat},
+            {"worst", {{"parameter", branches->worst}, {"genomes", summary.names(branches->worst_genomes)}}}};
+}
 
 SummaryJson parameters_json(const Summary& summary) {
     SummaryJson all = SummaryJson::object();
@@ -24,7 +69,9 @@ SummaryJson parameters_json(const Summary& summary) {
             {"ess", diagnostics ? SummaryJson(diagnostics->ess) : SummaryJson()},
             {"ess_by_run", diagnostics ? SummaryJson(diagnostics->run_ess) : SummaryJson()},
             {"rhat", diagnostics ? SummaryJson(diagnostics->rhat) : SummaryJson()},
-            {"unit", parameter.unit}};
+            {"unit", parameter.unit},
+            {"robust95", interval_json(parameter.robust95)}};
+        if (parameter.model_range) all[parameter.name]["model_range"] = interval_json(parameter.model_range);
     }
     return all;
 }
@@ -74,6 +121,7 @@ std::string summary_json(const Summary& summary) {
         {"format", summary_format},
         {"version", GENETIDE_VERSION},
         {"converged", summary.assessment.converged},
+        {"questions", questions_json(summary, verdict)},
         {"verdict", verdict.in_sentences()},
         {"warnings", verdict.warnings},
         {"problems", verdict.problems},
@@ -93,8 +141,15 @@ std::string summary_json(const Summary& summary) {
         {"thinning", status.thinning},
         {"elapsed_seconds", status.elapsed_seconds},
         {"parameters", parameters_json(summary)},
+        {"branches", branches_json(summary)},
         {"topology", topology_json(summary)},
         {"moves", moves_json(status)}};
+    if (const Rung* chosen = status.robustness.chosen()) {
+        document["preliminary"] = !summary.has_posterior();
+        document["chosen_model"] = {{"family_rates", chosen->family_rates},
+                                    {"branch_rates", chosen->branch_rates},
+                                    {"mode", chosen->estimates}};
+    }
     for (const Answer& answer : summary.answers) {
         document["probabilities"].push_back({{"of", answer.question},
                                              {"probability", answer.frequency.overall},

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "summary/reliability.hpp"
 
 namespace genetide {
 namespace {
@@ -61,6 +62,12 @@ Verdict converged_verdict(const Summary& summary) {
     }
     if (assessment.topology_ess) detail += ", ESS of topologies " + rounded_down(*assessment.topology_ess, 0);
     detail += '.';
+    if (const auto& branches = assessment.branches) {
+        detail +=
+            fmt::format(" The {} of single branches: median ESS {}, smallest {}, largest R-hat {}.",
+                        counted(branches->parameters, "parameter"), rounded_down(branches->median_ess, 0),
+                        rounded_down(branches->smallest_ess, 0), rounded_down(branches->largest_rhat, 3));
+    }
     if (summary.status.runs == 1) detail += " A single run cannot show that it missed a peak.";
     return {"Converged", detail, {}, ""};
 }
@@ -169,6 +176,11 @@ std::vector<std::string> named_conflicts(const Summary& summary) {
                                     fmt::join(conflicts[i].frequency.runs, ", "),
                                     summary.status.runs == 1 ? "half" : "run"));
     }
+    if (const auto& branches = summary.assessment.branches;
+        branches && !(branches->largest_rhat < branch_rhat_limit)) {
+        lines.push_back(fmt::format("the branch with the worst {} leads to {}", branches->worst,
+                                    list_some(summary.names(branches->worst_genomes))));
+    }
     if (conflicts.size() > most)
         lines.push_back(fmt::format("and {} more in conflict, in summary.json", conflicts.size() - most));
     return lines;
@@ -177,10 +189,20 @@ std::vector<std::string> named_conflicts(const Summary& summary) {
 Verdict outcome_of(const Summary& summary) {
     const JobStatus& status = summary.status;
     const Assessment& assessment = summary.assessment;
+    if (!summary.has_posterior() && status.robustness.chosen() != nullptr) {
+        return {
+            "Preliminary: no posterior yet",
+            how_it_ended(status) +
+                ". The model is chosen, and all figures are those of its mode, without their uncertainty.",
+            {"there are no samples from after the warm-up"},
+            how_to_continue(status)};
+    }
     if (!summary.has_posterior()) {
         return {"No posterior yet",
                 how_it_ended(status) +
-                    (status.phase == Phase::warm_up ? " in the warm-up." : " before its first sample.") +
+                    (status.robustness.is_auto        ? " before it had chosen its model."
+                     : status.phase == Phase::warm_up ? " in the warm-up."
+                                                      : " before its first sample.") +
                     (summary.best.tree.size() == 0 ? ""
                                                    : " The summary tree is only the best tree found so far."),
                 {"there are no samples from after the warm-up"},
@@ -214,13 +236,19 @@ std::string answer_line(const Answer& answer, const Summary& summary) {
     return fmt::format("{} (by run: {})\n", text, join(runs, ", "));
 }
 
+std::string finding_text(const char* question, const Finding& finding) {
+    std::string text = fmt::format("\n{}\n{}.\n", question, finding.headline);
+    for (const std::string& detail : finding.details) text += "  - " + detail + '\n';
+    return finding.advice.empty() ? text : text + finding.advice + '\n';
+}
+
 std::string parameter_table(const Summary& summary) {
-    std::vector<std::vector<std::string>> rows{{"", "mean", "95% HPD", "ESS", "R-hat", "unit"}};
+    std::vector<std::vector<std::string>> rows{{"", "mean", "95% HPD", "robust 95%", "ESS", "R-hat", "unit"}};
     for (const Parameter& parameter : summary.parameters) {
         if (parameter.name == "posterior" || parameter.name == "prior") continue;
         const auto& diagnostics = parameter.diagnostics;
         rows.push_back({parameter.name, rounded(parameter.estimate.mean, parameter.estimate),
-                        rounded_interval(parameter.estimate),
+                        rounded_interval(parameter.estimate), rounded_robust_interval(parameter),
                         diagnostics ? rounded_down(diagnostics->ess, 0) : "-",
                         diagnostics ? rounded_down(diagnostics->rhat, 3) : "-", parameter.unit});
     }
@@ -305,6 +333,12 @@ std::string rounded_interval(const Estimate& estimate) {
     return rounded(estimate.hpd95.lower, estimate) + " to " + rounded(estimate.hpd95.upper, estimate);
 }
 
+std::string rounded_robust_interval(const Parameter& parameter) {
+    if (!parameter.robust95 || is_density(parameter.name)) return "-";
+    return rounded(parameter.robust95->lower, parameter.estimate) + " to " +
+           rounded(parameter.robust95->upper, parameter.estimate);
+}
+
 std::string summary_text(const Summary& summary) {
     const Verdict verdict = verdict_on(summary);
     std::string text = verdict.headline + ". " + verdict.detail + '\n';
@@ -312,6 +346,9 @@ std::string summary_text(const Summary& summary) {
     for (const std::string& problem : verdict.first_problems()) text += "  - " + problem + '\n';
     if (!verdict.advice.empty()) text += verdict.advice + '\n';
     for (const std::string& warning : verdict.warnings) text += "Warning: " + warning + '\n';
+    if (!summary.status.prior_only)
+        text += finding_text(fit_question, fit_finding(summary)) +
+                finding_text(robustness_question, robustness_finding(summary));
     if (summary.has_posterior()) text += '\n' + parameter_table(summary);
     const std::vector<std::string> findings = topology_findings(summary);
     if (!findings.empty()) text += '\n' + join(findings, "\n") + '\n';

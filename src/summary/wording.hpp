@@ -33,8 +33,10 @@ std::vector<std::string> topology_findings(const Summary& summary);
 /// The value with the digits that its uncertainty warrants, and at least two that are significant.
 std::string rounded(double value, const Estimate& estimate);
 std::string rounded_interval(const Estimate& estimate);
+/// A dash if it has none.
+std::string rounded_robust_interval(const Parameter& parameter);
 
-/// The verdict and a short table of the main results, as lines for a terminal.
+/// The three answers and a short table of the main results, as lines for a terminal.
 std::string summary_text(const Summary& summary);
 
 }  // namespace genetide

@@ -20,6 +20,11 @@ NLOHMANN_JSON_SERIALIZE_ENUM(Ending, {{Ending::running, "running"},
                                       {Ending::different_peaks, "different peaks"}})
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MoveRecord, name, tries, acceptances, seconds)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(DensityCurve, x, density)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyInfluence, family, factors)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Rung, family_rates, branch_rates, held_out, standard_error, chosen,
+                                   estimates, tree)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Robustness, widening, has_influences, influences, wanted_replicates,
+                                   replicates, replicates_with_split, is_auto, ladder)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(JobStatus, version, command, seed, genomes, families, runs, model, dated,
                                    rooted, fixed_topology, prior_only, priors, units, prior_curves, thinning,
                                    phase, ending, elapsed_seconds, moves, search_log_likelihoods, best_tree)
@@ -47,6 +52,7 @@ void write_status(const std::filesystem::path& path, const JobStatus& status) {
     nlohmann::json document = status;
     document["format"] = status_format;
     document["restarted_runs"] = status.restarted_runs.value_or(std::vector<int>{});
+    document["robustness"] = status.robustness;
     replace_file(path, document.dump(1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
 }
 
@@ -63,6 +69,7 @@ JobStatus read_status(const std::filesystem::path& path) {
         auto status = document.get<JobStatus>();
         status.restarted_runs.reset();
         if (format > 1) status.restarted_runs = document.at("restarted_runs").get<std::vector<int>>();
+        if (document.contains("robustness")) document.at("robustness").get_to(status.robustness);
         if (status.runs < 1 || status.genomes.empty()) {
             throw InputError(path.string() + ": is damaged: it names no runs or no genomes");
         }

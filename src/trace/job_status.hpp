@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "trace/robustness.hpp"
 
 namespace genetide {
 
@@ -59,6 +60,7 @@ struct JobStatus {
     std::string best_tree;                       ///< Newick with the genomes' names; the best so far.
     /// The runs, from 1, that left their own peak for a higher one. Format 1 did not record them.
     std::optional<std::vector<int>> restarted_runs = std::vector<int>{};
+    Robustness robustness;
 
     [[nodiscard]] double share_of_time(const MoveRecord& move) const;
 };

@@ -18,6 +18,8 @@ public:
     [[nodiscard]] Path counts() const { return path_ / "job_counts.tsv"; }
     [[nodiscard]] Path settings() const { return path_ / "job.json"; }
     [[nodiscard]] Path checkpoint() const { return path_ / "checkpoint"; }
+    [[nodiscard]] Path ladder() const { return path_ / "auto.checkpoint"; }
+    [[nodiscard]] Path models() const { return path_ / "models.tsv"; }
     [[nodiscard]] Path lock() const { return path_ / ".lock"; }
     [[nodiscard]] Path status() const { return path_ / "status.json"; }
     [[nodiscard]] Path log(int run) const { return path_ / ("run" + std::to_string(run + 1) + ".log"); }

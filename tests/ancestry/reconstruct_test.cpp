@@ -160,7 +160,7 @@ TEST_CASE("every model gives the same files on any number of threads, and fits i
         AncestryResults results;
         with_threads(1,
                      [&] { results = reconstruct_ancestors(small.model, table, source, {}, folder.path()); });
-        REQUIRE(results.checks.size() == 3);
+        REQUIRE(results.checks.size() == 4);
         for (const PredictiveCheck& check : results.checks) misfits += check.fits ? 0 : 1;
         for (const FamilyResult& family : results.families) ++marks[family.unusual];
         for (const NodeResult& node : results.nodes)

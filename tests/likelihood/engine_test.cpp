@@ -1,11 +1,17 @@
-// What both kernels promise for any coefficients, whichever model they come from.
+// What all kernels promise for any coefficients, whichever model they come from.
+#include "likelihood/targets.hpp"
+// Only after that:
+#include <hwy/highway.h>
+
 #include <algorithm>
 #include <atomic>
 #include <cmath>
 
 #include "core/parallel.hpp"
+#include "data/tree_edit.hpp"
+#include "likelihood/bounds.hpp"
 #include "likelihood/pruning.hpp"
-#include "likelihood/pruning_bounds.hpp"
+#include "likelihood/survivors.hpp"
 #include "likelihood/twin.hpp"
 #include "support/brute_force.hpp"
 #include "support/catch.hpp"
@@ -93,7 +99,63 @@ TEST_CASE("bounds by class leave out classes but no row, and keep their toleranc
     CHECK(values[1] == values[3]);
 }
 
-TEST_CASE("the surrogate's slopes are those of its value, with uneven bounds and chains of operators") {
+TEST_CASE("the survivor kernel keeps its tolerance, with the same bits on any number of threads") {
+    const int classes = GENERATE(1, 3, 16);
+    const DiverseCase test(12, classes, 300);
+    const Rows rows(test.table);
+    ExactKernel exact(rows, test.observation, classes);
+    const double expected = exact.log_likelihood(test.tree, test.coefficients);
+    const auto bounds = survivor_bounds(rows, exact, test.tree, test.coefficients, 1e-4);
+    double left_out = 0;
+    for (int row = 0; row < rows.size(); ++row) left_out += bounds[row] == 0 ? exact.log_probability(row) : 0;
+    CHECK(std::ranges::count(bounds, 0) <= 1);
+    std::vector<double> values;
+    for (const int threads : {1, 3}) {
+        with_threads(threads, [&] {
+            CoefficientSlopes slopes;
+            values.push_back(
+                SurvivorKernel(rows, test.observation, classes, bounds)
+                    .log_likelihood(test.tree, test.coefficients, test.tree.postorder(), slopes));
+            values.push_back(slopes.at(3, 0).gain);
+        });
+    }
+    CHECK(values[0] + left_out < expected + 1e-8);
+    CHECK(values[0] + left_out > expected - 300 * 1e-4);
+    CHECK(values[0] == values[2]);
+    CHECK(values[1] == values[3]);
+}
+
+TEST_CASE(
+    "the survivor kernel follows changes of a tree with polytomies, with every set of vector instructions") {
+    DiverseCase test(10, GENERATE(2, 9), 40);
+    const int classes = test.coefficients.classes;
+    const Rows rows(test.table);
+    const std::vector bounds(rows.size(), 6);
+    SurvivorKernel kept(rows, test.observation, classes, bounds);
+    for (int step = 0; step < 12; ++step) {
+        const int a = test.random.below(test.tree.size());
+        const int b = test.random.below(test.tree.size());
+        if (!is_within(test.tree, a, b) && !is_within(test.tree, b, a)) swap_subtrees(test.tree, a, b);
+        test.coefficients.at(a, 1).gain *= 1.5;
+        CoefficientSlopes local;
+        const double value = kept.log_likelihood(test.tree, test.coefficients, std::vector{b}, local);
+        for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+            INFO(hwy::TargetName(target));
+            hwy::SetSupportedTargetsForTest(target);
+            CoefficientSlopes whole;
+            const double fresh =
+                SurvivorKernel(rows, test.observation, classes, bounds)
+                    .log_likelihood(test.tree, test.coefficients, test.tree.postorder(), whole);
+            hwy::SetSupportedTargetsForTest(0);
+            REQUIRE(value == Approx(fresh).epsilon(1e-12));
+            REQUIRE(local.at(b, 1).gain == Approx(whole.at(b, 1).gain).margin(1e-8));
+            REQUIRE(local.at(b, 0).survival == Approx(whole.at(b, 0).survival).margin(1e-8));
+        }
+    }
+}
+
+TEMPLATE_TEST_CASE("a surrogate's slopes are those of its value, with uneven bounds and chains of operators",
+                   "", PruningKernel, SurvivorKernel) {
     DiverseCase test(6, 3, 40);
     const std::vector<Branch> burst(3, branch_from_events({0.4, 0.1, 0.02}));
     add_operator(test.tree, test.coefficients, add_operator(test.tree, test.coefficients, 2, burst), burst);
@@ -101,7 +163,7 @@ TEST_CASE("the surrogate's slopes are those of its value, with uneven bounds and
     std::vector<int> bounds(std::size_t{3} * rows.size());
     for (int i = 0; i < bounds.size(); ++i)
         bounds[i] = 4 * (test.random.below(6) + (i < rows.size() ? 1 : 0));
-    PruningKernel surrogate(rows, test.observation, 3, bounds);
+    TestType surrogate(rows, test.observation, 3, bounds);
     CoefficientSlopes slopes;
     surrogate.log_likelihood(test.tree, test.coefficients, test.tree.postorder(), slopes);
     const auto difference = [&](const auto& change) {
@@ -177,6 +239,8 @@ TEST_CASE("finding a share of a genome's genes may be an operator of its own") {
         expected);
     CHECK(PruningKernel(rows, small.model.observation, coefficients.classes, std::vector{40, 40})
               .log_likelihood(tree, coefficients) == expected);
+    CHECK(SurvivorKernel(rows, small.model.observation, coefficients.classes, std::vector{40, 40})
+              .log_likelihood(tree, coefficients) == expected);
 }
 
 TEST_CASE("a cancelled evaluation leaves a kernel as it was") {
@@ -198,7 +262,9 @@ TEST_CASE("a cancelled evaluation leaves a kernel as it was") {
     const auto exact = [&] { return ExactKernel(rows, {}, 2, ExactKernel::Cache::values); };
     check(exact(), exact(), [](ExactKernel& kernel) { kernel.accept(); });
     const auto surrogate = [&] { return PruningKernel(rows, {}, 2, std::vector(rows.size(), 128)); };
-    check(surrogate(), surrogate(), [](const PruningKernel& /*unused*/) {});
+    check(surrogate(), surrogate(), [](const Surrogate& /*unused*/) {});
+    const auto survivors = [&] { return SurvivorKernel(rows, {}, 2, std::vector(rows.size(), 128)); };
+    check(survivors(), survivors(), [](const Surrogate& /*unused*/) {});
 }
 
 TEST_CASE("a cancelled member still joins its team's sum, and the others are cancelled by it") {

@@ -9,7 +9,7 @@
 #include <numeric>
 
 #include "data/tree_edit.hpp"
-#include "likelihood/pruning_bounds.hpp"
+#include "likelihood/bounds.hpp"
 #include "model/simulator.hpp"
 #include "posterior/slide.hpp"
 #include "support/catch.hpp"

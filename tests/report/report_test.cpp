@@ -68,6 +68,11 @@ AncestryResults made_up_ancestry(const test::MadeUpJob& job, int families) {
         result.genes_in_table = result.genes.low;
         result.gains.all = result.expansions.all = around(1500 * random.uniform());
         result.losses.all = result.contractions.all = around(1500 * random.uniform());
+        for (ChangeTotal* total : {&result.gains, &result.losses, &result.expansions, &result.contractions}) {
+            total->in_table = total->all.low;
+            total->in_table_95 = {0.9 * total->in_table, 1.1 * total->in_table};
+        }
+        result.genes_by_model = {0.7 * result.genes_in_table, 1.2 * result.genes_in_table};
         if (job.centre.is_leaf(node)) genomes.bins.push_back({result.name, result.genes.mean, around(12000)});
     }
     PredictiveCheck sizes{"family_size", "Family sizes", "Genes in the family", "Families", {}, 0.5,
@@ -174,11 +179,10 @@ TEST_CASE("a total without meaning is NA with its reason in every file") {
     const AncestryResults results = read_ancestry(folder.path()).value();
     CHECK(results.notes.size() == 1);
     CHECK(results.nodes[0].gains.all.mean == made.nodes[0].gains.all.mean);
-    CHECK(root_size_in_words(results).starts_with("Genes at the root: NA, because"));
+    CHECK(root_size_in_words(results).find("With all others: NA, because") != std::string::npos);
     write_result_files(folder.path(), results);
     write_report(folder);
-    for (const char* name :
-         {"nodes.tsv", "ancestors.tree", "ancestry.json", "report.html", "figures/ancestors.svg"}) {
+    for (const char* name : {"nodes.tsv", "ancestors.tree", "ancestry.json", "report.html"}) {
         INFO(name);
         const std::string text = read_file(scratch / name);
         CHECK(text.find("outside the table cannot be estimated") != std::string::npos);

@@ -38,6 +38,24 @@ Assessment assess_made_up(int runs, int samples, const std::function<bool(int ru
 
 bool always(int /*run*/, int /*sample*/) { return true; }
 
+TEST_CASE("runs that agree in every column have not converged if one branch's factor differs") {
+    const double shift = GENERATE(0.0, 3.0);
+    Random random(5);
+    const Tree tree = test::coalescent_tree(6, random);
+    ConvergenceMonitor monitor({"transfer"}, 2, true, true);
+    for (int sample = 0; sample < 2400; ++sample) {
+        BranchValues factors{"duplication", std::vector<double>(tree.size())};
+        for (double& value : factors.values) value = random.normal();
+        factors.values[3] += shift * (sample % 2);
+        monitor.add(sample % 2, std::vector{random.normal()}, tree, {factors});
+    }
+    const Assessment assessment = monitor.assess(ConvergenceMonitor::Branches::if_decisive);
+    CHECK(assessment.converged == (shift == 0));
+    REQUIRE(assessment.branches);
+    CHECK(assessment.branches->parameters == 10);
+    if (shift > 0) CHECK(assessment.branches->worst_genomes == std::vector{3});
+}
+
 }  // namespace
 
 TEST_CASE("the ESS of an autoregressive series is as theory says") {

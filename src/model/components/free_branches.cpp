@@ -1,10 +1,12 @@
 // Each branch has factors of its own on the rates, whose logarithms are normal with an estimated spread.
 //
 // By family, a branch also has a tilt v for loss and one for transfer, which multiplies that rate of the
-// class at the point z by exp(v . z). So a shrinking genome can shed its mobile genes and keep its core.
+// class at the point z by exp(v . z), over the mean of that among the classes. So a shrinking genome can shed
+// its mobile genes and keep its core.
 #include <fmt/format.h>
 
 #include <cmath>
+#include <numeric>
 
 #include "genetide/error.hpp"
 #include "model/component.hpp"
@@ -37,16 +39,15 @@ public:
     }
 
     void fill(const State& state, Evolution& evolution) const override {
+        std::vector<double> factors;
         for (int node = 0; node < state.tree.size(); ++node) {
             const auto own = state.branch(node);
-            for (int k = 0; k < evolution.classes.size(); ++k) {
-                Rates& factors = evolution.factors(node, k) = rates_at(own);
-                for (std::size_t i = rate_kinds.size(); const Rates& tilted : tilted_) {
-                    double exponent = 0;
-                    for (const double z : points_[k]) exponent += own[i++] * z;
-                    const double factor = std::exp(exponent);
+            for (int k = 0; k < evolution.classes.size(); ++k) evolution.factors(node, k) = rates_at(own);
+            for (std::size_t tilt = 0; tilt < tilted_.size(); ++tilt) {
+                set_factors(own.subspan(first_of(tilt)), factors);
+                for (int k = 0; k < factors.size(); ++k) {
                     for (const auto& [name, rate] : rate_kinds)
-                        factors.*rate *= tilted.*rate != 0 ? factor : 1;
+                        evolution.factors(node, k).*rate *= tilted_[tilt].*rate != 0 ? factors[k] : 1;
                 }
             }
         }
@@ -54,19 +55,38 @@ public:
 
     void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& slopes,
                    State& by) const override {
+        std::vector<double> factors;
         for (int node = 0; node < state.tree.size(); ++node) {
             const auto own = by.branch(node);
-            add_rates(own, 0, slopes.summed_factors(node));
-            for (int k = 0; k < slopes.classes.size(); ++k) {
-                for (std::size_t i = rate_kinds.size(); const Rates& tilted : tilted_) {
-                    const double slope = (slopes.factors(node, k) * tilted).sum();
-                    for (const double z : points_[k]) own[i++] += slope * z;
+            const Rates of_all = slopes.summed_factors(node);
+            add_rates(own, 0, of_all);
+            for (std::size_t tilt = 0; tilt < tilted_.size(); ++tilt) {
+                set_factors(state.branch(node).subspan(first_of(tilt)), factors);
+                const double of_mean = (of_all * tilted_[tilt]).sum() / static_cast<double>(factors.size());
+                for (int k = 0; k < factors.size(); ++k) {
+                    const double slope =
+                        (slopes.factors(node, k) * tilted_[tilt]).sum() - of_mean * factors[k];
+                    for (std::size_t i = first_of(tilt); const double z : points_[k]) own[i++] += slope * z;
                 }
             }
         }
     }
 
 private:
+    [[nodiscard]] std::size_t first_of(std::size_t tilt) const {
+        return rate_kinds.size() + tilt * points_.front().size();
+    }
+
+    /// Per class. Their mean is 1, so a tilt says which families a branch acts on, and its factor how much.
+    void set_factors(std::span<const double> tilt, std::vector<double>& factors) const {
+        factors.clear();
+        for (const auto& z : points_)
+            factors.push_back(std::exp(std::inner_product(z.begin(), z.end(), tilt.begin(), 0.0)));
+        const double mean =
+            std::accumulate(factors.begin(), factors.end(), 0.0) / static_cast<double>(factors.size());
+        for (double& factor : factors) factor /= mean;
+    }
+
     void add_tilts(ParameterTable& table, const RateKind& kind, const Rates& tilted) {
         tilted_.push_back(tilted);
         const int spread = table.add({fmt::format("{}TiltSpread", kind.name), "sd of the branches' tilts",

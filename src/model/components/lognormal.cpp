@@ -3,6 +3,10 @@
 // for the distribution of z. They are measured from their mean by share, so the common rates are the
 // geometric means over the table's families.
 //
+// The dispersion at the root follows duplication over loss, as it would near equilibrium. With one shape for
+// all classes the root's mean would have to say both how often a family is there and in how many copies, and
+// the posterior would be a long bent ridge.
+//
 // A rotation of z changes the loadings but hardly the likelihood. So the logs show only the standard
 // deviations and correlations that the loadings and shares imply.
 #include <fmt/format.h>
@@ -76,10 +80,11 @@ public:
                            .is_logged = false});
             }
         };
-        if (model.has_duplication) add("duplication", {{1, 0, 0}, 0, 0}, {0.7, 0.7, 0});
-        add("loss", {{model.duplication_is_loss ? 1.0 : 0.0, 1, 0}, 0, 0}, {0.7, 0, 0});
-        if (model.has_transfer) add("transfer", {{0, 0, 1}, 0, 0}, {0.5, 0, 0.7});
-        add("root", {{0, 0, 0}, 0, 1}, {-0.3, 0, 0.3});
+        if (model.has_duplication) add("duplication", {{1, 0, 0}, 0, 0, 1}, {0.7, 0.7, 0});
+        add("loss", {{model.duplication_is_loss ? 1.0 : 0.0, 1, 0}, 0, 0, model.has_duplication ? -1.0 : 0.0},
+            {0.7, 0, 0});
+        if (model.has_transfer) add("transfer", {{0, 0, 1}, 0, 0, 0}, {0.5, 0, 0.7});
+        add("root", {{0, 0, 0}, 0, 1, 0}, {-0.3, 0, 0.3});
         first_summary_ = static_cast<int>(table.globals.size());
         for (const Trait& trait : traits_) table.add({trait.name + "Sd", "of its log among families"});
         for (std::size_t a = 0; a < traits_.size(); ++a) {
@@ -98,6 +103,7 @@ public:
                 FamilyClass& own = evolution.classes[k];
                 own.share = state.globals[first_share_ + k];
                 own.root_mean *= std::exp(trait.acts_on.root_mean * logs[k]);
+                own.root_dispersion *= std::exp(trait.acts_on.root_dispersion * logs[k]);
                 for (const auto& [name, rate] : rate_kinds)
                     own.rates.*rate *= std::exp(trait.acts_on.rates.*rate * logs[k]);
             }
@@ -110,7 +116,8 @@ public:
             by.globals[first_share_ + k] += slopes.classes[k].share;
         for (const Trait& trait : traits_) {
             const auto slope_of = [&](const FamilyClass& own) {
-                return (own.rates * trait.acts_on.rates).sum() + own.root_mean * trait.acts_on.root_mean;
+                return (own.rates * trait.acts_on.rates).sum() + own.root_mean * trait.acts_on.root_mean +
+                       own.root_dispersion * trait.acts_on.root_dispersion;
             };
             double of_all = 0;
             for (const FamilyClass& own : slopes.classes) of_all += slope_of(own);
@@ -157,7 +164,7 @@ private:
     /// A number in which families differ.
     struct Trait {
         std::string name;
-        FamilyClass acts_on;  ///< 1 for what it multiplies.
+        FamilyClass acts_on;  ///< The powers with which it enters.
         int first_loading;
     };
 

@@ -69,18 +69,17 @@ public:
     void fill(const State& state, Evolution& evolution) const override {
         for (FamilyClass& each : evolution.classes) {
             each.root_mean *= state.globals[mean_];
-            if (shape_ != no_parameter) each.root_dispersion = each.root_mean / state.globals[shape_];
+            each.root_dispersion *= shape_ == no_parameter ? 0 : state.globals[mean_] / state.globals[shape_];
         }
     }
 
     void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& slopes,
                    State& by) const override {
         for (FamilyClass& slope : slopes.classes) {
-            if (shape_ != no_parameter) {
-                slope.root_mean += slope.root_dispersion;
-                by.globals[shape_] -= slope.root_dispersion;
-            }
             by.globals[mean_] += slope.root_mean;
+            if (shape_ == no_parameter) continue;
+            by.globals[mean_] += slope.root_dispersion;
+            by.globals[shape_] -= slope.root_dispersion;
         }
     }
 

@@ -18,7 +18,7 @@
 namespace genetide {
 namespace {
 
-constexpr double most_leaps = 100;
+constexpr double most_leaps = 50;
 
 double squared_norm(const std::vector<double>& x) {
     return std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
@@ -36,11 +36,15 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
     const double first_energy = first_kinetic - density.guide(slope.score);
 
     // A quarter of a period decorrelates a normal distribution; half of one would only mirror the point and
-    // leave its likelihood as it was. A shorter step now and then gets out of places stiffer than the peak.
-    const double duration = 1.3 + 0.6 * context.random.uniform();
+    // leave its likelihood as it was. Where steps must be short the posterior is not normal, and its widest
+    // directions need longer. A shorter step now and then gets out of places stiffer than the peak.
+    const double roughness = std::clamp((0.6 - context.step) / 0.3, 0.0, 1.0);
+    const double duration = 1.3 + (0.6 + 1.9 * roughness) * context.random.uniform();
     const int leaps =
         static_cast<int>(std::min(std::ceil(duration / std::min(context.step, 1.9)), most_leaps));
-    const double step = std::min(duration / leaps, context.step) / (context.random.uniform() < 0.05 ? 4 : 1);
+    const double step =
+        std::min(duration / leaps, context.step) *
+        (context.random.uniform() < 0.05 ? 0.25 : 1 + roughness * (0.6 * context.random.uniform() - 0.3));
     auto force = metric.whiten(slope.gradient);
     const auto half_kick = [&] {
         for (std::size_t i = 0; i < force.size(); ++i) momentum[i] += std::tan(step / 2) * force[i];
@@ -57,8 +61,12 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
         if (slope.score.log_prior == log_zero) return std::nullopt;
         force = metric.whiten(slope.gradient);
         half_kick();
-        if (!(squared_norm(momentum) / 2 - density.guide(slope.score) - first_energy < 1e3))
-            return std::nullopt;
+        const double error = squared_norm(momentum) / 2 - density.guide(slope.score) - first_energy;
+        if (!(error < 1e3)) return std::nullopt;
+        if (context.tuning.refinement != nullptr && roughness > 0 && leap % 2 == 0 && error < 10) {
+            context.tuning.refinement->observe(context.parameters(), context.tuning.mass.curvature, point,
+                                               slope.gradient);
+        }
     }
     return Proposal{{first_kinetic - squared_norm(momentum) / 2}, true, slope.score};
 }
@@ -66,8 +74,10 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
 }  // namespace
 
 void add_hamiltonian_move(const Parameters& parameters, Moves& moves) {
+    const bool is_hierarchical = parameters.globals().size() > parameters.globals().without_spreads();
     if (parameters.globals().without_spreads() + parameters.per_branch() > 0)
-        moves.push_back({"Hamiltonian", leapfrog, 1, 0.4, 0.87});
+        moves.push_back(
+            {"Hamiltonian", leapfrog, 1, is_hierarchical ? 0.1 : 0.4, is_hierarchical ? 0.78 : 0.87});
 }
 
 }  // namespace genetide

@@ -1,5 +1,5 @@
-// The one rule by which the pruning engine truncates. Its probability of a row, divided by the exact one, is
-// the posterior probability of the histories that it keeps. So the two kernels together measure what a bound
+// The one rule by which the surrogates truncate. Their probability of a row, divided by the exact one, is
+// the posterior probability of the histories that they keep. So the exact kernel measures what a bound
 // loses.
 #pragma once
 
@@ -22,5 +22,10 @@ std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const 
                               const Coefficients& coefficients, double tolerance,
                               const Team& team = Team::alone(), const StopSignal& stop = {},
                               std::span<const int> start = {});
+
+/// The same for the survivor kernel, which has one bound per row for all classes.
+std::vector<int> survivor_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
+                                 const Coefficients& coefficients, double tolerance,
+                                 const Team& team = Team::alone(), const StopSignal& stop = {});
 
 }  // namespace genetide

@@ -1,4 +1,4 @@
-#include "likelihood/pruning_bounds.hpp"
+#include "likelihood/bounds.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "likelihood/pruning.hpp"
+#include "likelihood/survivors.hpp"
 
 namespace genetide {
 namespace {
@@ -56,6 +57,31 @@ std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const 
     }
     for (int i = 0; i < bounds.size(); ++i) {
         if (is_left_out[i % rows.size()] != 0) bounds[i] = 0;
+    }
+    return bounds;
+}
+
+std::vector<int> survivor_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
+                                 const Coefficients& coefficients, double tolerance, const Team& team,
+                                 const StopSignal& stop) {
+    std::vector<int> bounds(rows.size());
+    std::vector<int> trial(rows.size(), 3);
+    while (std::ranges::any_of(trial, [](int bound) { return bound > 0; })) {
+        SurvivorKernel surrogate(rows, {}, coefficients.classes, trial, team);
+        surrogate.stop_on(stop);
+        surrogate.log_likelihood(tree, coefficients);
+        const auto kept = surrogate.log_probabilities();
+        for (int row = 0; row < rows.size(); ++row) {
+            if (trial[row] == 0) continue;
+            const int bound = bounds[row] = std::exchange(trial[row], 0);
+            const double lost = exact.log_probability(row) - kept[row];
+            if (!(lost > tolerance / 2 / std::sqrt(rows[row].families))) continue;
+            const int next = bound + std::max(1, bound / 4);
+            // A bound above the total cuts nothing, so what is lost then is lost to underflow.
+            const bool can_rise = next <= largest_pruning_bound &&
+                                  (bound <= rows[row].total || !rows.gaps()[rows[row].gap].genomes.empty());
+            (can_rise ? trial : bounds)[row] = can_rise ? next : 0;
+        }
     }
     return bounds;
 }

@@ -1,0 +1,161 @@
+#include "fit/refit.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <numeric>
+
+#include "core/parallel.hpp"
+
+namespace genetide {
+namespace {
+
+/// Runs and simulated tables take lower streams.
+constexpr std::uint64_t fold_stream = std::uint64_t{1} << 41U;
+constexpr std::uint64_t replicate_streams = std::uint64_t{1} << 42U;
+constexpr std::uint64_t search_streams = std::uint64_t{1} << 43U;
+
+std::vector<int> families_of_fold(const FamilyChoice& choice, int families, bool is_inside) {
+    std::vector<int> fold_of(families);
+    Random random(choice.seed, fold_stream);
+    for (int family = 0; family < families; ++family) {
+        fold_of[family] = family % choice.folds;
+        std::swap(fold_of[family], fold_of[random.below(family + 1)]);
+    }
+    std::vector<int> chosen;
+    for (int family = 0; family < families; ++family) {
+        if ((fold_of[family] == choice.number) == is_inside) chosen.push_back(family);
+    }
+    return chosen;
+}
+
+std::vector<double> scores_of(const Table& table, const Parameters& parameters, const Point& point,
+                              const StopSignal& stop) {
+    const Model& model = parameters.model();
+    const State state = parameters.values(point).state;
+    const Rows rows(table);
+    ExactKernel kernel(rows, model.observation, model.classes);
+    kernel.stop_on(stop);
+    kernel.log_likelihood(state.tree, observed_coefficients(model, state));
+    std::vector<double> scores;
+    for (const int row : rows.of_family()) scores.push_back(kernel.log_likelihood(row));
+    return scores;
+}
+
+}  // namespace
+
+Model Variation::applied_to(const Model& model) const {
+    return Model({model.spec.process, family_rates, branch_rates, model.spec.clades, root, model.spec.dated},
+                 model.observation);
+}
+
+std::vector<int> FamilyChoice::fitted(int families) const {
+    if (kind == Kind::outside_fold) return families_of_fold(*this, families, false);
+    std::vector<int> chosen(families);
+    std::iota(chosen.begin(), chosen.end(), 0);
+    if (kind == Kind::all_but_one) std::erase(chosen, number);
+    if (kind != Kind::resampled) return chosen;
+    Random random(seed, replicate_streams + number);
+    for (int& family : chosen) family = random.below(families);
+    return chosen;
+}
+
+std::vector<int> FamilyChoice::held_out(int families) const {
+    return kind == Kind::outside_fold ? families_of_fold(*this, families, true) : std::vector<int>();
+}
+
+Refit::Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree)
+    : stage_(Stage::search),
+      variation_(std::move(variation)),
+      families_(families),
+      fixed_tree_(fixes_tree ? tree : std::nullopt),
+      searches_(!fixes_tree),
+      random_(families.seed, search_streams + families.number),
+      search_(Random(random_()), std::move(tree), 0) {}
+
+Refit::Refit(FamilyChoice families, Point peak, bool searches)
+    : stage_(Stage::climb),
+      families_(families),
+      searches_(searches),
+      random_(families.seed, search_streams + families.number),
+      climb_(std::move(peak), {}, {}, {0}) {}
+
+double Refit::weight(const Problem& problem) const {
+    const Model model = variation_ ? variation_->applied_to(problem.model) : problem.model;
+    const bool is_half = families_.kind == FamilyChoice::Kind::outside_fold;
+    return std::max(model.classes, 4) * (model.table.per_branch.empty() ? 1.0 : 3.0) * (is_half ? 0.6 : 1) *
+           (searches_ ? 8 : 1);
+}
+
+// The whole table sets the scales, so that a point means the same with any of its families.
+Parameters Refit::parameters(const Table& table, Problem problem) const {
+    if (variation_) problem.model = variation_->applied_to(problem.model);
+    if (fixed_tree_) {
+        problem.tree = fixed_tree_;
+        problem.constraint.reset();
+    }
+    return {problem, table.genome_count(), typical_genome_size(table)};
+}
+
+void Refit::finish(Peak peak) {
+    peak_ = std::move(peak);
+    stage_ = Stage::done;
+    climb_ = {};
+    search_ = {};
+    settling_ = {};
+}
+
+void Refit::step(Density& density) {
+    if (stage_ == Stage::climb) {
+        climb_.step(density, random_);
+        if (!climb_.is_done()) return;
+        if (!searches_) return finish(climb_.peak());
+        search_ = Search(Random(random_()), std::nullopt, 0);
+        search_.start_from(climb_.peak().point.globals);
+        stage_ = Stage::search;
+    } else if (stage_ == Stage::settle) {
+        settling_.step(density, random_);
+        if (settling_.is_done()) finish(settling_.peak());
+    } else if (!search_.is_done()) {
+        search_.step(density);
+    } else if (stage_ == Stage::cross) {
+        finish(search_.best());
+    } else if (variation_) {
+        settling_ = Settling(density.parameters(), search_.best().point);
+        stage_ = Stage::settle;
+    } else {
+        search_.consider(climb_.peak());
+        stage_ = Stage::cross;
+    }
+}
+
+void Refit::advance(const Table& table, const Problem& problem, const std::function<bool()>& should_pause,
+                    const StopSignal& should_abort) {
+    const Parameters space = parameters(table, problem);
+    const Table fitted = select_families(table, families_.fitted(table.family_count()));
+    const Rows rows(fitted);
+    Density density(space, rows, {.should_stop = should_abort});
+    do {
+        step(density);
+    } while (!is_done() && !should_pause());
+    const std::vector<int> held_out = families_.held_out(table.family_count());
+    if (is_done() && !held_out.empty())
+        scores_ = scores_of(select_families(table, held_out), space, peak_.point, should_abort);
+}
+
+// They are taken in their order, so that few are half done at a time.
+void advance_refits(std::span<Refit> refits, const Table& table, const Problem& problem,
+                    const std::function<bool()>& should_pause, const StopSignal& should_abort) {
+    std::atomic<std::size_t> next = 0;
+    parallel_for(refits.size(), [&](int /*unused*/) {
+        Refit& refit = refits[next++];
+        if (refit.is_done() || should_pause()) return;
+        Refit before = refit;
+        try {
+            refit.advance(table, problem, should_pause, should_abort);
+        } catch (const Cancelled&) {
+            refit = std::move(before);
+        }
+    });
+}
+
+}  // namespace genetide

@@ -1,0 +1,96 @@
+#include "likelihood/surrogate.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+#include "likelihood/correction.hpp"
+#include "likelihood/stopping.hpp"
+
+namespace genetide {
+namespace {
+
+constexpr double least_shared_cost = 2e5;
+/// A few dozen milliseconds, so that a large table keeps many cores busy.
+constexpr double most_shard_cost = 1e9;
+
+}  // namespace
+
+bool Surrogate::is_small() const { return cost_ < least_shared_cost; }
+
+// Rows of like size share more patterns, and only the first shard needs large matrices.
+std::vector<std::vector<int>> Surrogate::cut(std::span<const int> bounds, std::span<const double> costs,
+                                             double parts) {
+    std::vector<int> members;
+    for (int row = 0; row < rows_.size(); ++row) {
+        if (bounds[row] > 0) members.push_back(row);
+    }
+    if (members.empty()) return {};
+    std::ranges::stable_sort(members, std::greater(),
+                             [&](int row) { return std::pair(bounds[row], rows_[row].total); });
+    cost_ = std::accumulate(costs.begin(), costs.end(), 0.0);
+    auto shards = cut_into_shards(
+        members, costs,
+        std::max({std::min(cost_ / parts, most_shard_cost), least_shared_cost, 8 * costs[members.front()]}));
+    shard_count_ = shards.size();
+    return shards;
+}
+
+double Surrogate::log_likelihood(const Tree& tree, const Coefficients& coefficients) {
+    return sum_shards(tree, coefficients, {}, nullptr);
+}
+
+double Surrogate::log_likelihood(const Tree& tree, const Coefficients& coefficients,
+                                 std::span<const int> nodes, CoefficientSlopes& slopes) {
+    slopes = CoefficientSlopes(coefficients);
+    return sum_shards(tree, coefficients, nodes, &slopes);
+}
+
+double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
+                             CoefficientSlopes* slopes) {
+    const Plan plan(tree);
+    begin(plan, coefficients, slopes == nullptr ? nullptr : &nodes);
+
+    // Per shard: its sum, and for each class the slope of its weight and those of the nodes.
+    const int classes = slopes == nullptr ? 0 : coefficients.classes;
+    const std::size_t size = 1 + classes * (1 + 3 * nodes.size());
+    std::vector<double> parts(shard_count_ * size);
+    const auto fill_part = [&](int number) {
+        if (!team_.owns(number)) return;
+        const ShardSums& shard = evaluate(number);
+        double* part = &parts[number * size];
+        *part++ = shard.log_probability;
+        for (int k = 0; k < classes; ++k) {
+            *part++ = shard.weight_slopes[k];
+            for (const int node : nodes) {
+                const BranchSlope& slope = shard.slopes[k * plan.slots() + node];
+                for (const double value : {slope.survival, slope.growth, slope.gain}) *part++ = value;
+            }
+        }
+    };
+    double sum = 0;
+    try {
+        fill_together(team_, parts, [&] {
+            sum = correction(rows_, observation_, tree, coefficients, slopes, stop_).total;
+            if (!is_small()) return cancellable_for(shard_count_, fill_part);
+            for (int shard = 0; shard < shard_count_; ++shard) fill_part(shard);
+        });
+    } catch (const Cancelled&) {
+        forget();
+        throw;
+    }
+
+    for (auto part = parts.begin(); part != parts.end();) {
+        sum += *part++;
+        for (int k = 0; k < classes; ++k) {
+            slopes->weights[k] += *part++;
+            for (const int node : nodes) {
+                slopes->at(node, k).add({part[0], part[1], part[2]});
+                part += 3;
+            }
+        }
+    }
+    return sum;
+}
+
+}  // namespace genetide

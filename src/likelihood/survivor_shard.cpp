@@ -1,0 +1,245 @@
+#include "likelihood/survivor_shard.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "likelihood/flush_to_zero.hpp"
+#include "likelihood/stopping.hpp"
+
+namespace genetide {
+namespace {
+
+using Merge = SurvivorLayout::Merge;
+
+/// Stands for the logarithm of a row that no class can produce within its bound, so that the surrogate stays
+/// finite.
+constexpr double log_of_nothing = -3e6;
+
+std::vector<Merge> by_sizes(const std::vector<Merge>& merges) {
+    const auto kind = [](const Merge& merge) {
+        return std::min<int>(merge.own.size, 15) * 64 + std::min<int>(merge.left.size, 7) * 8 +
+               std::min<int>(merge.right.size, 7);
+    };
+    std::array<PatternId, 1024> places{};
+    for (const Merge& merge : merges) ++places[kind(merge)];
+    std::exclusive_scan(places.begin(), places.end(), places.begin(), PatternId{0});
+    std::vector<Merge> sorted(merges.size());
+    for (const Merge& merge : merges) sorted[places[kind(merge)]++] = merge;
+    return sorted;
+}
+
+/// What a node's reverse step leaves for its children, for one class.
+struct FromParent {
+    double at_foot = 0;      ///< Surviving genes.
+    double by_survival = 0;  ///< The slope by ln(1 - D) there, apart from the merge's own terms.
+};
+
+}  // namespace
+
+SurvivorShard::SurvivorShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds,
+                             bool uses_threads)
+    : rows_(&rows), members_(std::move(members)), uses_threads_(uses_threads) {
+    for (const int row : members_) bounds_.push_back(bounds[row]);
+}
+
+// A pattern takes the highest bound among its rows.
+void SurvivorShard::lay_out(const Step& step) {
+    SurvivorLayout& layout = layouts_[step.slot];
+    Patterns& patterns = layout.patterns;
+    if (step.is_leaf()) {
+        patterns = leaf_patterns(*rows_, members_, step.slot);
+        if (!step.has_branch) patterns.counts = {0};
+    } else {
+        patterns.counts.clear();
+        pair_patterns(layouts_[step.left].patterns, layouts_[step.right].patterns, patterns);
+    }
+    layout.spans.resize(patterns.size());
+    for (auto member = members_.size(); member-- > 0;) {
+        const PatternId pattern = patterns.of_row[member];
+        layout.spans[pattern] = {0, static_cast<std::uint16_t>(bounds_[member]), pattern};
+    }
+    std::vector<Merge> merges;
+    merges.reserve(patterns.sources.size());
+    for (auto own = layout.spans.begin(); const PatternPair pair : patterns.sources) {
+        Merge merge{*own++, layouts_[step.left].spans[pair.left], layouts_[step.right].spans[pair.right]};
+        merge.own.size = std::min<int>(merge.own.size, merge.left.size + merge.right.size - 1);
+        merge.left.size = std::min(merge.left.size, merge.own.size);
+        merge.right.size = std::min(merge.right.size, merge.own.size);
+        merges.push_back(merge);
+    }
+    layout.merges = by_sizes(merges);
+    layout.values = layout.largest = 0;
+    layout.cost = 0;
+    const auto place = [&](SurvivorLayout::Span& span) {
+        span.first = layout.values;
+        layout.values += step.parent == no_node ? 1 : span.size;
+        layout.largest = std::max<int>(layout.largest, span.size);
+        layout.cost += 8.0 * span.size * span.size;
+        layout.spans[span.pattern] = span;
+    };
+    for (Merge& merge : layout.merges) place(merge.own);
+    for (auto span = layout.spans.begin(); const int count : patterns.counts) {
+        if (count != missing_count) span->size = std::min<int>(span->size, count + 1);
+        place(*span++);
+    }
+}
+
+SurvivorStep SurvivorShard::step_at(const SurvivorTask& task, int slot, int block) const {
+    const Step& step = (*task.plan)[slot];
+    return {task.lanes,
+            layouts_[slot],
+            task.rates[slot * task.blocks + block],
+            step.is_leaf() ? nullptr : &values_[block][step.left],
+            step.is_leaf() ? nullptr : &values_[block][step.right],
+            step.parent == no_node};
+}
+
+// Classes may differ by more than the range of a double, so a row's sum is kept at the scale of its largest
+// term.
+void SurvivorShard::mix(const SurvivorTask& task) {
+    const int root = task.plan->root();
+    const std::vector<double>& weights = task.coefficients->weights;
+    const int classes = task.coefficients->classes;
+    const std::size_t width = static_cast<std::size_t>(task.blocks) * task.lanes;
+    by_root_.resize(members_.size() * width);
+    log_probabilities_.resize(members_.size());
+    sums_.log_probability = 0;
+    sums_.weight_slopes.assign(classes, 0);
+    std::vector<double> values(width);
+    std::vector<int> exponents(width);
+    for (std::size_t member = 0; member < members_.size(); ++member) {
+        const SurvivorLayout::Span span = layouts_[root].spans[layouts_[root].patterns.of_row[member]];
+        bool is_scaled = false;
+        for (int block = 0; block < task.blocks; ++block) {
+            const SurvivorValues& own = values_[block][root];
+            const int scale = own.scale_index(span.pattern);
+            is_scaled = is_scaled || scale != 0;
+            for (int lane = 0; lane < task.lanes; ++lane) {
+                values[block * task.lanes + lane] = own.values.data()[span.first * task.lanes + lane];
+                exponents[block * task.lanes + lane] = own.scales[scale].exponents[lane];
+            }
+        }
+        int exponent = is_scaled ? static_cast<int>(log_of_nothing) : 0;
+        for (int k = 0; k < classes && is_scaled; ++k) {
+            if (weights[k] * values[k] > 0x1p-900) exponent = std::max(exponent, exponents[k]);
+        }
+        double* const adjoints = &by_root_[member * width];
+        double sum = 0;
+        for (int k = 0; k < classes; ++k) {
+            adjoints[k] = !is_scaled                ? weights[k]
+                          : exponents[k] > exponent ? 0
+                                                    : std::ldexp(weights[k], exponents[k] - exponent);
+            sum += adjoints[k] * values[k];
+        }
+        const double families = (*rows_)[members_[member]].families;
+        log_probabilities_[member] = sum > 0 ? std::log(sum) + exponent * std::numbers::ln2 : log_of_nothing;
+        sums_.log_probability += families * log_probabilities_[member];
+        const double share = sum > 0 ? families / sum : 0;
+        for (int k = 0; k < classes && !task.is_reversed.empty(); ++k)
+            sums_.weight_slopes[k] += (adjoints[k] *= share) * values[k];
+    }
+}
+
+// In a merge, a surviving gene is on the left only, on both sides or on the right only, with probabilities in
+// the ratio (1 - D) E : (1 - D)(1 - E) : D (1 - E). Thinning a branch to the genes that survive at its foot
+// adds ln(1 - D) to logit q, and makes 1 - p into (1 - p)(1 - D) / (1 - D q).
+void SurvivorShard::reverse(const SurvivorTask& task, int block, const StopSignal& stop) {
+    // Adjoints live only until their node is reversed, so a few buffers per thread serve all.
+    thread_local std::vector<Buffer> spare;
+    const Plan& plan = *task.plan;
+    const int classes = task.coefficients->classes;
+    std::vector<Buffer> adjoints(plan.slots());
+    const auto start = [&](int slot) -> double* {
+        if (slot == no_node) return nullptr;
+        if (!spare.empty()) {
+            adjoints[slot] = std::move(spare.back());
+            spare.pop_back();
+        }
+        const std::size_t size = layouts_[slot].values * task.lanes;
+        std::fill_n(adjoints[slot].reserve(size), size, 0.0);
+        return adjoints[slot].data();
+    };
+    double* const of_root = start(plan.root());
+    const SurvivorLayout& root = layouts_[plan.root()];
+    for (std::size_t member = 0; member < members_.size(); ++member) {
+        std::copy_n(&by_root_[(member * task.blocks + block) * task.lanes], task.lanes,
+                    of_root + root.spans[root.patterns.of_row[member]].first * task.lanes);
+    }
+    std::vector<std::array<FromParent, most_lanes>> above(plan.slots());
+    StopCheck check(stop);
+    for (auto at = plan.order().rbegin(); at != plan.order().rend(); ++at) {
+        const Step& step = plan[*at];
+        if (adjoints[*at].is_empty()) continue;
+        if (task.is_reversed[*at] != 0) {
+            double* const by_left = start(step.left);
+            const SurvivorCounts counts = reverse_survivors(step_at(task, *at, block), values_[block][*at],
+                                                            adjoints[*at].data(), by_left, start(step.right));
+            check.after(layouts_[*at].cost);
+            for (int lane = 0, k = block * task.lanes; lane < task.lanes && k < classes; ++lane, ++k) {
+                const auto& [foot, branch, log_none_gained] = task.branches[*at * classes + k];
+                const double top = counts.at_top[lane];
+                BranchSlope slope;
+                if (step.parent != no_node) {
+                    const Step& parent = plan[step.parent];
+                    const FromParent& from = above[step.parent][lane];
+                    const double sibling_dies =
+                        task.branches[(parent.left + parent.right - *at) * classes + k].thinned.p;
+                    const double either = task.branches[step.parent * classes + k].foot.survives;
+                    slope.survival = top + counts.at_top_of_missing[lane];
+                    if (branch.p > 0)
+                        slope.survival -= branch.not_p / branch.p * (from.at_foot - slope.survival);
+                    if (either > 0)
+                        slope.survival +=
+                            (from.by_survival - from.at_foot) * branch.not_p * sibling_dies / either;
+                }
+                slope.growth = branch.not_q * (counts.at_foot[lane] - top) -
+                               branch.gain * counts.families[lane] - branch.q * top;
+                slope.gain = counts.families[lane] * log_none_gained + counts.gained[lane];
+                above[*at][lane] = {counts.at_foot[lane], slope.growth + branch.not_q * slope.survival};
+                if (step.has_branch)
+                    slope.growth += (task.coefficients->at(*at, k).q - branch.q) * slope.survival;
+                sums_.slopes[k * plan.slots() + *at] = slope;
+            }
+        }
+        spare.push_back(std::move(adjoints[*at]));
+    }
+}
+
+const ShardSums& SurvivorShard::evaluate(const SurvivorTask& task, const StopSignal& stop) {
+    const auto for_blocks = [&](const auto& work) {
+        const auto guarded = [&](int block) {
+            const FlushToZero flush;
+            work(block);
+        };
+        if (uses_threads_ && task.blocks > 1) return cancellable_for(task.blocks, guarded);
+        for (int block = 0; block < task.blocks; ++block) guarded(block);
+    };
+    layouts_.resize(std::max<std::size_t>(layouts_.size(), task.plan->slots()));
+    values_.resize(task.blocks);
+    for (const Task& each : task.changed) {
+        if (each.new_patterns) lay_out(each.step);
+    }
+    for_blocks([&](int block) {
+        StopCheck check(stop);
+        values_[block].resize(layouts_.size());
+        for (const Task& each : task.changed) {
+            lift_survivors(step_at(task, each.step.slot, block), values_[block][each.step.slot]);
+            check.after(layouts_[each.step.slot].cost);
+        }
+    });
+    mix(task);
+    if (task.is_reversed.empty()) return sums_;
+    sums_.slopes.resize(static_cast<std::size_t>(task.coefficients->classes) * task.plan->slots());
+    for_blocks([&](int block) { reverse(task, block, stop); });
+    return sums_;
+}
+
+void SurvivorShard::copy_log_probabilities(std::span<double> all) const {
+    for (std::size_t member = 0; member < members_.size(); ++member)
+        all[members_[member]] = log_probabilities_[member];
+}
+
+}  // namespace genetide

@@ -1,0 +1,275 @@
+#include "summary/reliability.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/text.hpp"
+#include "data/names.hpp"
+#include "data/newick.hpp"
+#include "summary/topology.hpp"
+#include "summary/wording.hpp"
+
+namespace genetide {
+namespace {
+
+/// Up to this widening, a 95% interval still holds the truth more than four times in five.
+constexpr double slight_widening = 1.5;
+
+/// Stretched around the median, and where it is positive on the scale of logarithms.
+Interval widened(const Parameter& parameter, double factor) {
+    const Estimate& estimate = parameter.estimate;
+    const bool is_correlation = parameter.name.ends_with("Correlation");
+    const auto stretch = [&](double end) {
+        if (is_correlation) return std::tanh(std::lerp(std::atanh(estimate.median), std::atanh(end), factor));
+        const double value = estimate.median * std::pow(end / estimate.median, factor);
+        return parameter.name.ends_with("share") ? std::min(value, 1.0) : value;
+    };
+    // These also keep an end where the stretch is no number.
+    return {std::fmin(estimate.hpd95.lower, stretch(estimate.hpd95.lower)),
+            std::fmax(estimate.hpd95.upper, stretch(estimate.hpd95.upper))};
+}
+
+std::vector<const Rung*> rival_rungs(const JobStatus& status) {
+    std::vector<const Rung*> rivals;
+    for (const Rung& rung : status.robustness.ladder) {
+        if (!rung.chosen && !rung.tree.empty()) rivals.push_back(&rung);
+    }
+    return rivals;
+}
+
+void mark_branches(const JobStatus& status, SummaryTree& marked) {
+    const Tree& tree = marked.tree;
+    const auto splits = split_keys(tree, false);
+    for (int node = tree.leaf_count; node < tree.size(); ++node) {
+        if (node != tree.root)
+            marked.branches[node].stability = stability_of(status, genomes_below(tree, node));
+    }
+    for (const Rung* rival : rival_rungs(status)) {
+        const std::string source = "the tree of " + rival->name();
+        const auto own =
+            split_keys(match_tree(parse_newick(rival->tree, source), status.genomes, source).tree, false);
+        for (int node = tree.leaf_count; node < tree.size(); ++node) {
+            if (node != tree.root && std::ranges::count(own, splits[node]) == 0)
+                marked.branches[node].depends_on_model = true;
+        }
+    }
+}
+
+template <class Test>
+int inner_branches(const Summary& summary, const Test& test) {
+    const SummaryTree& best = summary.best;
+    int count = 0;
+    for (int node = best.tree.leaf_count; node < best.tree.size(); ++node)
+        count += node != best.tree.root && test(best.branches[node]) ? 1 : 0;
+    return count;
+}
+
+bool is_probable(const BranchSummary& branch) { return branch.support >= firm_support; }
+
+/// Each of the next three adds its sentences, and says no if it has found a reason to.
+void with_other_families(const Summary& summary, Finding& finding) {
+    const Robustness& found = summary.status.robustness;
+    std::vector<double> factors;
+    for (const auto& [name, factor] : found.widening) {
+        if (is_main_parameter(name)) factors.push_back(factor);
+    }
+    std::string text = "With other families: ";
+    if (found.widening.empty()) {
+        text += "the rates have not been tested, which a job does when it ends by itself.";
+    } else if (factors.empty() || std::ranges::max(factors) < slight_widening) {
+        text += "the rates would scatter about as their intervals say.";
+    } else {
+        text += fmt::format(
+            "the rates would scatter up to {:.1f} times as widely as their intervals say. Report the robust "
+            "intervals.",
+            std::ranges::max(factors));
+        finding.answer = false;
+    }
+    if (found.replicates > 0) {
+        const int probable = inner_branches(summary, is_probable);
+        const int supported = inner_branches(summary, is_supported);
+        text += fmt::format(" Of the {} with a probability of 0.95 or more, {} also that stable among {}.",
+                            counted(probable, "branch", "branches"), counted(supported, "is", "are"),
+                            counted(found.replicates, "resampled table"));
+        if (supported < probable) finding.answer = false;
+    }
+    if (found.replicates < found.wanted_replicates) {
+        text += fmt::format(" Only {} of {} resampled tables are done; --resume goes on.", found.replicates,
+                            found.wanted_replicates);
+    } else if (found.replicates == 0 && !summary.status.fixed_topology) {
+        text +=
+            " The branches have not been tested, and on real tables many probable ones are not stable: "
+            "--stability 50 tests them.";
+    }
+    finding.details.push_back(text);
+}
+
+void with_another_model(const Summary& summary, Finding& finding) {
+    std::vector<std::string> names;
+    for (const Rung* rival : rival_rungs(summary.status)) names.push_back(rival->name());
+    if (names.empty()) {
+        finding.details.emplace_back("With another model: not tested; --auto compares several.");
+        return;
+    }
+    std::vector<std::string> ranges;
+    for (const Parameter& parameter : summary.parameters) {
+        if (!parameter.model_range) continue;
+        const auto [low, high] = *parameter.model_range;
+        const Interval own = parameter.robust95.value_or(parameter.estimate.hpd95);
+        ranges.push_back(fmt::format("{} {:.3g} to {:.3g}", parameter.name, low, high));
+        // Each model has its own unit of length.
+        if (parameter.name != "treeLength" && (low < own.lower || high > own.upper)) finding.answer = false;
+    }
+    if (summary.root && summary.root->genes_by_model.low >= 0) {
+        const auto [low, high] = summary.root->genes_by_model;
+        ranges.push_back(fmt::format("genes at the root {:.0f} to {:.0f}", low, high));
+        if (low < summary.root->genes_in_table_95.low || high > summary.root->genes_in_table_95.high)
+            finding.answer = false;
+    }
+    std::string text = fmt::format("With another model ({}): {}.", join(names, ", "),
+                                   ranges.empty() ? "the rates are fixed" : join(ranges, ", "));
+    if (!summary.status.fixed_topology) {
+        const int changed = inner_branches(summary, [](const BranchSummary& branch) {
+            return is_supported(branch) && branch.depends_on_model;
+        });
+        text += fmt::format(" Supported branches that the tree of one of them lacks: {}.", changed);
+        if (changed > 0) finding.answer = false;
+    }
+    finding.details.push_back(text);
+}
+
+void without_one_family(const Summary& summary, Finding& finding) {
+    std::vector<std::string> moves;
+    std::string last;
+    for (const auto& [family, parameter, with, without] : decisive_families(summary)) {
+        const std::string move = fmt::format("{} would be {:.3g}, not {:.3g}", parameter, without, with);
+        if (moves.empty() || family != last) {
+            moves.push_back(fmt::format("Without {}, {}", in_quotes(family), move));
+        } else {
+            moves.back() += "; " + move;
+        }
+        last = family;
+    }
+    std::string text = "Without one family: ";
+    if (!moves.empty()) {
+        text += fmt::format(
+            "{} a rate beyond its interval. {}. Check such a family, and consider leaving it out.",
+            counted(moves.size(), "family alone moves", "families each move"), join(moves, ". "));
+        finding.answer = false;
+    } else {
+        text += summary.status.robustness.has_influences ? "none alone moves a rate beyond its interval."
+                                                         : "not tested, since the job was cut short.";
+    }
+    finding.details.push_back(text);
+}
+
+}  // namespace
+
+bool is_main_parameter(const std::string& name) {
+    return name == "duplication" || name == "transfer" || name == "loss" || name == "treeLength";
+}
+
+std::optional<double> stability_of(const JobStatus& status, const std::vector<int>& genomes) {
+    const Robustness& found = status.robustness;
+    if (found.replicates == 0) return std::nullopt;
+    const auto key_of = [](const std::vector<int>& group) {
+        return std::transform_reduce(group.begin(), group.end(), SplitKey{0}, std::bit_xor(), genome_key);
+    };
+    SplitKey key = key_of(genomes);
+    if (!status.rooted)
+        key = std::min(key, key_of(other_genomes(genomes, static_cast<int>(status.genomes.size()))));
+    const auto counted = found.replicates_with_split.find(key);
+    return counted == found.replicates_with_split.end() ? 0 : 1.0 * counted->second / found.replicates;
+}
+
+bool is_supported(const BranchSummary& branch) {
+    return is_probable(branch) && branch.stability.value_or(1) >= firm_support;
+}
+
+void apply_robustness(Summary& summary) {
+    const JobStatus& status = summary.status;
+    const NamedValues& widening = status.robustness.widening;
+    for (Parameter& parameter : summary.parameters) {
+        if (widening.contains(parameter.name)) {
+            parameter.robust95 = widened(parameter, widening.at(parameter.name));
+        } else if (status.prior_only || is_density(parameter.name)) {
+            parameter.robust95 = parameter.estimate.hpd95;
+        }
+        for (const Rung* rival : rival_rungs(status)) {
+            if (!is_main_parameter(parameter.name) || !rival->estimates.contains(parameter.name)) continue;
+            const double value = rival->estimates.at(parameter.name);
+            const auto [low, high] = parameter.model_range.value_or(
+                Interval{parameter.estimate.median, parameter.estimate.median});
+            parameter.model_range = {std::min(low, value), std::max(high, value)};
+        }
+    }
+    if (status.fixed_topology) return;
+    mark_branches(status, summary.best);
+    mark_branches(status, summary.majority);
+}
+
+std::vector<DecisiveFamily> decisive_families(const Summary& summary) {
+    std::vector<DecisiveFamily> decisive;
+    for (const auto& [family, factors] : summary.status.robustness.influences) {
+        for (const Parameter& parameter : summary.parameters) {
+            if (!factors.contains(parameter.name)) continue;
+            const Estimate& estimate = parameter.estimate;
+            const double without = estimate.median * factors.at(parameter.name);
+            if (without < estimate.hpd95.lower || without > estimate.hpd95.upper)
+                decisive.push_back({family, parameter.name, estimate.median, without});
+        }
+    }
+    return decisive;
+}
+
+Finding fit_finding(const Summary& summary) {
+    constexpr std::size_t most_named = 3;
+    if (summary.checks.empty()) {
+        return {std::nullopt,
+                "Not checked",
+                {},
+                summary.status.prior_only ? ""
+                                          : "The checks come with the ancestors: `genetide ancestors` on "
+                                            "this folder, once it has samples."};
+    }
+    Finding finding{true, "Yes, as far as the checks can tell", {}};
+    int failed = 0;
+    bool is_small = true;
+    for (const PredictiveCheck& check : summary.checks) {
+        std::string text = fmt::format("{}: {} (p = {:.2g}){}{}.", check.title, check.fits ? "fit" : "misfit",
+                                       check.p_value, check.size.empty() ? "" : ", ", check.size);
+        if (!check.named.empty()) {
+            const auto named = std::span(check.named).first(std::min(check.named.size(), most_named));
+            text += fmt::format(" Far too many in {}{}.", join(named, "; "),
+                                named.size() < check.named.size() ? "; and others" : "");
+        }
+        finding.details.push_back(text);
+        failed += check.fits ? 0 : 1;
+        is_small = is_small && (check.fits || (check.misfit <= check.tolerable && check.named.empty()));
+    }
+    if (failed == 0) return finding;
+    finding.answer = false;
+    finding.headline = fmt::format("{}: it fails {} of {} checks{}", is_small ? "Nearly" : "No", failed,
+                                   summary.checks.size(), is_small ? ", but by little" : "");
+    if (!summary.status.robustness.is_auto)
+        finding.advice = "Add --auto to the command: it tries richer models.";
+    return finding;
+}
+
+Finding robustness_finding(const Summary& summary) {
+    if (!summary.has_posterior() || summary.status.prior_only) return {std::nullopt, "Not tested", {}};
+    Finding finding;
+    if (summary.status.robustness.has_influences) finding.answer = true;
+    with_other_families(summary, finding);
+    with_another_model(summary, finding);
+    without_one_family(summary, finding);
+    finding.headline = !finding.answer   ? "Not tested"
+                       : *finding.answer ? "Yes, as far as it was tested"
+                                         : "Not as firmly as the posterior says";
+    return finding;
+}
+
+}  // namespace genetide
