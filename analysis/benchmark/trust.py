@@ -51,7 +51,8 @@ def held_out(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for table in bench.chosen(["williams2017", "p75", "harris2022", "mammals"]):
             fitted, other = halves(bench, table)
-            options = ["--tree", bench.data(table, "tree.nwk"), "--seed", 1, "--samples", 10, "--no-ancestors"]
+            options = ["--tree", bench.data(table, "tree.nwk"), "--seed", 1, "--runs", 1, "--samples", 10]
+            options += ["--no-ancestors"]
             real = read_counts(fitted)
             scores, misfits = [], []
             for name, model in (("default", []), ("auto", ["--auto"])):
@@ -85,21 +86,21 @@ def stability(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for table in bench.chosen(["williams2017", "p75"]):
             jobs = [f"stability-{table}-{half}" for half in (1, 2)]
-            seconds = [0.0, 0.0]
+            options = ["--seed", 1, "--search-effort", 0.25, "--samples", 200, "--no-ancestors"]
+            seconds = 0.0
             for job, counts in zip(jobs, halves(bench, table)):
-                seconds[0] += bench.job(job, counts, "--seed", 1)[0].cpu
-                seconds[1] += bench.genetide("run", counts, "--out", job, "--resume", "--stability", 50, "--samples",
-                                             bench.jobs[job][1]["samples"][0], "--no-ancestors").cpu
+                bench.job(job, counts, *options)
+                seconds += bench.genetide("run", counts, "--out", job, *options, "--resume", "--stability", 50).cpu / 2
             genomes = set(counts.read_text().splitlines()[0].split("\t")[1:])
             trees = [tree_of(bench, job) for job in jobs]
             cells = []
             for column in ("frequency", "stability"):
                 firm = [firm_splits(bench, job, column, genomes) & tree for job, tree in zip(jobs, trees)]
                 cells += [len(firm[0]) + len(firm[1]), len(firm[0] - trees[1]) + len(firm[1] - trees[0])]
-            yield [table, len(trees[0]) + len(trees[1]), *cells, f"{seconds[1] / seconds[0]:.2f}"]
+            yield [table, len(trees[0]) + len(trees[1]), *cells, f"{seconds:.0f}"]
 
     header = ["Table", "Branches", "Probability 0.95", "Of those, not in the other tree", "Stability 0.95",
-              "Of those, not in the other tree", "CPU of 50 replicates over the job's"]
+              "Of those, not in the other tree", "CPU seconds of 50 replicates"]
     print_table("Two halves of the families", header, rows())
 
 

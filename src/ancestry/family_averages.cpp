@@ -3,9 +3,7 @@
 namespace genetide {
 
 std::vector<FamilyAverage> average_rows(const Model& model, const SamplePlan& plan, DistinctRows& distinct,
-                                        SampleTotals& totals) {
-    // Among several samples, the error of having only so many is far larger than either.
-    const double tolerance = plan.samples.size() == 1 ? 1e-6 : 1e-4;
+                                        double tolerance, SampleTotals& totals) {
     const std::size_t nodes = plan.uses.size();
     std::vector<FamilyAverage> averages(distinct.rows.size(), {std::vector<NodeAverages>(nodes), {}});
     for (int index = 0; index < plan.samples.size(); ++index) {

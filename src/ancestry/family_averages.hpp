@@ -25,8 +25,8 @@ struct FamilyAverage {
     bool cut_off = false;
 };
 
-/// Per row. Adds the rows' families to `totals`.
+/// Per row. Adds the rows' families to `totals`. `tolerance` is as in FamilyPosteriors::visit.
 std::vector<FamilyAverage> average_rows(const Model& model, const SamplePlan& plan, DistinctRows& distinct,
-                                        SampleTotals& totals);
+                                        double tolerance, SampleTotals& totals);
 
 }  // namespace genetide

@@ -59,6 +59,7 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     if (states.is_preliminary()) {
         source.states = {states.at(0)};
         source.notes = {preliminary_ancestors_note};
+        source.is_preliminary = true;
     } else if (states.is_fit()) {
         source.states = {states.at(0)};
         source.summary = source.states.front().tree;

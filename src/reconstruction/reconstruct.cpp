@@ -20,6 +20,8 @@ namespace {
 
 /// Pairs of a family and a node held at once: 48 MB.
 constexpr int pairs_per_stretch = 1'500'000;
+/// In genes per family, for a mode that stands in for a posterior.
+constexpr double rough_tolerance = 1e-2;
 
 class Reconstruction {
 public:
@@ -104,6 +106,11 @@ private:
         return {plan_.samples.size(), std::vector<NodeTotals>(results_.nodes.size())};
     }
 
+    /// Among several samples, the error of having only so many is far larger than either.
+    [[nodiscard]] double tolerance() const {
+        return source_.is_preliminary ? rough_tolerance : plan_.samples.size() == 1 ? 1e-6 : 1e-4;
+    }
+
     [[nodiscard]] int families_per_stretch() const {
         return std::max(64, pairs_per_stretch / results_.tree.size());
     }
@@ -116,7 +123,7 @@ private:
         for (int first = 0; first < table_.family_count(); first += stretch) {
             DistinctRows distinct(table_, model_.observation, first,
                                   std::min(stretch, table_.family_count() - first), options_.stop);
-            average_rows(rival.model, plan, distinct, totals);
+            average_rows(rival.model, plan, distinct, rough_tolerance, totals);
         }
         for (int node = 0; node < results_.tree.size(); ++node) {
             if (plan.stand_in[node] && node != results_.tree.root) continue;
@@ -140,7 +147,8 @@ private:
             if (first > 0) report(fmt::format("Ancestors: {} of {} families", first, table_.family_count()));
             DistinctRows distinct(table_, model_.observation, first,
                                   std::min(stretch, table_.family_count() - first), options_.stop);
-            const std::vector<FamilyAverage> averages = average_rows(model_, plan_, distinct, totals);
+            const std::vector<FamilyAverage> averages =
+                average_rows(model_, plan_, distinct, tolerance(), totals);
             for (int family = first; const int row : distinct.row_of) {
                 const FamilyAverage& average = averages[row];
                 sink(family, average.nodes);

@@ -43,6 +43,7 @@ struct AncestrySource {
     std::vector<std::string> notes{};    ///< What the reader should know of the states.
     bool has_family_rates = false;       ///< The folder holds these files already, and keeps them.
     std::vector<ModelAtMode> rivals{};   ///< Other good models, for the range of each ancestor's size.
+    bool is_preliminary = false;         ///< The one state is a mode, until there are samples.
 };
 
 /// Throws InputError if the options name genomes or columns that the table lacks. A job calls it at its

@@ -100,7 +100,7 @@ struct CalibrationScore {
         const SamplePlan plan = plan_samples(states, {tree, RootSource::user_tree, false, ""}, 16);
         DistinctRows distinct(truth.table, model.observation, 0, calibration_families);
         SampleTotals in_table(states.size(), std::vector<NodeTotals>(tree.size()));
-        const auto averages = average_rows(model, plan, distinct, in_table);
+        const auto averages = average_rows(model, plan, distinct, 1e-6, in_table);
         SampleTotals unobserved;
         for (const State& state : states)
             unobserved.push_back(UnobservedFamilies(model, truth.table).totals(state));

@@ -92,7 +92,8 @@ TEST_CASE_METHOD(StoredModels, "the peaks of a stored job of any model keep thei
 
 TEST_CASE_METHOD(StoredModels, "a stored job goes on with its rows and its thinning", "[slow]") {
     for_each_format([&] {
-        for (const std::string name : {"groups", "clades", "dated", "no_duplication", "tuning"}) {
+        for (const std::string name : {"groups", "clades", "dated", "no_duplication", "auto", "tuning"}) {
+            if (name == "auto" && !std::filesystem::exists(scratch / name)) continue;  // Format 1 had none.
             CAPTURE(name);
             const std::string before = read_file(scratch / name + "/run1.log");
             succeed(fmt::format(

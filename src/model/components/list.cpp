@@ -114,6 +114,7 @@ Model::Model(ModelSpec wanted, Observation seen) : spec(std::move(wanted)), obse
             has_transfer && !varies_by_branch && !root_varies_by_class ? "equilibrium" : "negative-binomial";
     add(choose("--root", spec.root, root_choices).make);
     add(spec.clades.empty() ? branches : clade_rates);
+    if (has_duplication && (root_varies_by_class || branches == branch_rates_by_family)) add(growth_limit);
 }
 
 }  // namespace genetide

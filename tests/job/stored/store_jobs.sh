@@ -26,8 +26,9 @@ clades --family-rates same --branch-rates same --tree tree.nwk --clade-rates x=D
 dated --family-rates same --branch-rates free --tree tree.nwk --dated --model hahn --runs 1
 bounded --family-rates same --branch-rates same --model no-transfer --root poisson --priors bounded.toml --runs 1
 no_duplication --family-rates same --branch-rates same --model no-duplication --runs 1
+auto --auto --tree tree.nwk --runs 1
 tuning --family-rates gamma:2 --branch-rates free
 JOBS
 format=$(head -n 1 gamma/checkpoint | cut -d ' ' -f 3)
 tar --owner 0 --group 0 --numeric-owner -czf "$here/format${format}_models.tar.gz" \
-    counts.tsv tree.nwk bounded.toml ./*.options ./*/checkpoint ./*/job* ./*/run*.log ./*/run*.trees
+    counts.tsv tree.nwk bounded.toml ./*.options ./*/*checkpoint ./*/job* ./*/run*.log ./*/run*.trees

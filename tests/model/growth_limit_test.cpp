@@ -1,0 +1,70 @@
+#include <cmath>
+
+#include "data/newick.hpp"
+#include "model/slopes.hpp"
+#include "support/catch.hpp"
+
+namespace genetide::test {
+namespace {
+
+State fast_state(const Model& model, double duplication) {
+    State state = model.typical_state(parse_newick("((A:1,B:3):1,C:2);").tree);
+    set_rates(state.globals, 0, {duplication, 1, 0.1});
+    return state;
+}
+
+TEST_CASE("the richer models let no class more than double on an inner branch, and leave the others alone") {
+    const auto growth = [](const ModelSpec& spec, double duplication) {
+        const Model model(spec);
+        const State state = fast_state(model, duplication);
+        const Evolution evolution = model.evolution(state);
+        const int inner = state.tree[0].parent;
+        double largest = 0;
+        for (int k = 0; k < model.classes; ++k) {
+            const Rates events = evolution.rates(inner, k) * state.tree[inner].length;
+            largest = std::max(largest, std::exp(events.duplication - events.loss));
+            if (duplication < 0.1) CHECK(evolution.factors(inner, k).duplication == 1);
+        }
+        return largest;
+    };
+    for (const ModelSpec& spec : {ModelSpec{.family_rates = "lognormal:8"},
+                                  ModelSpec{.family_rates = "gamma:4", .branch_rates = "by-family"}}) {
+        CHECK(growth(spec, 9) == Approx(1.8).margin(0.22));
+        CHECK(growth(spec, 0.05) < 1);
+    }
+    CHECK(growth({.family_rates = "gamma:4", .branch_rates = "free"}, 9) > 1000);
+}
+
+TEST_CASE("slopes pass through the limit on growth") {
+    const Model model({.family_rates = "lognormal:4", .branch_rates = "free"});
+    const State state = fast_state(model, GENERATE(1.2, 2.5));
+    // The sum of the logarithms of all duplications, whose slope by each is 1.
+    const auto value = [&](const State& at) {
+        const Evolution evolution = model.evolution(at);
+        double sum = 0;
+        for (int node = 0; node < at.tree.size(); ++node) {
+            for (int k = 0; k < 4 && node != at.tree.root; ++k)
+                sum += std::log(evolution.rates(node, k).duplication * at.tree[node].length);
+        }
+        return sum;
+    };
+    const Evolution evolution = model.evolution(state);
+    REQUIRE(std::ranges::min(evolution.branch_factors, {}, &Rates::duplication).duplication < 0.9);
+    Evolution slopes{std::vector(4, FamilyClass{{4, 0, 0}, 0, 0, 0}),
+                     std::vector(evolution.branch_factors.size(), Rates{1, 0, 0})};
+    const State by = model.pull_back(state, evolution, slopes);
+    const auto difference = [&](const auto& part) {
+        State moved = state;
+        part(moved) *= std::exp(1e-7);
+        return Approx((value(moved) - value(state)) / 1e-7).margin(1e-4);
+    };
+    for (const int i : {0, 1})
+        CHECK(by.globals[i] == difference([=](State& at) -> double& { return at.globals[i]; }));
+    for (const int node : {1, state.tree[0].parent}) {
+        CHECK(by.tree[node].length == difference([=](State& at) -> double& { return at.tree[node].length; }));
+        CHECK(by.branch(node)[0] == difference([=](State& at) -> double& { return at.branch(node)[0]; }));
+    }
+}
+
+}  // namespace
+}  // namespace genetide::test
