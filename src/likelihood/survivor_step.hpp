@@ -1,5 +1,5 @@
 // One node of the survivor kernel, for as many classes as a vector has lanes. The recursion is the exact
-// kernel's, in the letters of docs/models.md. Every number of a pattern is a vector over those classes.
+// kernel's. Every number of a pattern is a vector over those classes.
 #pragma once
 
 #include <array>

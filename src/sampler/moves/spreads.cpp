@@ -19,12 +19,16 @@ std::optional<Proposal> carry_with_spread(Point& point, int spread, const MoveCo
     const Metric& metric = context.tuning.mass.metric(parameters, point.tree, curvature.peak().globals);
     const Selection all = parameters.everything(point.tree);
     const double time = context.step * bactrian(context.random);
-    const double rate =
-        time / std::pow(parameters.globals().value(spread, curvature.peak().globals[spread]), 2);
     const auto spreads = parameters.spreads_of(all);
-    const auto picked = [&](std::size_t i) {
-        return spreads[i] == parameters.globals().variate(spread).parameter ? rate : 0;
-    };
+    const int parameter = parameters.globals().variate(spread).parameter;
+    // No variance exceeds the prior's, unless the peak is so flat that its curvature misleads.
+    double variance = 0;
+    for (std::size_t i = 0; i < spreads.size(); ++i)
+        variance += spreads[i] == parameter ? metric.variances()[i] : 0;
+    const double rate =
+        time / std::max(std::pow(parameters.globals().value(spread, curvature.peak().globals[spread]), 2),
+                        variance / static_cast<double>(std::ranges::count(spreads, parameter)));
+    const auto picked = [&](std::size_t i) { return spreads[i] == parameter ? rate : 0; };
 
     Point doubled{point.tree, curvature.peak().globals, point.branches};
     curvature.copy_from_peak(parameters, doubled, all.nodes);
