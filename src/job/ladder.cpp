@@ -53,7 +53,6 @@ void judge_rungs(const std::vector<std::vector<double>>& scores, std::vector<Run
 Ladder::Ladder(const StoredJob& job, const FolderClaim& claim, LadderOptions options,
                const JobControls& controls)
     : job_(job),
-      claim_(claim),
       options_(std::move(options)),
       checkpoint_(claim.folder().ladder(), claim.resumes_ladder() ? IfUsed::resume : IfUsed::replace, false) {
     if (job.spec.prior_only)

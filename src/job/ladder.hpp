@@ -47,7 +47,6 @@ private:
     void start_modes();
 
     const StoredJob& job_;
-    const FolderClaim& claim_;
     LadderOptions options_;
     TaskCheckpoint checkpoint_;
     LadderState state_;
