@@ -43,6 +43,7 @@ struct DatasetFiles {
     std::string newick{};                    ///< In place of `tree`: its text.
     std::map<std::string, double> shares{};  ///< In place of `completeness`: by genome, from 0 to 1.
     std::filesystem::path from{};            ///< A run or a fit, whose genomes and filter the table takes.
+    bool both_sides = false;
 };
 
 /// A table of counts and perhaps a tree, read and matched as the program does it. It never changes, so
@@ -111,6 +112,7 @@ struct AncestorSettings {
     std::vector<std::string> by{};
     std::optional<std::uint64_t> seed{};
     int threads = 0;
+    std::filesystem::path terms{};
 };
 
 /// Means, with the families that are in no table. NaN where there is no value, as for changes at the root.

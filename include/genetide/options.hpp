@@ -9,12 +9,18 @@
 namespace genetide {
 
 struct ModelOptions {
-    std::string process = "full";       ///< --model: full, no-transfer, no-duplication or hahn.
+    std::string process = "full";       ///< --model: full, no-transfer, no-duplication, hahn or presence.
     std::string family_rates = "same";  ///< same, gamma:K, groups:K or lognormal:K.
     std::string branch_rates = "same";  ///< same, free or by-family. Empty: the program's choice.
     std::vector<std::string> clades{};  ///< --clade-rates, each NAME=A,B,...
-    std::string root{};  ///< equilibrium, poisson or negative-binomial. Empty: as fits the rest.
-    bool dated = false;  ///< The tree's lengths are times, and fixed.
+    std::string
+        root{};  ///< equilibrium, poisson, negative-binomial or heavy-tailed. Empty: as fits the rest.
+    bool dated = false;                ///< The tree's lengths are times, and fixed.
+    std::vector<std::string> stems{};  ///< --stem-rates, each NAME=A,B,...
+    std::string rate_tree{};           ///< A file.
+    std::string wgd{};                 ///< A file.
+    bool annotation_error = false;
+    bool error_by_genome = false;
 };
 
 /// The default where parameters are estimated rather than given.

@@ -12,9 +12,11 @@ void write_groups_by_value(TidyTable& out, const Categories& categories, std::sp
     std::vector<double> expected(categories.values.size() * groups);
     std::vector<int> assigned(expected.size());
     for (int family = 0; family < families.size(); ++family) {
-        const int first = categories.value_of[family] * groups;
-        for (int k = 0; k < groups; ++k) expected[first + k] += families[family].probabilities[k];
-        ++assigned[first + families[family].most_probable()];
+        for (const int value : categories.values_of[family]) {
+            for (int k = 0; k < groups; ++k)
+                expected[value * groups + k] += families[family].probabilities[k];
+            ++assigned[value * groups + families[family].most_probable()];
+        }
     }
     for (int cell = 0; cell < expected.size(); ++cell) {
         const int value = cell / groups;

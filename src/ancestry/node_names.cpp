@@ -33,6 +33,18 @@ std::map<SplitKey, std::string> named_clades(const NamedTree& named) {
     return names;
 }
 
+/// The children of each node in the order of their first genomes' names.
+Tree by_genomes(Tree tree, std::span<const std::string> genomes) {
+    std::vector<std::string_view> first(genomes.begin(), genomes.end());
+    first.resize(tree.size());
+    for (const int node : tree.postorder()) {
+        if (tree.is_leaf(node)) continue;
+        std::ranges::sort(tree[node].children, {}, [&](int child) { return first[child]; });
+        first[node] = first[tree[node].children.front()];
+    }
+    return tree;
+}
+
 }  // namespace
 
 std::vector<int> reading_order(const Tree& tree) {
@@ -47,7 +59,7 @@ std::vector<int> reading_order(const Tree& tree) {
 }
 
 std::vector<std::string> name_nodes(const Tree& tree, std::span<const std::string> genomes,
-                                    const std::optional<NamedTree>& user_tree) {
+                                    const std::optional<NamedTree>& user_tree, NodeNumbers numbers) {
     std::map<SplitKey, std::string> wanted;
     if (user_tree) wanted = named_clades(*user_tree);
     std::set<std::string> reserved;
@@ -58,7 +70,8 @@ std::vector<std::string> name_nodes(const Tree& tree, std::span<const std::strin
     std::set<std::string> taken(genomes.begin(), genomes.end());
     const std::vector<SplitKey> keys = clade_keys(tree);
     int number = 0;
-    for (const int node : reading_order(tree)) {
+    for (const int node :
+         reading_order(numbers == NodeNumbers::by_genomes ? by_genomes(tree, genomes) : tree)) {
         if (tree.is_leaf(node)) continue;
         const std::string& own = wanted[keys[node]];
         std::string stem = own;

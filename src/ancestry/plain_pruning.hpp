@@ -6,14 +6,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <type_traits>
 #include <vector>
 
 #include "ancestry/expectations.hpp"
 #include "ancestry/prepared_state.hpp"
 #include "likelihood/plan.hpp"
 #include "likelihood/stopping.hpp"
-#include "likelihood/wide.hpp"
+#include "likelihood/transition_rows.hpp"
 
 namespace genetide {
 
@@ -110,37 +109,15 @@ private:
         return sum;
     }
 
-    /// Shows the rows of a branch's matrix one at a time, so that a family of thousands of genes needs no
-    /// matrix. The first is what transfer brings, and each is the one before, convolved with one more gene's
-    /// descendants.
     template <class Visitor>
     void for_transitions(int slot, const Visitor& visit) {
-        const Branch branch =
-            plan_[slot].has_branch ? prepared_.coefficients.at(slot, rate_class_) : Branch();
-        Line row(feet_[slot][0].size());
-        Wide term = Wide::from_log(log_no_gain(branch));
-        for (int m = 0; m < row.size(); ++m) {
-            if constexpr (std::is_same_v<Number, Wide>) {
-                row[m] = term;
-            } else {
-                row[m] = std::exp(term.log());
-            }
-            term = term * Wide((branch.gain + m * branch.q) / (m + 1));
-        }
-        const Number lost(branch.p);
-        const Number kept = Number(branch.not_p) * Number(branch.not_q);
-        const Number q(branch.q);
         StopCheck check(stop_);
-        for (int n = 0; n < tops_[slot][0].size(); ++n) {
-            visit(n, row);
-            Number geometric(0);
-            for (Number& entry : row) {
-                const Number before = entry;
-                entry = lost * before + kept * geometric;
-                geometric = before + q * geometric;
-            }
-            check.after(10.0 * static_cast<double>(row.size()));
-        }
+        for_transition_rows<Number>(
+            plan_[slot].has_branch ? prepared_.coefficients.chain(slot, rate_class_) : BranchChain(1),
+            tops_[slot][0].size(), feet_[slot][0].size(), [&](int n, const Line& row) {
+                visit(n, row);
+                check.after(10.0 * static_cast<double>(row.size()));
+            });
     }
 
     /// Sums the joint distribution of a branch's two ends, and returns `above` carried to its foot.

@@ -11,10 +11,13 @@ namespace genetide {
 PreparedState::PreparedState(const Model& model, const State& state, std::span<const int> missing)
     : tree(state.tree), coefficients(make_coefficients(model, state)), node_of(tree.size()) {
     std::iota(node_of.begin(), node_of.end(), 0);
+    const std::vector<Rates> errors = model.evolution(state).errors;
     for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
         const double found = model.observation.share_found(leaf);
-        if (found == 1 && std::ranges::find(missing, leaf) == missing.end()) continue;
-        std::vector<Branch> branches(coefficients.classes, {1 - found, found});
+        if (found == 1 && errors.empty() && std::ranges::find(missing, leaf) == missing.end()) continue;
+        std::vector<Branch> branches(
+            coefficients.classes,
+            thinned(errors.empty() ? Branch() : branch_from_events(errors[leaf]), found, 1 - found));
         std::swap_ranges(branches.begin(), branches.end(), &coefficients.at(leaf, 0));
         node_of[leaf] = add_operator(tree, coefficients, leaf, branches);
     }

@@ -8,10 +8,9 @@
 
 namespace genetide {
 
-/// A genome whose true number of genes is unknown becomes an inner node, whose one child finds a share of
-/// them.
+/// A genome whose true number of genes is unknown becomes an inner node, whose one child holds its count.
 struct PreparedState {
-    /// The unknown are the incomplete genomes, and those in `missing`.
+    /// The unknown are the incomplete genomes, those in `missing`, and with an error of annotation all.
     PreparedState(const Model& model, const State& state, std::span<const int> missing = {});
 
     Tree tree;

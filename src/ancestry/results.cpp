@@ -30,9 +30,14 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PredictiveBin, label, observed, simulated)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PredictiveCheck, name, title, bin_label, value_label, bins, p_value, fits,
                                    sentence, misfit, by_chance, tolerable, size, named)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChangeListing, min_probability, count, false_discovery_rate)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SignificantChange, family, node, before, after, p_value, q_value)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyHistory, family, genes)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Enrichment, node, is_expansion, term, description, families, changed,
+                                   with_term, expected, p_value, q_value)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Wgd, node, copies, age, retention)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AncestryResults, nodes, root_source, outgroup, root_note, notes, samples,
                                    listing, annotation_names, families, unusual_below, simulated_tables,
-                                   checks)
+                                   checks, has_tests, significant, histories, terms_note, enriched, wgds)
 
 namespace {
 
@@ -143,6 +148,18 @@ std::string root_size_in_words(const AncestryResults& results) {
             : fmt::format("Extrapolated to families that are in no table: {}.", count_in_words(root.genes)));
 }
 
+std::string significance_in_words(const AncestryResults& results) {
+    if (!results.has_tests) return "No change was tested for significance.";
+    const auto expansions = std::ranges::count_if(results.significant, &SignificantChange::is_expansion);
+    std::string text = fmt::format("Significant at q = {}: {} and {}.", significant_q_value,
+                                   counted(expansions, "expansion"),
+                                   counted(results.significant.size() - expansions, "contraction"));
+    if (!results.terms_note.empty())
+        text += fmt::format(" Enriched among them: {}, counted by branch.",
+                            counted(results.enriched.size(), "term"));
+    return text;
+}
+
 void store_ancestry(const std::filesystem::path& folder, const AncestryResults& results) {
     nlohmann::json document = results;
     document["version"] = ancestry_version;
@@ -163,6 +180,8 @@ std::optional<AncestryResults> read_ancestry(const std::filesystem::path& folder
         nlohmann::json document = nlohmann::json::parse(text);
         if (document.at("version") != ancestry_version) throw std::range_error("it is of another version");
         restore_missing_numbers(document);
+        const nlohmann::json later = AncestryResults();
+        for (const auto& [key, value] : later.items()) document.emplace(key, value);
         add_later_fields<NodeResult>(document.at("nodes"));
         add_later_fields<PredictiveCheck>(document.at("checks"));
         auto results = document.get<AncestryResults>();
@@ -170,7 +189,17 @@ std::optional<AncestryResults> read_ancestry(const std::filesystem::path& folder
         const bool annotated = std::ranges::all_of(results.families, [&](const FamilyResult& family) {
             return family.annotations.size() == results.annotation_names.size();
         });
-        if (!annotated || results.nodes.size() != results.tree.nodes.size()) {
+        const auto has_node = [&](const auto& each) {
+            return each.node >= 0 && each.node < results.tree.size();
+        };
+        const bool is_linked = std::ranges::all_of(results.significant,
+                                                   [&](const SignificantChange& each) {
+                                                       return has_node(each) && each.family >= 0 &&
+                                                              each.family < results.families.size();
+                                                   }) &&
+                               std::ranges::all_of(results.enriched, has_node) &&
+                               std::ranges::all_of(results.wgds, has_node);
+        if (!annotated || !is_linked || results.nodes.size() != results.tree.nodes.size()) {
             throw std::range_error("its parts differ in size");
         }
         withhold_meaningless_totals(results);

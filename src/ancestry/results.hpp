@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "data/tree.hpp"
+#include "model/evolution.hpp"
 
 namespace genetide {
 
@@ -134,6 +135,44 @@ struct ChangeListing {
     double min_probability = 0.9;
     long count = 0;
     double false_discovery_rate = 0;  ///< The expected share of them that did not happen.
+    bool has_regions = false;         ///< Some are on a path or in a clade.
+};
+
+constexpr double significant_q_value = 0.05;
+
+/// A family that changed more on the branch above a node than the fitted process expects.
+struct SignificantChange {
+    int family = 0;
+    int node = 0;
+    /// Mean genes at the two ends, if its significant changes are taken for granted.
+    double before = 0;
+    double after = 0;
+    double p_value = 1;
+    double q_value = 1;
+
+    [[nodiscard]] bool is_expansion() const { return after > before; }
+};
+
+constexpr const char* direction_name(bool is_expansion) { return is_expansion ? "expansion" : "contraction"; }
+
+/// Those means at every node.
+struct FamilyHistory {
+    int family = 0;
+    std::vector<float> genes;
+};
+
+/// One term among the families with significant changes of one direction on one branch.
+struct Enrichment {
+    int node = 0;
+    bool is_expansion = true;
+    std::string term;
+    std::string description;
+    int families = 0;  ///< That changed and have the term.
+    int changed = 0;
+    int with_term = 0;
+    double expected = 0;  ///< Of `families`, by their sizes.
+    double p_value = 1;
+    double q_value = 1;
 };
 
 struct AncestryResults {
@@ -149,6 +188,13 @@ struct AncestryResults {
     std::vector<std::string> annotation_names;
     std::vector<FamilyResult> families;  ///< In the table's order.
     double unusual_below = 0.005;        ///< The p-value that marks a family.
+
+    bool has_tests = false;                      ///< Whether changes were tested.
+    std::vector<SignificantChange> significant;  ///< The surest first.
+    std::vector<FamilyHistory> histories;  ///< Of their families, or if they are very many of the first.
+    std::string terms_note;                ///< Empty without --terms.
+    std::vector<Enrichment> enriched;      ///< The significant ones, the surest first.
+    std::vector<Wgd> wgds;                 ///< With mean ages and retentions.
 
     int simulated_tables = 0;
     std::vector<PredictiveCheck> checks;  ///< Empty if the model could not be simulated; see `notes`.
@@ -168,6 +214,9 @@ void withhold_meaningless_totals(AncestryResults& results);
 
 /// The root's size in sentences: in the table's families, and then extrapolated to all.
 std::string root_size_in_words(const AncestryResults& results);
+
+/// How many changes and terms are significant, in sentences.
+std::string significance_in_words(const AncestryResults& results);
 
 /// Writes ancestry.json in the folder.
 void store_ancestry(const std::filesystem::path& folder, const AncestryResults& results);

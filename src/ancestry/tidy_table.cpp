@@ -10,6 +10,7 @@
 #include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "data/terms.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -72,15 +73,20 @@ std::vector<Categories> categories_of(const Table& table, std::span<const std::s
     }
     std::vector<Categories> all;
     for (const Annotation& annotation : table.annotations) {
-        const std::set<std::string> values(annotation.values.begin(), annotation.values.end());
+        std::set<std::string> values;
+        for (const std::string& cell : annotation.values)
+            std::ranges::move(split_identifiers(cell), std::inserter(values, values.end()));
         const bool named = std::ranges::find(columns, annotation.name) != columns.end();
         if (columns.empty() ? values.size() > most_values : !named) continue;
         Categories added{
             annotation.name, {values.begin(), values.end()}, std::vector<int>(values.size()), {}};
-        for (const std::string& value : annotation.values) {
-            const auto place = std::ranges::lower_bound(added.values, value) - added.values.begin();
-            added.value_of.push_back(static_cast<int>(place));
-            ++added.sizes[place];
+        for (const std::string& cell : annotation.values) {
+            std::set<int> places;
+            for (const std::string& value : split_identifiers(cell))
+                places.insert(
+                    static_cast<int>(std::ranges::lower_bound(added.values, value) - added.values.begin()));
+            for (const int place : added.values_of.emplace_back(places.begin(), places.end()))
+                ++added.sizes[place];
         }
         all.push_back(std::move(added));
     }

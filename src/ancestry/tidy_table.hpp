@@ -37,9 +37,9 @@ void write_tidy_table(const std::filesystem::path& path, const std::vector<std::
 /// The families of a table by the values of one annotation column.
 struct Categories {
     std::string column;
-    std::vector<std::string> values;  ///< Sorted.
-    std::vector<int> sizes;           ///< Per value.
-    std::vector<int> value_of;        ///< Per family.
+    std::vector<std::string> values;          ///< Sorted.
+    std::vector<int> sizes;                   ///< Per value.
+    std::vector<std::vector<int>> values_of;  ///< Per family. A list of identifiers is several.
 };
 
 /// Of the columns named, or else of all that have few enough values to be categories. Throws InputError if

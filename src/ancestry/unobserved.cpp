@@ -10,38 +10,44 @@
 namespace genetide {
 namespace {
 
-/// All that the filter needs to know of some genomes: their genes up to min_genes, and how many of them have
-/// any, up to min_genomes. Only the tallies that fail the filter are numbered, the empty one first.
+/// All that the filter needs to know of some genomes: their genes up to min_genes, and where they are. That
+/// is in how many genomes, up to min_genomes, or as two bits on which sides of the root. Only the tallies
+/// that fail the filter are numbered, the empty one first.
 class FailingTallies {
 public:
     explicit FailingTallies(const Observation& filter)
-        : most_genes_(std::max(filter.min_genes, 1)),
-          most_genomes_(filter.min_genomes),
-          numbers_(static_cast<std::size_t>(most_genes_ + 1) * (most_genomes_ + 1), excluded) {
+        : filter_(filter),
+          most_genes_(std::max(filter.min_genes, 1)),
+          enough_(filter.one_side.empty() ? filter.min_genomes : 3),
+          numbers_(static_cast<std::size_t>(most_genes_ + 1) * (enough_ + 1), excluded) {
         for (int genes = 0; genes <= most_genes_; ++genes) {
-            for (int genomes = 0; genomes <= most_genomes_; ++genomes) {
-                const bool possible = most_genomes_ == 0 || (genes == 0) == (genomes == 0);
-                if (!possible || (genes >= filter.min_genes && genomes >= filter.min_genomes)) continue;
-                numbers_[genes * (most_genomes_ + 1) + genomes] = size();
-                tallies_.emplace_back(genes, genomes);
+            for (int places = 0; places <= enough_; ++places) {
+                const bool possible = enough_ == 0 || (genes == 0) == (places == 0);
+                if (!possible || (genes >= filter.min_genes && places == enough_)) continue;
+                numbers_[genes * (enough_ + 1) + places] = size();
+                tallies_.emplace_back(genes, places);
             }
         }
     }
 
     [[nodiscard]] int size() const { return static_cast<int>(tallies_.size()); }
-    [[nodiscard]] int of_genome(int genes) const { return number(genes, std::min(genes, 1)); }
+    [[nodiscard]] int of_genome(int genome, int genes) const {
+        return number(genes, genes == 0 ? 0 : filter_.one_side.empty() ? 1 : 1 + filter_.group_of(genome));
+    }
     [[nodiscard]] int sum(int a, int b) const {
-        return number(tallies_[a].first + tallies_[b].first, tallies_[a].second + tallies_[b].second);
+        const auto [first, second] = std::pair<unsigned, unsigned>(tallies_[a].second, tallies_[b].second);
+        return number(tallies_[a].first + tallies_[b].first,
+                      static_cast<int>(filter_.one_side.empty() ? first + second : first | second));
     }
 
 private:
-    [[nodiscard]] int number(int genes, int genomes) const {
-        return numbers_[std::min(genes, most_genes_) * (most_genomes_ + 1) +
-                        std::min(genomes, most_genomes_)];
+    [[nodiscard]] int number(int genes, int places) const {
+        return numbers_[std::min(genes, most_genes_) * (enough_ + 1) + std::min(places, enough_)];
     }
 
+    const Observation& filter_;
     int most_genes_;
-    int most_genomes_;
+    int enough_;
     std::vector<int> numbers_;
     std::vector<std::pair<int, int>> tallies_;
 };
@@ -57,7 +63,8 @@ Event failing(const Observation& observation, int genomes, std::span<const int> 
     }
     for (int genome = 0; genome < genomes; ++genome) {
         if (std::ranges::binary_search(missing, genome)) continue;
-        for (int count = 0; count < bound; ++count) event.of_genome[genome][count] = tallies.of_genome(count);
+        for (int count = 0; count < bound; ++count)
+            event.of_genome[genome][count] = tallies.of_genome(genome, count);
     }
     return event;
 }
@@ -68,10 +75,11 @@ std::vector<Expectations> failing_expectations(const PreparedState& prepared, co
                                                std::span<const int> missing, int rate_class, double fails,
                                                bool& is_cut_off) {
     const FlushToZero flush;
-    for (int bound = 8;; bound *= 2) {
+    for (int bound = prepared.coefficients.has_two_states ? 2 : 8;; bound *= 2) {
         const Event event = failing(observation, prepared.tree.leaf_count, missing, bound);
         PlainPruning<double> pass(prepared, rate_class, event, bound, {});
         auto result = pass.expectations(0);
+        if (prepared.coefficients.has_two_states) return result;
         const double lost =
             std::max(pass.share_of_genes_at_bound(), fails - std::exp(pass.log_probability()));
         if (lost > 1e-4 && bound < UnobservedFamilies::most_genes) continue;
@@ -134,7 +142,7 @@ std::vector<NodeTotals> UnobservedFamilies::totals(const State& state, bool* is_
 }
 
 double UnobservedFamilies::cost(int nodes) const {
-    constexpr double usual_bound = 24;
+    const double usual_bound = model_.has_two_states ? 8 : 24;
     const double tallies = FailingTallies(model_.observation).size();
     const double steps = usual_bound * (usual_bound * (8 + 2 * tallies) + 2 * tallies * tallies);
     return 1e-9 * steps * nodes * model_.classes * static_cast<double>(gaps_.size());

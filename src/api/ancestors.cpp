@@ -16,6 +16,7 @@ AncestorSummary public_ancestors(const AncestorSettings& settings,
     options.ancestry.samples = settings.samples;
     options.ancestry.min_probability = settings.min_probability;
     options.ancestry.by = settings.by;
+    options.ancestry.terms = settings.terms.string();
     AncestryResults results;
     with_threads(settings.threads, [&] { results = reconstruct(options); });
 

@@ -112,6 +112,7 @@ Dataset::Dataset(const DatasetFiles& files) {
     set_filter(options, files.min_genes, files.min_genomes, files.shares);
     options.max_genes = files.max_genes;
     options.common_genomes = files.common_genomes;
+    options.both_sides = files.both_sides;
     options.newick = files.newick;
     content.tree_file = files.newick.empty() ? files.tree.string() : tree_in_memory;
     content.from = files.from;

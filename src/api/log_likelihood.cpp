@@ -25,8 +25,10 @@ LogLikelihood log_likelihood(const Dataset& data, const GivenRates& rates, const
     const auto trees =
         newick.empty() ? content.inputs.trees : load_trees(options, content.inputs.table, source);
     only_tree(trees, source);
-    return public_likelihood(threads,
-                             [&] { return likelihoods_at_rates(content.inputs, rates, trees, source); });
+    const Inputs inputs = suited_to(rates.model.process, content.inputs, options);
+    if (inputs.table.family_count() < content.inputs.table.family_count())
+        throw InputError("as presence and absence, some families fail the filter; give a table of 0 and 1");
+    return public_likelihood(threads, [&] { return likelihoods_at_rates(inputs, rates, trees, source); });
 }
 
 LogLikelihood log_likelihood_from(const Dataset& data, std::optional<int> samples, int threads) {

@@ -23,6 +23,10 @@ void add_ancestry_options(CommandLine& line, AncestryOptions& options) {
     line.add("--by", options.by,
              "An annotation column to total by; may be repeated (default: all with at most 200 values)")
         .value_name("COLUMN");
+    line.add("--terms", options.terms,
+             "Test these functions for enrichment: families or genes with their terms, or the output of "
+             "eggNOG-mapper or InterProScan")
+        .value_name("FILE");
     line.group(before);
     options.progress = [](const std::string& text) { announce({text}); };
 }
@@ -37,6 +41,7 @@ void print_ancestry(const AncestryResults& results) {
                "Listed: {} with a probability of at least {}; {:.1f}% of them are expected to be false.\n",
                counted(results.listing.count, "change"), results.listing.min_probability,
                100 * results.listing.false_discovery_rate);
+    std::cout << significance_in_words(results) << '\n';
     if (results.checks.empty()) return;
     std::cout << fmt::format(
         "Unusual: {} and {}.\n",

@@ -39,6 +39,8 @@ void add_input_options(CommandLine& line, InputOptions& options) {
     line.add("--min-genomes", options.min_genomes,
              "2: nor could families found in one genome only; 0: they could (default: as the table suggests)")
         .range(0, 2);
+    line.add("--both-sides", options.both_sides,
+             "Nor could families with genes on only one side of the tree's root, as in CAFE");
     line.add("--max-genes", options.max_genes, "Set aside families with more genes in all").at_least(1);
     line.add("--completeness", options.completeness,
              "Genomes and the shares of their genes found, or a CheckM table")

@@ -16,6 +16,7 @@ namespace {
 
 void loglik(CommandLine& line) {
     InputOptions input;
+    input.keeps_genes = false;
     GivenRates given;
     std::string tree_file;
     std::string from;
@@ -36,8 +37,8 @@ void loglik(CommandLine& line) {
     if (samples && from.empty()) throw InputError("--samples are those of a run, and need --from");
 
     const StoredJob job = from.empty() ? StoredJob() : read_run_or_fit(RunFolder(from));
-    const Inputs inputs =
-        from.empty() ? load_inputs(input, tree_file) : load_inputs_for_job(input, job, from);
+    const Inputs inputs = from.empty() ? suited_to(given.model.process, load_inputs(input, tree_file), input)
+                                       : load_inputs_for_job(input, job, from);
     if (per_family && from.empty()) only_tree(inputs.trees, tree_file);
     if (given.model.dated && from.empty() && inputs.trees.front().tree.has_lengths())
         announce(dated_tree_warnings(inputs.trees.front(), tree_file));

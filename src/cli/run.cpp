@@ -69,7 +69,9 @@ void run_main(CommandLine& line) {
 
     if (options.resume) options.problem.resumed_folder = options.out;
     StoredJob job = load_problem(options.problem);
-    const FolderClaim claim(RunFolder(options.out), use, options.problem.input_files());
+    std::vector<std::string> input_files = options.problem.input_files();
+    input_files.push_back(options.job.ancestry.terms);
+    const FolderClaim claim(RunFolder(options.out), use, input_files);
     Restated given{options.problem.seed, options.runs, {}};
     if (line.given("--search-effort")) given.search_effort = options.problem.search_effort;
     complete_spec(job.spec, given, claim);

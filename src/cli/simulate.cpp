@@ -27,6 +27,8 @@ void add_simulate_options(CommandLine& line, SimulateOptions& options, int& thre
     line.add("--min-genes", options.input.min_genes, "Keep only families with so many genes (default 1)")
         .at_least(0);
     line.add("--min-genomes", options.input.min_genomes, "Keep only families in so many genomes").range(0, 2);
+    line.add("--both-sides", options.input.both_sides,
+             "Keep only families with genes on both sides of the root");
     line.add("--completeness", options.input.completeness, "Genomes and the shares of their genes found")
         .value_name("FILE");
     line.add("--completeness-unit", options.input.completeness_unit, "Default: told by the values")

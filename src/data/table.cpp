@@ -22,6 +22,7 @@ bool Table::has_missing() const {
 Table select_families(const Table& table, std::span<const int> families) {
     Table selected;
     selected.genomes = table.genomes;
+    selected.gene_names = table.gene_names;
     selected.counts.reserve(families.size() * table.genomes.size());
     for (const int family : families) {
         selected.families.push_back(table.families[family]);
@@ -37,7 +38,7 @@ Table select_families(const Table& table, std::span<const int> families) {
 }
 
 Table select_genomes(const Table& table, std::span<const int> genomes) {
-    Table selected{{}, table.families, {}, table.annotations};
+    Table selected{{}, table.families, {}, table.annotations, table.gene_names};
     for (const int genome : genomes) selected.genomes.push_back(table.genomes[genome]);
     selected.counts.reserve(genomes.size() * table.families.size());
     for (int family = 0; family < table.family_count(); ++family) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -19,12 +20,16 @@ struct Annotation {
     bool operator==(const Annotation&) const = default;
 };
 
+class GeneNames;
+
 /// Gene counts, families by genomes.
 struct Table {
     std::vector<std::string> genomes;
     std::vector<std::string> families;
     std::vector<int> counts;  ///< Family by family.
     std::vector<Annotation> annotations;
+    std::shared_ptr<const GeneNames>
+        gene_names{};  ///< Null unless the file listed them, and they were wanted.
 
     [[nodiscard]] int genome_count() const { return static_cast<int>(genomes.size()); }
     [[nodiscard]] int family_count() const { return static_cast<int>(families.size()); }

@@ -39,7 +39,7 @@ public:
     TableFile read() {
         if (header_.title_lines > 0)
             note("skipped " + counted(header_.title_lines, "line") + " above the header (--header-line)");
-        grid_ = read_grid(input_, header_, layout_, file_.notes);
+        grid_ = read_grid(input_, header_, layout_, options_.keeps_genes, file_.notes);
         if (grid_.size(grid_rows) == 0)
             throw input_.error(header_.line, "there are no rows below the header");
         keep_genomes();
@@ -268,6 +268,9 @@ private:
                     table.counts.push_back(grid_.at(families_, family, genome));
             }
         }
+        if (holds_lists() && options_.keeps_genes)
+            table.gene_names = std::make_shared<GeneNames>(families_ == grid_rows ? std::move(grid_.genes)
+                                                                                  : grid_.genes.transposed());
         table.families = std::move(grid_.names[families_]);
         table.genomes = std::move(grid_.names[across(families_)]);
         file_.form = fmt::format("{} {}", layout_.form->title, holds_lists() ? "gene lists" : "counts");
@@ -288,7 +291,9 @@ TableFile read_any_form(TextInput& input, const TableOptions& options) {
     for (const HeaderlessForm& form : headerless_forms()) {
         if (guess ? options.header_line > 0 || !form.matches(input) : form.option != options.form) continue;
         if (form.read == nullptr) throw input.error(0, form.refusal);
-        return form.read(input);
+        TableFile file = form.read(input);
+        if (!options.keeps_genes) file.table.gene_names.reset();
+        return file;
     }
     Header header = find_header(input, options);
     const TableForm& form = choose_form(header, options.form);

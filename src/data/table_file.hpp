@@ -26,6 +26,7 @@ struct TableOptions {
     bool keep_totals = false;
     /// Names from a tree, which tell which way round the table is.
     std::vector<std::string> known_genomes;
+    bool keeps_genes = false;
 };
 
 struct TableFile {

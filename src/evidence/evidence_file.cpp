@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -19,12 +20,15 @@ using EvidenceJson = nlohmann::ordered_json;
 constexpr int evidence_format = 1;
 
 /// Sums, so that neither the order of families or genomes nor the families' names count.
-std::string hash_of_counts(const Table& table) {
+/// With --both-sides, also of the root that divides them.
+std::string hash_of_counts(const Table& table, const Observation& seen) {
     std::vector<std::uint64_t> genomes(table.genomes.size());
     for (std::size_t i = 0; i < genomes.size(); ++i) {
         for (const unsigned char byte : table.genomes[i]) genomes[i] = mix_bits(genomes[i] ^ byte);
     }
-    std::uint64_t sum = 0;
+    std::array<std::uint64_t, 2> sides{};
+    for (int i = 0; i < genomes.size() && !seen.one_side.empty(); ++i) sides[seen.group_of(i)] += genomes[i];
+    std::uint64_t sum = std::min(sides[0], sides[1]);
     for (int family = 0; family < table.family_count(); ++family) {
         std::uint64_t row = 0;
         for (std::size_t i = 0; i < genomes.size(); ++i) row += mix_bits(genomes[i] + table.row(family)[i]);
@@ -117,7 +121,7 @@ void write_evidence(const std::filesystem::path& folder, const StoredJob& job, c
                            {"data",
                             {{"families", job.table.family_count()},
                              {"genomes", job.table.genome_count()},
-                             {"hash", hash_of_counts(job.table)},
+                             {"hash", hash_of_counts(job.table, problem.model.observation)},
                              {"min_genes", problem.model.observation.min_genes},
                              {"min_genomes", problem.model.observation.min_genomes}}},
                            {"model", describe(problem.model)},

@@ -162,6 +162,9 @@ Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& o
     if ((model.dated ? problem.priors.loss : problem.priors.branch_lengths.distribution).is_fixed())
         throw InputError(
             "--cluster fits each group's loss rate freely, so the priors cannot fix loss or lengths");
+    if (!model.spec.wgds.empty() || model.spec.annotation_error)
+        throw InputError(
+            "--cluster does not go with --wgd or --annotation-error; fit the groups as a mixture");
     ModelSpec one_class = model.spec;
     one_class.family_rates = "same";
     Problem alike = problem;

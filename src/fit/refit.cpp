@@ -44,8 +44,11 @@ std::vector<double> scores_of(const Table& table, const Parameters& parameters, 
 }  // namespace
 
 Model Variation::applied_to(const Model& model) const {
-    return Model({model.spec.process, family_rates, branch_rates, model.spec.clades, root, model.spec.dated},
-                 model.observation);
+    ModelSpec spec = model.spec;
+    spec.family_rates = family_rates;
+    spec.branch_rates = branch_rates;
+    spec.root = root;
+    return Model(std::move(spec), model.observation);
 }
 
 std::vector<int> FamilyChoice::fitted(int families) const {

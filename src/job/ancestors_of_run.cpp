@@ -4,6 +4,7 @@
 
 #include "ancestry/deadline.hpp"
 #include "genetide/error.hpp"
+#include "reconstruction/change_files.hpp"
 #include "report/report.hpp"
 #include "store/stored_ladder.hpp"
 #include "store/stored_states.hpp"
@@ -52,6 +53,7 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     }
     const StoredStates states(folder, job);
     AncestrySource source{{}, summary.best.tree, TreeOrigin::sampled, job.user_tree};
+    source.node_numbers = states.is_fit() ? job.node_numbers : read_stored_job(folder).node_numbers;
     if (job.spec.problem.tree)
         source.origin = states.is_fit() ? TreeOrigin::given : TreeOrigin::fixed_topology;
     source.rivals = stored_modes(folder, job);
@@ -73,6 +75,8 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     }
     if (options.outgroup.empty()) options.outgroup = remembered_outgroup(folder);
     if (options.seconds) *options.seconds -= clock.elapsed();
+    if (options.terms.empty() && std::filesystem::exists(folder.path() / "enrichment.tsv"))
+        options.terms = (folder.path() / family_terms_file).string();
     return reconstruct_ancestors(job.spec.problem.model, job.table, source, options, out);
 }
 

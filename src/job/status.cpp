@@ -81,6 +81,7 @@ JobStatus first_status(const StoredJob& job, const Parameters& parameters, const
     status.prior_only = job.spec.prior_only;
     status.priors = to_toml(job.spec.problem.priors);
     status.robustness.is_auto = job.is_auto;
+    for (const WgdEvent& event : model.spec.wgds) status.wgds.push_back(event.name);
     status.units["treeLength"] = "losses per gene";
     for (const ModelParameter& own : model.table.globals) {
         if (!own.unit.empty()) status.units[own.name] = own.unit;

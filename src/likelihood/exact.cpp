@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "likelihood/pruning.hpp"
 #include "likelihood/stopping.hpp"
 #include "likelihood/twin.hpp"
 
@@ -105,7 +106,36 @@ std::vector<int> ExactKernel::evaluate(ExactShard& shard, const Plan& plan, std:
 }
 
 double ExactKernel::log_likelihood(const Tree& tree, const Coefficients& coefficients) {
-    const Plan plan(tree);
+    if (coefficients.has_two_states) {
+        evaluate_two_states(tree, coefficients);
+    } else {
+        evaluate_counts(tree, coefficients);
+    }
+    long double sum = correction_.total;
+    for (int row = 0; row < rows_.size(); ++row) sum += rows_[row].families * log_probability(row);
+    return std::isnan(sum) ? impossible : static_cast<double>(sum);
+}
+
+// No bound cuts anything off, so the pruning engine is exact, and far quicker than sums over surviving genes.
+void ExactKernel::evaluate_two_states(const Tree& tree, const Coefficients& coefficients) {
+    if (!two_states_) {
+        two_states_ = std::make_shared<PruningKernel>(rows_, Observation(), classes_,
+                                                      std::vector(rows_.size(), 4), team_);
+    }
+    two_states_->stop_on(stop_);
+    two_states_->log_likelihood(tree, coefficients);
+    const std::vector<double> logs = two_states_->log_probabilities();
+    results_.resize(rows_.size() * (classes_ + 1));
+    for (int row = 0; row < rows_.size(); ++row) {
+        double* const own = &results_[row * (classes_ + 1)];
+        for (std::size_t k = 0; k < classes_; ++k) own[k] = logs[k * rows_.size() + row];
+        own[classes_] = log_mixture(by_class(row), coefficients.weights);
+    }
+    correction_ = correction(rows_, observation_, tree, coefficients);
+}
+
+void ExactKernel::evaluate_counts(const Tree& tree, const Coefficients& coefficients) {
+    const Plan plan = Plan::of_operators(tree, coefficients);
     current_ = accepted_;
     const auto tasks = current_.refresh(plan, coefficients);
     results_.assign(rows_.size() * (classes_ + 1), 0);
@@ -130,9 +160,6 @@ double ExactKernel::log_likelihood(const Tree& tree, const Coefficients& coeffic
         for (ExactShard& shard : shards_) shard.lay_out(plan, {});
         throw;
     }
-    long double sum = correction_.total;
-    for (int row = 0; row < rows_.size(); ++row) sum += rows_[row].families * log_probability(row);
-    return std::isnan(sum) ? impossible : static_cast<double>(sum);
 }
 
 void ExactKernel::accept() {

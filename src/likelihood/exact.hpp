@@ -2,6 +2,7 @@
 // underflow and by trimming is bounded, and a family is done again unless that is below rounding error.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -10,6 +11,8 @@
 #include "likelihood/exact_shard.hpp"
 
 namespace genetide {
+
+class PruningKernel;
 
 /// The same arguments give the same bits, whatever came before and on any number of threads or processes.
 class ExactKernel {
@@ -41,6 +44,8 @@ public:
     [[nodiscard]] double log_likelihood(int row) const;
 
 private:
+    void evaluate_counts(const Tree& tree, const Coefficients& coefficients);
+    void evaluate_two_states(const Tree& tree, const Coefficients& coefficients);
     /// Returns the members whose results are not good enough for their mixture.
     std::vector<int> evaluate(ExactShard& shard, const Plan& plan, std::span<const Task> tasks,
                               const Coefficients& coefficients);
@@ -59,6 +64,7 @@ private:
     std::vector<double> results_;
     std::vector<char> is_doubtful_;  ///< Per row and class.
     Correction correction_;
+    std::shared_ptr<PruningKernel> two_states_;
 };
 
 }  // namespace genetide

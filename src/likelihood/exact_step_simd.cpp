@@ -144,6 +144,17 @@ private:
             column[0] = gained;
             gained *= (branch.gain + m * branch.q) / (m + 1);
             scratch_.columns[m] = column;
+            if (branch.is_wgd())
+                duplicate_genome(FoundCopies(branch, foot.survives, foot.dies), m, rows(m), column);
+        }
+    }
+
+    /// The last of s genes became one, two or three.
+    void duplicate_genome(const FoundCopies& copies, int m, std::ptrdiff_t rows, double* column) const {
+        std::fill_n(column + 1, rows - 1, 0.0);
+        for (int last = 1; last <= std::min(m, most_wgd_copies); ++last) {
+            for (int s = 0; s <= m - last; ++s)
+                column[s + 1] += copies.share(last) * scratch_.columns[m - last][s];
         }
     }
 

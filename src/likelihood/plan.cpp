@@ -47,6 +47,7 @@ int add_operator(Tree& tree, Coefficients& coefficients, int node, std::span<con
     tree.nodes.push_back({parent, {node}, 0});
     std::ranges::replace(tree[parent].children, node, added);
     coefficients.branches.insert(coefficients.branches.end(), branches.begin(), branches.end());
+    std::ranges::replace(coefficients.upper_nodes, node, added);
     return added;
 }
 

@@ -26,6 +26,10 @@ struct Step {
 class Plan {
 public:
     explicit Plan(const Tree& tree);
+    /// With a step for each operator.
+    static Plan of_operators(const Tree& tree, const Coefficients& coefficients) {
+        return coefficients.upper.empty() ? Plan(tree) : Plan(chained(tree, coefficients.upper_nodes));
+    }
 
     const Step& operator[](int slot) const { return steps_[slot]; }
     [[nodiscard]] int slots() const { return static_cast<int>(steps_.size()); }
@@ -43,8 +47,8 @@ private:
 /// Per class; none for a step without a branch.
 std::span<const Branch> branches_of(const Step& step, const Coefficients& coefficients);
 
-/// Puts one more operator, with a Branch per class, between a node's own and the node above. Returns its new
-/// node.
+/// Puts one more operator, with a Branch per class, above a node's lowest. Returns its new node, which takes
+/// over the rest of the chain.
 int add_operator(Tree& tree, Coefficients& coefficients, int node, std::span<const Branch> branches);
 
 struct Task {

@@ -24,6 +24,11 @@ public:
     [[nodiscard]] std::vector<double> log_probabilities() const;
 
 private:
+    /// A chain of operators is one matrix here. It has no slopes, and the cache knows only its lowest
+    /// operator.
+    [[nodiscard]] Plan plan_for(const Tree& tree, const Coefficients& /*coefficients*/) const override {
+        return Plan(tree);
+    }
     void begin(const Plan& plan, const Coefficients& coefficients,
                const std::span<const int>* nodes) override;
     const ShardSums& evaluate(int shard) override { return shards_[shard].evaluate(*task_); }

@@ -105,9 +105,9 @@ ClassPruning::ClassPruning(const Rows& rows, std::span<const int> shard, std::ve
     }
 }
 
-Branch ClassPruning::branch(const PruningTask& task, const Operation& operation) const {
-    return task.plan[operation.slot].has_branch ? task.coefficients.at(operation.slot, rate_class_)
-                                                : Branch();
+BranchChain ClassPruning::branch(const PruningTask& task, const Operation& operation) const {
+    return task.plan[operation.slot].has_branch ? task.coefficients.chain(operation.slot, rate_class_)
+                                                : BranchChain(1);
 }
 
 void ClassPruning::find_patterns(const Schedule& schedule, const Operation& operation) {
@@ -178,7 +178,7 @@ void ClassPruning::reverse(const PruningTask& task, const double* by_sums, Branc
         if (task.is_reversed[number] != 0) {
             const Operation& operation = schedule.operations[number];
             const Adjoined own{message(schedule, number), adjoints[number].data()};
-            const Branch along = branch(task, operation);
+            const BranchChain along = branch(task, operation);
             Marginals marginals{nullptr, places.data()};
             if (!task.marginals.empty())
                 marginals.of_place =

@@ -55,7 +55,7 @@ private:
     [[nodiscard]] const Message& message(const Schedule& schedule, int operation) const {
         return buffers_[schedule.operations[operation].buffer];
     }
-    [[nodiscard]] Branch branch(const PruningTask& task, const Operation& operation) const;
+    [[nodiscard]] BranchChain branch(const PruningTask& task, const Operation& operation) const;
 
     const Rows* rows_;
     int rate_class_;

@@ -43,9 +43,10 @@ struct Adjoined {
 };
 
 /// These fill in the values of a message that has its patterns and groups.
-void read_leaf(const Branch& branch, Message& leaf);
-void read_root(const Branch& branch, Message& root);
-void carry(const Branch& branch, bool downwards, const Message& left, const Message& right, Message& result);
+void read_leaf(const BranchChain& chain, Message& leaf);
+void read_root(const BranchChain& chain, Message& root);
+void carry(const BranchChain& chain, bool downwards, const Message& left, const Message& right,
+           Message& result);
 
 /// Where a reverse pass adds the posterior expectations of a node, if each pattern is one row. The product of
 /// a value and its adjoint is the posterior probability of that copy number, in that class.
@@ -58,9 +59,9 @@ struct Marginals {
 
 /// Their reverses return the branch's slopes. The last is for a message that went up, and adds to the
 /// adjoints of its sources.
-BranchSlope reverse_leaf(const Branch& branch, Adjoined leaf);
-BranchSlope reverse_root(const Branch& branch, Adjoined root);
-BranchSlope reverse_carry(const Branch& branch, Adjoined left, Adjoined right, Adjoined result,
+BranchSlope reverse_leaf(const BranchChain& chain, Adjoined leaf);
+BranchSlope reverse_root(const BranchChain& chain, Adjoined root);
+BranchSlope reverse_carry(const BranchChain& chain, Adjoined left, Adjoined right, Adjoined result,
                           Marginals marginals);
 
 /// Row by row, the sum over copy numbers of the product of the three messages at the virtual root, and the

@@ -228,7 +228,7 @@ HWY_INLINE bool is_tiny(W width, const double* values) {
 /// A leaf's own count is not bounded: its message is that count's line of the table. Groups share a table,
 /// unless its scale suits only a larger bound. Calls work(width, table, pattern, where its values start).
 template <class Work>
-HWY_INLINE void for_leaf_patterns(const Branch& branch, const Message& leaf, const Work& work) {
+HWY_INLINE void for_leaf_patterns(const BranchChain& chain, const Message& leaf, const Work& work) {
     Transitions& table = scratch().table;
     table.feet = 0;
     const auto counts = leaf.patterns.counts.begin();
@@ -236,7 +236,7 @@ HWY_INLINE void for_leaf_patterns(const Branch& branch, const Message& leaf, con
         const BoundGroup group = leaf.groups[g];
         const int most = std::max(*std::max_element(counts + group.begin, counts + group.end), 0);
         if (most >= table.feet || table.line(most)[std::min(most, group.bound - 1)] < 0x1p-400)
-            table.fill(branch, group.bound, most + 1, true);
+            table.fill(chain, group.bound, most + 1, true);
         for (int i = group.begin; i < group.end; ++i) work(width, table, i, group.origin + i * width.size());
     });
 }
@@ -298,8 +298,8 @@ struct View {
 
 }  // namespace
 
-void leaf_values(const Branch& branch, Message& leaf) {
-    for_leaf_patterns(branch, leaf, [&](auto width, const Transitions& table, int i, Index at) HWY_ATTR {
+void leaf_values(const BranchChain& chain, Message& leaf) {
+    for_leaf_patterns(chain, leaf, [&](auto width, const Transitions& table, int i, Index at) HWY_ATTR {
         const typename decltype(width)::Tag d;
         const int count = leaf.patterns.counts[i];
         double* values = leaf.values.data() + at;
@@ -312,10 +312,11 @@ void leaf_values(const Branch& branch, Message& leaf) {
 }
 
 // L is 1 at the count and 0 elsewhere, so only L'(count - j) is needed.
-BranchSlope leaf_slope(const Branch& branch, Adjoined leaf) {
+BranchSlope leaf_slope(const BranchChain& chain, Adjoined leaf) {
+    const Branch& branch = chain.front();
     BranchSlope slope;
     for_leaf_patterns(
-        branch, leaf.message, [&](auto width, const Transitions& table, int i, Index at) HWY_ATTR {
+        chain, leaf.message, [&](auto width, const Transitions& table, int i, Index at) HWY_ATTR {
             const typename decltype(width)::Tag d;
             const int count = leaf.message.patterns.counts[i];
             if (count < 0) return;
@@ -348,7 +349,7 @@ BranchSlope leaf_slope(const Branch& branch, Adjoined leaf) {
 }
 
 // The root hangs from a parent without genes, so its message is L' and its adjoints are L.
-BranchSlope root_slope(const Branch& branch, Adjoined root) {
+BranchSlope root_slope(const BranchChain& chain, Adjoined root) {
     const auto& groups = root.message.groups;
     FootProducts products(groups.front().bound);
     for_groups(groups, [&](auto width, std::size_t g) HWY_ATTR {
@@ -356,14 +357,14 @@ BranchSlope root_slope(const Branch& branch, Adjoined root) {
         products.add(width, root.message.values.data() + at, root.adjoints + at,
                      groups[g].end - groups[g].begin);
     });
-    return products.slope(branch, log_no_gain(branch));
+    return products.slope(chain.front(), log_no_gain(chain.front()));
 }
 
-void carry_values(const Branch& branch, bool downwards, const Message& first, const Message& second,
+void carry_values(const BranchChain& chain, bool downwards, const Message& first, const Message& second,
                   Message& result) {
     const int largest = result.groups.front().bound;
     Transitions& table = scratch().table;
-    table.fill(branch, largest, largest);
+    table.fill(chain, largest, largest);
     if (downwards) table.transpose();
     double* const merged = scratch().chunks.reserve(Index{chunk} * largest);
     result.is_rescaled = false;
@@ -398,12 +399,12 @@ void carry_values(const Branch& branch, bool downwards, const Message& first, co
     });
 }
 
-BranchSlope carry_slope(const Branch& branch, Adjoined first, Adjoined second, Adjoined result,
+BranchSlope carry_slope(const BranchChain& chain, Adjoined first, Adjoined second, Adjoined result,
                         Marginals marginals) {
     const Message& message = result.message;
     const int largest = message.groups.front().bound;
     Transitions& table = scratch().table;
-    table.fill(branch, largest, largest);
+    table.fill(chain, largest, largest);
     table.transpose();
     double* const merged = scratch().chunks.reserve(Index{3} * chunk * largest);
     double* const by_merged = merged + Index{chunk} * largest;
@@ -460,7 +461,7 @@ BranchSlope carry_slope(const Branch& branch, Adjoined first, Adjoined second, A
         }
         survival += sum_of_lanes(d, survivals);
     });
-    BranchSlope slope = products.slope(branch, table.log_none_gained);
+    BranchSlope slope = products.slope(chain.front(), table.log_none_gained);
     slope.survival = survival;
     return slope;
 }
@@ -527,11 +528,11 @@ HWY_EXPORT(carry_slope);
 HWY_EXPORT(join_rows);
 HWY_EXPORT(reverse_rows);
 
-void read_leaf(const Branch& branch, Message& leaf) { HWY_DYNAMIC_DISPATCH(leaf_values)(branch, leaf); }
+void read_leaf(const BranchChain& chain, Message& leaf) { HWY_DYNAMIC_DISPATCH(leaf_values)(chain, leaf); }
 
-void read_root(const Branch& branch, Message& root) {
+void read_root(const BranchChain& chain, Message& root) {
     Transitions table;
-    table.fill(branch, 4, root.groups.front().bound);
+    table.fill(chain, 4, root.groups.front().bound);
     for (const BoundGroup& group : root.groups) {
         for (std::ptrdiff_t i = group.begin; i < group.end; ++i) {
             root.exponents[i] = 0;
@@ -541,21 +542,22 @@ void read_root(const Branch& branch, Message& root) {
     }
 }
 
-void carry(const Branch& branch, bool downwards, const Message& left, const Message& right, Message& result) {
-    HWY_DYNAMIC_DISPATCH(carry_values)(branch, downwards, left, right, result);
+void carry(const BranchChain& chain, bool downwards, const Message& left, const Message& right,
+           Message& result) {
+    HWY_DYNAMIC_DISPATCH(carry_values)(chain, downwards, left, right, result);
 }
 
-BranchSlope reverse_leaf(const Branch& branch, Adjoined leaf) {
-    return HWY_DYNAMIC_DISPATCH(leaf_slope)(branch, leaf);
+BranchSlope reverse_leaf(const BranchChain& chain, Adjoined leaf) {
+    return HWY_DYNAMIC_DISPATCH(leaf_slope)(chain, leaf);
 }
 
-BranchSlope reverse_root(const Branch& branch, Adjoined root) {
-    return HWY_DYNAMIC_DISPATCH(root_slope)(branch, root);
+BranchSlope reverse_root(const BranchChain& chain, Adjoined root) {
+    return HWY_DYNAMIC_DISPATCH(root_slope)(chain, root);
 }
 
-BranchSlope reverse_carry(const Branch& branch, Adjoined left, Adjoined right, Adjoined result,
+BranchSlope reverse_carry(const BranchChain& chain, Adjoined left, Adjoined right, Adjoined result,
                           Marginals marginals) {
-    return HWY_DYNAMIC_DISPATCH(carry_slope)(branch, left, right, result, marginals);
+    return HWY_DYNAMIC_DISPATCH(carry_slope)(chain, left, right, result, marginals);
 }
 
 void join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,

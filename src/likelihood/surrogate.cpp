@@ -43,12 +43,14 @@ double Surrogate::log_likelihood(const Tree& tree, const Coefficients& coefficie
 double Surrogate::log_likelihood(const Tree& tree, const Coefficients& coefficients,
                                  std::span<const int> nodes, CoefficientSlopes& slopes) {
     slopes = CoefficientSlopes(coefficients);
-    return sum_shards(tree, coefficients, nodes, &slopes);
+    std::vector<int> slots(nodes.begin(), nodes.end());
+    for (int i = 0; i < coefficients.upper_nodes.size(); ++i) slots.push_back(tree.size() + i);
+    return sum_shards(tree, coefficients, slots, &slopes);
 }
 
 double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
                              CoefficientSlopes* slopes) {
-    const Plan plan(tree);
+    const Plan plan = plan_for(tree, coefficients);
     begin(plan, coefficients, slopes == nullptr ? nullptr : &nodes);
 
     // Per shard: its sum, and for each class the slope of its weight and those of the nodes.

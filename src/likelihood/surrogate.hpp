@@ -30,8 +30,8 @@ public:
     void stop_on(StopSignal stop) { stop_ = std::move(stop); }
 
     double log_likelihood(const Tree& tree, const Coefficients& coefficients);
-    /// Also the derivatives by the class weights and by the coefficients of `nodes`. Other entries of
-    /// `slopes` mean nothing.
+    /// Also the derivatives by the class weights and by the coefficients of `nodes` and of all further
+    /// operators. Other entries of `slopes` mean nothing.
     double log_likelihood(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
                           CoefficientSlopes& slopes);
 
@@ -53,6 +53,7 @@ protected:
     /// Whether handing work to other threads would cost more than it saves.
     [[nodiscard]] bool is_small() const;
 
+    [[nodiscard]] virtual Plan plan_for(const Tree& tree, const Coefficients& coefficients) const = 0;
     /// Starts an evaluation. The arguments last until it ends. `nodes` is null for the value alone.
     virtual void begin(const Plan& plan, const Coefficients& coefficients,
                        const std::span<const int>* nodes) = 0;

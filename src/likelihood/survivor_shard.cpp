@@ -37,6 +37,52 @@ struct FromParent {
     double by_survival = 0;  ///< The slope by ln(1 - D) there, apart from the merge's own terms.
 };
 
+/// The slope of a whole-genome duplication along a change of its chances, given how many genes survive it in
+/// each number of copies, and the slope by the logarithm of their sum.
+double along(const FoundCopies& copies, const FoundCopies::ByNumber& change,
+             const FoundCopies::ByNumber& genes, double by_survival) {
+    double sum = 0;
+    for (int j = 1; j <= most_wgd_copies; ++j) {
+        if (copies.chances[j] > 0) sum += genes[j] * change[j] / copies.chances[j];
+        if (copies.any > 0) sum += (by_survival - genes[0]) * change[j] / copies.any;
+    }
+    return sum;
+}
+
+// In a merge, a surviving gene is on the left only, on both sides or on the right only, with probabilities in
+// the ratio (1 - D) E : (1 - D)(1 - E) : D (1 - E). Thinning a branch to the genes that survive at its foot
+// adds ln(1 - D) to logit q, and makes 1 - p into (1 - p)(1 - D) / (1 - D q).
+BranchSlope slope_of(const SurvivorTask& task, const Step& step, int k, const SurvivorCounts& counts,
+                     double triples, const FromParent& from, FromParent& for_children) {
+    const int classes = task.coefficients->classes;
+    const int lane = k % task.lanes;
+    const auto& [foot, branch, log_none_gained] = task.branches[step.slot * classes + k];
+    const double top = counts.at_top[lane];
+    const double added = counts.at_foot[lane] - top;
+    BranchSlope slope;
+    if (step.parent != no_node) {
+        const Step& parent = (*task.plan)[step.parent];
+        const double sibling_dies =
+            task.branches[(parent.left + parent.right - step.slot) * classes + k].thinned.p;
+        const double either = task.branches[step.parent * classes + k].foot.survives;
+        slope.survival = top + counts.at_top_of_missing[lane];
+        if (branch.p > 0) slope.survival -= branch.not_p / branch.p * (from.at_foot - slope.survival);
+        if (either > 0)
+            slope.survival += (from.by_survival - from.at_foot) * branch.not_p * sibling_dies / either;
+    }
+    if (branch.is_wgd()) {
+        const FoundCopies copies(branch, foot.survives, foot.dies);
+        const FoundCopies::ByNumber genes{top, top - added + triples, added - 2 * triples, triples};
+        for_children = {counts.at_foot[lane], along(copies, copies.by_found, genes, slope.survival)};
+        return {0, along(copies, copies.by_retention, genes, slope.survival), 0};
+    }
+    slope.growth = branch.not_q * added - branch.gain * counts.families[lane] - branch.q * top;
+    slope.gain = counts.families[lane] * log_none_gained + counts.gained[lane];
+    for_children = {counts.at_foot[lane], slope.growth + branch.not_q * slope.survival};
+    if (step.has_branch) slope.growth += (task.coefficients->at(step.slot, k).q - branch.q) * slope.survival;
+    return slope;
+}
+
 }  // namespace
 
 SurvivorShard::SurvivorShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds,
@@ -143,9 +189,6 @@ void SurvivorShard::mix(const SurvivorTask& task) {
     }
 }
 
-// In a merge, a surviving gene is on the left only, on both sides or on the right only, with probabilities in
-// the ratio (1 - D) E : (1 - D)(1 - E) : D (1 - E). Thinning a branch to the genes that survive at its foot
-// adds ln(1 - D) to logit q, and makes 1 - p into (1 - p)(1 - D) / (1 - D q).
 void SurvivorShard::reverse(const SurvivorTask& task, int block, const StopSignal& stop) {
     // Adjoints live only until their node is reversed, so a few buffers per thread serve all.
     thread_local std::vector<Buffer> spare;
@@ -154,7 +197,7 @@ void SurvivorShard::reverse(const SurvivorTask& task, int block, const StopSigna
     std::vector<Buffer> adjoints(plan.slots());
     const auto start = [&](int slot) -> double* {
         if (slot == no_node) return nullptr;
-        if (!spare.empty()) {
+        if (!spare.empty() && adjoints[slot].is_empty()) {
             adjoints[slot] = std::move(spare.back());
             spare.pop_back();
         }
@@ -174,34 +217,21 @@ void SurvivorShard::reverse(const SurvivorTask& task, int block, const StopSigna
         const Step& step = plan[*at];
         if (adjoints[*at].is_empty()) continue;
         if (task.is_reversed[*at] != 0) {
-            double* const by_left = start(step.left);
-            const SurvivorCounts counts = reverse_survivors(step_at(task, *at, block), values_[block][*at],
-                                                            adjoints[*at].data(), by_left, start(step.right));
+            SurvivorStep own = step_at(task, *at, block);
+            const auto run = [&](bool counts_triples) {
+                own.counts_triples = counts_triples;
+                double* const by_left = start(step.left);
+                return reverse_survivors(own, values_[block][*at], adjoints[*at].data(), by_left,
+                                         start(step.right));
+            };
+            const Lanes triples =
+                task.branches[*at * classes].thinned.copies == 3 ? run(true).weight : Lanes();
+            const SurvivorCounts counts = run(false);
             check.after(layouts_[*at].cost);
             for (int lane = 0, k = block * task.lanes; lane < task.lanes && k < classes; ++lane, ++k) {
-                const auto& [foot, branch, log_none_gained] = task.branches[*at * classes + k];
-                const double top = counts.at_top[lane];
-                BranchSlope slope;
-                if (step.parent != no_node) {
-                    const Step& parent = plan[step.parent];
-                    const FromParent& from = above[step.parent][lane];
-                    const double sibling_dies =
-                        task.branches[(parent.left + parent.right - *at) * classes + k].thinned.p;
-                    const double either = task.branches[step.parent * classes + k].foot.survives;
-                    slope.survival = top + counts.at_top_of_missing[lane];
-                    if (branch.p > 0)
-                        slope.survival -= branch.not_p / branch.p * (from.at_foot - slope.survival);
-                    if (either > 0)
-                        slope.survival +=
-                            (from.by_survival - from.at_foot) * branch.not_p * sibling_dies / either;
-                }
-                slope.growth = branch.not_q * (counts.at_foot[lane] - top) -
-                               branch.gain * counts.families[lane] - branch.q * top;
-                slope.gain = counts.families[lane] * log_none_gained + counts.gained[lane];
-                above[*at][lane] = {counts.at_foot[lane], slope.growth + branch.not_q * slope.survival};
-                if (step.has_branch)
-                    slope.growth += (task.coefficients->at(*at, k).q - branch.q) * slope.survival;
-                sums_.slopes[k * plan.slots() + *at] = slope;
+                sums_.slopes[k * plan.slots() + *at] = slope_of(
+                    task, step, k, counts, triples[lane],
+                    step.parent == no_node ? FromParent() : above[step.parent][lane], above[*at][lane]);
             }
         }
         spare.push_back(std::move(adjoints[*at]));

@@ -8,6 +8,7 @@
 
 #include "likelihood/buffer.hpp"
 #include "likelihood/patterns.hpp"
+#include "model/coefficients.hpp"
 
 namespace genetide {
 
@@ -65,6 +66,10 @@ struct SurvivorRates {
     Lanes only_in_right;
     Lanes right_survives;
     Lanes right_dies;
+    // Of a whole-genome duplication: the chances that a gene that survives does so in one copy, in two or in
+    // three.
+    bool is_wgd = false;
+    std::array<Lanes, most_wgd_copies> copies;
 };
 
 struct SurvivorStep {
@@ -74,6 +79,8 @@ struct SurvivorStep {
     const SurvivorValues* left = nullptr;  ///< None for a leaf.
     const SurvivorValues* right = nullptr;
     bool is_root = false;  ///< Then only the first value of each pattern is computed.
+    /// In reverse, weighs each history by the genes that survive a triplication in three copies.
+    bool counts_triples = false;
 };
 
 void lift_survivors(const SurvivorStep& step, SurvivorValues& result);
@@ -81,6 +88,7 @@ void lift_survivors(const SurvivorStep& step, SurvivorValues& result);
 /// Posterior expectations on one branch, summed over the families. All its slopes follow from them.
 struct SurvivorCounts {
     Lanes families{};
+    Lanes weight{};   ///< The same, but for SurvivorStep::counts_triples.
     Lanes at_top{};   ///< Surviving genes.
     Lanes at_foot{};  ///< Surviving genes.
     Lanes gained{};   ///< Those that came by transfer.

@@ -89,6 +89,7 @@ public:
                 const double top = of_top_[i * lanes + lane];
                 const double foot = of_foot_[i * lanes + lane];
                 counts.families[lane] += top;
+                counts.weight[lane] += foot;
                 counts.at_top[lane] += top * static_cast<double>(i);
                 counts.at_foot[lane] += foot * static_cast<double>(i);
                 counts.gained[lane] += (foot - top) * gained_before;
@@ -179,6 +180,7 @@ private:
             }
             lines_[s] = 1 / static_cast<double>(s + 1);
         }
+        if (rates.is_wgd) return fill_duplication();
         auto kept = load(rates.none_gained);
         for (Index s = 0; s < (step_.is_root ? 1 : size_); ++s, kept = hn::Mul(kept, load(rates.not_q))) {
             auto weight = kept;
@@ -186,6 +188,26 @@ private:
                 put(lifts_, s * stride_ + m, weight);
                 weight = hn::Mul(weight, hn::Mul(pull(m), all(lines_[m - s])));
             }
+        }
+    }
+
+    /// The last of s genes became one, two or three.
+    HWY_NOINLINE void fill_duplication() const {
+        const auto by_last = [&](Index s, Index m, Index copies) HWY_ATTR {
+            return m - copies < s - 1 ? hn::Zero(Tag())
+                                      : hn::Mul(load(step_.rates.copies[copies - 1]),
+                                                get(lifts_, (s - 1) * stride_ + m - copies));
+        };
+        for (Index s = 0; s < size_; ++s) {
+            for (Index m = s; m < size_; ++m)
+                put(lifts_, s * stride_ + m,
+                    s == 0 ? all(m == 0 ? 1 : 0)
+                           : hn::Add(hn::Add(by_last(s, m, 1), by_last(s, m, 2)), by_last(s, m, 3)));
+        }
+        for (Index s = size_ - 1; s >= 0 && step_.counts_triples; --s) {
+            for (Index m = s; m < size_; ++m)
+                put(lifts_, s * stride_ + m,
+                    s == 0 ? all(0) : hn::Mul(all(static_cast<double>(s)), by_last(s, m, 3)));
         }
     }
 

@@ -46,6 +46,10 @@ void SurvivorKernel::set_rates(const Step& step) {
         rates.not_q[lane] = own.thinned.not_q;
         rates.gain[lane] = own.thinned.gain;
         rates.none_gained[lane] = std::exp(own.log_none_gained);
+        rates.is_wgd = own.thinned.is_wgd();
+        for (int copies = 1; copies <= most_wgd_copies && rates.is_wgd; ++copies)
+            rates.copies[copies - 1][lane] =
+                FoundCopies(own.thinned, own.foot.survives, own.foot.dies).share(copies);
     }
 }
 

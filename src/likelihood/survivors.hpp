@@ -24,6 +24,9 @@ public:
     [[nodiscard]] std::vector<double> log_probabilities() const;
 
 private:
+    [[nodiscard]] Plan plan_for(const Tree& tree, const Coefficients& coefficients) const override {
+        return Plan::of_operators(tree, coefficients);
+    }
     void begin(const Plan& plan, const Coefficients& coefficients,
                const std::span<const int>* nodes) override;
     const ShardSums& evaluate(int shard) override { return shards_[shard].evaluate(task_, stop_); }

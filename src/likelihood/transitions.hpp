@@ -13,7 +13,7 @@ namespace genetide {
 struct Transitions {
     /// For n below `top_bound`, a multiple of 4, and m below `foot_bound`. With `scaling`, a line that would
     /// underflow is scaled, and is to be multiplied by 2 to the power of its exponent.
-    void fill(const Branch& branch, int top_bound, int foot_bound, bool scaling = false);
+    void fill(const BranchChain& chain, int top_bound, int foot_bound, bool scaling = false);
     /// The bounds must be equal.
     void transpose();
     /// Becomes a transposed table with only the entries for n > m.

@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "likelihood/targets.hpp"
+#include "likelihood/transition_rows.hpp"
 #include "likelihood/transitions.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -118,12 +119,20 @@ namespace genetide {
 HWY_EXPORT(fill_lines);
 HWY_EXPORT(transpose_lines);
 
-void Transitions::fill(const Branch& branch, int top_bound, int foot_bound, bool scaling) {
+void Transitions::fill(const BranchChain& chain, int top_bound, int foot_bound, bool scaling) {
     tops = top_bound;
     feet = foot_bound;
-    log_none_gained = log_no_gain(branch);
+    log_none_gained = log_no_gain(chain.front());
     if (scaling) exponents.assign(feet, 0);
-    HWY_DYNAMIC_DISPATCH(fill_lines)(*this, branch, scaling);
+    if (chain.size() == 1 && chain.front().q >= 0)
+        return HWY_DYNAMIC_DISPATCH(fill_lines)(*this, chain.front(), scaling);
+    // With two states, all beyond them must be exactly 0.
+    const int states = chain.size() == 1 ? 2 : std::max(tops, feet);
+    std::fill_n(values.reserve(feet * stride()), feet * stride(), 0.0);
+    for_transition_rows<double>(chain, std::min(tops, states), std::min(feet, states),
+                                [&](int n, const std::vector<double>& row) {
+                                    for (int m = 0; m < row.size(); ++m) line(m)[n] = row[m];
+                                });
 }
 
 void Transitions::keep_decreases_of(const Transitions& all) {

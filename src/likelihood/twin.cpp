@@ -22,6 +22,21 @@ Partial lift_partial(const Partial& foot, const Branch& whole, std::size_t most_
     const Branch branch = thinned(whole, foot.gene.survives, foot.gene.dies);
     const std::size_t size = foot.given.size();
     Partial top{survival_above(branch), std::vector<Wide>(std::min(size, most_genes + 1))};
+    if (branch.is_wgd()) {
+        const FoundCopies copies(branch, foot.gene.survives, foot.gene.dies);
+        std::vector<Wide> given =
+            foot.given;  // P(counts | s genes at the top, and so many more at the foot).
+        for (Wide& value : top.given) {
+            value = given[0];
+            for (int m = 0; m < size; ++m) {
+                given[m] = Wide(0);
+                for (int j = 1; j <= most_wgd_copies && m + j < size; ++j)
+                    given[m] = given[m] + Wide(copies.share(j)) * given[m + j];
+            }
+            check.after(static_cast<double>(size));
+        }
+        return top;
+    }
     Wide unchanged = Wide::from_log(log_no_gain(branch));
     for (int s = 0; s < top.given.size(); ++s) {
         Wide weight = unchanged;
@@ -60,8 +75,9 @@ Partial merge_partials(const Partial& first, Partial second, StopCheck& check) {
 
 }  // namespace
 
-double twin_log_probability(const Tree& tree, const Coefficients& coefficients, int rate_class,
+double twin_log_probability(const Tree& plain, const Coefficients& coefficients, int rate_class,
                             std::span<const int> counts, const StopSignal& stop) {
+    const Tree tree = chained(plain, coefficients.upper_nodes);
     StopCheck check(stop);
     std::vector<Partial> lifted(tree.size());
     for (const int node : tree.postorder()) {

@@ -9,7 +9,7 @@
 namespace genetide {
 
 /// ln P(counts | class), without the correction for families that cannot be observed.
-double twin_log_probability(const Tree& tree, const Coefficients& coefficients, int rate_class,
+double twin_log_probability(const Tree& plain, const Coefficients& coefficients, int rate_class,
                             std::span<const int> counts, const StopSignal& stop = {});
 
 }  // namespace genetide

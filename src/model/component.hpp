@@ -30,7 +30,8 @@ struct Variate {
 struct PriorContext {
     const Model& model;
     const Priors& priors;
-    double height;  ///< Of a dated tree.
+    const Tree& tree;  ///< If it is dated.
+    double height;     ///< Of that.
 };
 
 class Component {
@@ -66,6 +67,8 @@ std::array<ModelParameter, 3> rate_parameters(const Model& model, int first, con
 /// otherwise.
 void add_rate_variates(const PriorContext& context, int first, std::vector<Variate>& variates);
 
+Distribution beta_distribution(double alpha, double beta);
+
 /// The fraction that the k-th of so many symmetric Dirichlet shares takes of the rest: a stick broken at
 /// independent beta fractions.
 Distribution stick_fraction(int k, int pieces, double concentration);
@@ -73,7 +76,7 @@ Distribution stick_fraction(int k, int pieces, double concentration);
 // The makers of the components, for components/list.cpp.
 using ComponentMaker = std::shared_ptr<const Component>(Model&);
 ComponentMaker dated_clock, common_rates, gamma_families, rate_groups, lognormal_families, equilibrium_root,
-    poisson_root, negative_binomial_root, clade_rates, free_branch_rates, branch_rates_by_family,
-    growth_limit;
+    poisson_root, negative_binomial_root, heavy_tailed_root, clade_rates, free_branch_rates,
+    branch_rates_by_family, growth_limit, genome_duplications, annotation_error;
 
 }  // namespace genetide

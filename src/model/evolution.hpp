@@ -38,13 +38,28 @@ struct FamilyClass {
     /// Until the root's component has set them, both are relative to those of a typical family.
     double root_mean = 1;
     double root_dispersion = 1;
+    double root_singles = 0;  ///< The mean of a Poisson number of further genes there.
+};
+
+/// At a whole-genome duplication each gene becomes 1 + Binomial(copies - 1, retention) genes.
+struct Wgd {
+    int node = 0;  ///< Below its branch.
+    int copies = 2;
+    double age = 0;  ///< Above that node.
+    double retention = 0;
 };
 
 /// The same struct also holds the derivatives of a log-likelihood by the logarithms of its numbers.
 struct Evolution {
     std::vector<FamilyClass> classes;
     std::vector<Rates> branch_factors;  ///< Node by node, class by class.
-    const char* fault = nullptr;        ///< Why the process has no meaning at these values, if so.
+    std::vector<Wgd> wgds{};
+    /// Per genome, the events by which its counts differ from its genes, as on one more branch. May be empty.
+    std::vector<Rates> errors{};
+    bool has_root_singles = false;
+    /// Transfer adds a gene only to an empty family, and a root's mean is the odds that it has one.
+    bool has_two_states = false;
+    const char* fault = nullptr;  ///< Why the process has no meaning at these values, if so.
 
     Rates& factors(int node, int k) { return branch_factors[node * classes.size() + k]; }
     [[nodiscard]] const Rates& factors(int node, int k) const {

@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "data/limits.hpp"
 #include "genetide/error.hpp"
+#include "model/simulator.hpp"
 
 namespace genetide {
 namespace {
@@ -83,7 +84,8 @@ FamilySelection filter_families(const Table& table, const FamilyFilter& filter, 
     families.resize(table.families.size());
     std::iota(families.begin(), families.end(), 0);
     Observation& observation = selection.observation;
-    observation.min_genomes = filter.min_genomes == 2 ? 2 : 0;
+    observation.min_genomes = filter.min_genomes == 2 || !filter.one_side.empty() ? 2 : 0;
+    observation.one_side = filter.one_side;
     if (filter.min_genes != 0 || filter.min_genomes > 0) {
         set_aside(
             families, [&](int family) { return table.total(family) == 0; },
@@ -97,6 +99,14 @@ FamilySelection filter_families(const Table& table, const FamilyFilter& filter, 
     if (filter.min_genomes == 2) {
         set_aside(
             families, [&](int family) { return table.presence(family) < 2; }, "below --min-genomes 2", notes);
+    }
+    if (!filter.one_side.empty()) {
+        set_aside(
+            families,
+            [&](int family) {
+                return !passes_filter({0, 2, {}, filter.one_side}, table.row(family));
+            },
+            "with genes on one side of the root only (--both-sides)", notes);
     }
     if (filter.max_genes) {
         set_aside(

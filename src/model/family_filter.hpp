@@ -16,6 +16,7 @@ struct FamilyFilter {
     std::optional<int> min_genes;
     std::optional<int> min_genomes;
     std::optional<int> max_genes;
+    std::vector<int> one_side{};  ///< As in Observation.
 };
 
 struct FamilySelection {

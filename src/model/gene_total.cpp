@@ -32,11 +32,47 @@ double dot_with_complement(const std::vector<double>& slopes, const double* f, d
 }  // namespace
 
 GeneTotal::GeneTotal(const Tree& tree, const Coefficients& coefficients)
-    : tree_(tree),
+    : chained_(coefficients.upper.empty() ? Tree() : chained(tree, coefficients.upper_nodes)),
+      tree_(coefficients.upper.empty() ? tree : chained_),
       coefficients_(coefficients),
-      order_(tree.postorder()),
-      not_foot_(tree.size()),
-      not_top_(tree.size()) {}
+      order_(tree_.postorder()),
+      not_foot_(tree_.size()),
+      not_top_(tree_.size()) {}
+
+GeneTotal::Descendants GeneTotal::descendants(const BranchChain& chain, int terms) {
+    const Tree leaf{{Node()}, 1, 0};
+    const Coefficients coefficients{
+        1, {chain.front()}, {1}, std::vector<int>(chain.size() - 1), {chain.begin() + 1, chain.end()}};
+    GeneTotal total(leaf, coefficients);
+    total.expand(terms, std::array{Role::counted});
+    const double* const of_one = total.series(total.tree_.root, top);
+    return {{of_one, of_one + terms}, {total.probabilities_.begin(), total.probabilities_.end()}};
+}
+
+// h = f r^(copies - 1), where now r = 1 - retention + retention f.
+void GeneTotal::duplicate_genome(int node) {
+    const Branch& branch = coefficients_.at(node, rate_class_);
+    const double* f = series(node, foot);
+    double* r = series(node, reciprocal);
+    for (int j = 0; j < terms_; ++j) r[j] = branch.retention * f[j] + (j == 0 ? 1 - branch.retention : 0);
+    std::copy_n(f, terms_, series(node, top));
+    for (int copy = 1; copy < branch.copies; ++copy)
+        multiply_series(series(node, top), r, static_cast<int>(terms_));
+    not_top_[node] = FoundCopies(branch, not_foot_[node], f[0]).any;
+}
+
+void GeneTotal::pull_back_duplication(int node, std::vector<double>& by_top, BranchSlope& slope) {
+    const Branch& branch = coefficients_.at(node, rate_class_);
+    const int terms = static_cast<int>(terms_);
+    for (int copy = 2; copy < branch.copies; ++copy)
+        pull_back(by_top.data(), series(node, reciprocal), terms);
+    double* const by_f = series(node, by_foot);
+    std::ranges::copy(by_top, by_f);
+    pull_back(by_f, series(node, reciprocal), terms);
+    pull_back(by_top.data(), series(node, foot), terms);
+    for (int j = 0; j < terms; ++j) by_f[j] += by_top[j] *= (branch.copies - 1) * branch.retention;
+    slope.growth = -dot_with_complement(by_top, series(node, foot), not_foot_[node]);
+}
 
 void GeneTotal::merge_children(int node) {
     double* f = series(node, foot);
@@ -51,6 +87,7 @@ void GeneTotal::merge_children(int node) {
 // r = 1 + q f r, h = p + (1 - p)(1 - q) f r, and dG/dz = gain r df/dz.
 void GeneTotal::lift(int node) {
     const Branch& branch = coefficients_.at(node, rate_class_);
+    if (branch.is_wgd()) return duplicate_genome(node);
     const double* f = series(node, foot);
     double* r = series(node, reciprocal);
     double* h = series(node, top);
@@ -153,6 +190,11 @@ void GeneTotal::add_slopes(double weight, CoefficientSlopes& slopes) {
             }
         }
         BranchSlope slope;
+        if (branch.is_wgd()) {
+            pull_back_duplication(node, by_top, slope);
+            slopes.at(node, rate_class_).add(slope, weight);
+            continue;
+        }
         slope.survival = -dot_with_complement(by_top, series(node, top), not_top_[node]);
         slope.gain = std::inner_product(by_log_.begin(), by_log_.end(), series(node, gained), 0.0);
         by_gained = by_log_;

@@ -24,6 +24,16 @@ public:
 
     /// The arguments must outlive this.
     GeneTotal(const Tree& tree, const Coefficients& coefficients);
+    GeneTotal(const GeneTotal&) = delete;
+    GeneTotal& operator=(const GeneTotal&) = delete;
+    ~GeneTotal() = default;
+
+    /// The first probabilities of the genes at the foot of a chain.
+    struct Descendants {
+        std::vector<double> of_one;       ///< Those of one gene at its top.
+        std::vector<double> transferred;  ///< Those that came by transfer.
+    };
+    static Descendants descendants(const BranchChain& chain, int terms);
 
     /// P(the total is at least `genes`), which must be positive. `roles` has one entry per leaf.
     double at_least(int genes, int rate_class, std::span<const Role> roles);
@@ -39,8 +49,11 @@ private:
     void expand(int terms, std::span<const Role> roles);
     void merge_children(int node);
     void lift(int node);
+    void duplicate_genome(int node);
+    void pull_back_duplication(int node, std::vector<double>& by_top, BranchSlope& slope);
     double sum_of_tail(int genes, std::span<const Role> roles);
 
+    Tree chained_;  ///< Empty if no branch is a chain.
     const Tree& tree_;
     const Coefficients& coefficients_;
     std::vector<int> order_;

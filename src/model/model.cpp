@@ -94,11 +94,14 @@ std::vector<Rates> Model::branch_factors(const State& state) const {
 std::string describe(const Model& model) {
     std::string text = fmt::format("{}, with {}, {} and {}", model.process_words, model.family_words,
                                    model.branch_words, model.root_words);
+    text += model.further_words;
     const Observation& seen = model.observation;
     std::vector<std::string> conditions;
     if (seen.min_genes > (seen.min_genomes > 0 ? 2 : 0))
         conditions.push_back("at least " + counted(seen.min_genes, "gene"));
-    if (seen.min_genomes > 0) conditions.emplace_back("genes in at least two genomes");
+    if (seen.min_genomes > 0)
+        conditions.emplace_back(seen.one_side.empty() ? "genes in at least two genomes"
+                                                      : "genes on both sides of the root");
     if (!conditions.empty()) text += ", given that each family has " + join(conditions, " and ");
     if (!seen.completeness.empty()) text += ", allowing for incomplete genomes";
     return text;

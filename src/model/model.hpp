@@ -2,7 +2,9 @@
 // and its traits.
 #pragma once
 
+#include <algorithm>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,16 +18,44 @@ struct Observation {
     int min_genomes = 0;               ///< 0 or 2.
     std::vector<double> completeness;  ///< Per genome, the share of genes found. Empty: all of them.
 
+    /// With --both-sides, the genomes on one side of the root, sorted. min_genomes is then 2, and counts
+    /// sides.
+    std::vector<int> one_side{};
+
     [[nodiscard]] double share_found(int genome) const {
         return completeness.empty() ? 1 : completeness[genome];
     }
+    /// What min_genomes counts the genome as.
+    [[nodiscard]] int group_of(int genome) const {
+        return one_side.empty()
+                   ? genome
+                   : static_cast<int>(std::binary_search(one_side.begin(), one_side.end(), genome));
+    }
 };
 
-/// Branches that share rates: the one above the genomes' last common ancestor and all below it, less those
-/// of any smaller named clade.
+/// Branches that share rates with all others of the same name: the one above the genomes' last common
+/// ancestor, and of a whole clade all below it that have no other name.
 struct Clade {
+    enum class Extent : char {
+        whole,
+        stem,
+        exact_stem,  ///< No other genome may be below it.
+    };
+
     std::string name;
     std::vector<int> genomes;
+    Extent extent = Extent::whole;
+};
+
+/// A whole-genome duplication on the branch above the genomes' last common ancestor. What is not given is
+/// estimated.
+struct WgdEvent {
+    std::vector<int> genomes;
+    int copies = 2;
+    std::optional<double> age{};  ///< Above that ancestor.
+    std::optional<double> retention{};
+    std::string name{};   ///< For the reader.
+    std::string place{};  ///< In its file, for messages.
 };
 
 /// In the words of the options of the same names.
@@ -36,6 +66,10 @@ struct ModelSpec {
     std::vector<Clade> clades{};
     std::string root{};  ///< Empty: equilibrium where the model has one, else negative binomial.
     bool dated = false;
+    std::vector<WgdEvent> wgds{};
+    std::string wgd_file{};  ///< Empty once the job is stored.
+    bool annotation_error = false;
+    std::vector<std::string> error_genomes{};  ///< The names of all, if each has an error of its own.
 };
 
 /// What the components declare besides their parameters.
@@ -43,7 +77,8 @@ struct ModelTraits {
     bool has_duplication = true;
     bool has_transfer = true;
     bool duplication_is_loss = false;
-    bool dated = false;  ///< The lengths are times, and fixed.
+    bool has_two_states = false;  ///< A family is present or absent.
+    bool dated = false;           ///< The lengths are times, and fixed.
 
     int classes = 1;
     bool shares_are_of_table = false;
@@ -63,6 +98,7 @@ struct ModelTraits {
     std::string family_words = "the same rates in all families";
     std::string branch_words = "the same rates on all branches";
     std::string root_words;
+    std::string further_words;
 };
 
 class Component;

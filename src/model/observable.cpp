@@ -1,6 +1,7 @@
 #include "model/observable.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace genetide {
 
@@ -33,20 +34,28 @@ double Observable::evaluate(int rate_class, std::span<const int> missing, double
     };
     if (!two_genomes) return term(least, 1);
 
-    // Less, for each genome, P(it has enough and the others none)
+    // Less, for each genome or side, P(it has enough and the others none)
     //   = P(it has enough or another has any) - P(another has any).
     // With least = 1 the first of these is the same for all.
-    double sum = term(least, least == 1 ? 1.0 - genomes_ + static_cast<double>(missing.size()) : 1);
-    std::replace(roles.begin(), roles.end(), Role::counted, Role::decisive);
-    for (Role& role : roles) {
-        if (role == Role::ignored) continue;
-        role = Role::counted;
-        if (least > 1) sum += term(least, -1);
-        role = Role::ignored;
-        sum += term(1, 1);
-        role = Role::decisive;
+    std::vector<std::vector<int>> groups(genomes_);
+    for (int genome = 0; genome < genomes_; ++genome) {
+        if (roles[genome] == Role::counted) groups[observation_.group_of(genome)].push_back(genome);
     }
-    return std::max(sum, 0.0);
+    std::erase(groups, std::vector<int>());
+    double sum = term(least, least == 1 ? 1 - static_cast<double>(groups.size()) : 1);
+    const double rounding = 1e-13 * std::abs(sum);
+    std::replace(roles.begin(), roles.end(), Role::counted, Role::decisive);
+    for (const std::vector<int>& group : groups) {
+        const auto give = [&](Role role) {
+            for (const int genome : group) roles[genome] = role;
+        };
+        give(Role::counted);
+        if (least > 1) sum += term(least, -1);
+        give(Role::ignored);
+        sum += term(1, 1);
+        give(Role::decisive);
+    }
+    return sum > rounding ? sum : 0;
 }
 
 }  // namespace genetide

@@ -31,7 +31,10 @@ struct ModelParameter {
     bool is_logged = true;
     /// Of a branch's parameter: the rate that it acts on. With Transform::log it multiplies that rate.
     double Rates::*rate = nullptr;
+    bool lacks_option =
+        false;  ///< Where rates are given, --set gives it, as it does all that are not logged.
 
+    [[nodiscard]] bool is_set_by_name() const { return lacks_option || !is_logged; }
     [[nodiscard]] bool is_real() const { return transform == Transform::identity; }
     [[nodiscard]] bool can_vary() const {
         return !prior.empty() || spread != no_parameter || tied_to != no_parameter;

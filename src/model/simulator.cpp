@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "genetide/error.hpp"
 
@@ -35,25 +36,28 @@ double draw_cluster(double spread, Random& random) {
 
 bool passes_filter(const Observation& observation, std::span<const int> counts) {
     std::int64_t genes = 0;
-    int genomes = 0;
-    for (const int count : counts) {
-        genes += std::max(count, 0);
-        genomes += count > 0 ? 1 : 0;
+    int groups = 0;
+    for (int genome = 0, last = 0; genome < counts.size(); ++genome) {
+        if (counts[genome] <= 0) continue;
+        genes += counts[genome];
+        const int group = observation.group_of(genome);
+        groups += std::exchange(last, group) != group || groups == 0 ? 1 : 0;
     }
-    return genes >= observation.min_genes && genomes >= observation.min_genomes;
+    return genes >= observation.min_genes && groups >= observation.min_genomes;
 }
 
 // A negative binomial with shape r and parameter q is the sum of Poisson(-r ln(1 - q)) logarithmic clusters.
-Simulator::RateClass Simulator::make_class(const Tree& tree, const Evolution& evolution, int k) {
+Simulator::RateClass Simulator::make_class(const Evolution& evolution, int k) const {
     const FamilyClass& own = evolution.classes[k];
     RateClass result;
+    result.root_mean = own.root_mean;
     result.cluster_spread = std::log1p(own.root_dispersion);
     const double clusters =
         own.root_mean * (own.root_dispersion > 0 ? result.cluster_spread / own.root_dispersion : 1);
     double origins = 0;
-    for (int node = 0; node < tree.size(); ++node) {
-        result.events.push_back(evolution.rates(node, k) * tree[node].length);
-        origins += node == tree.root ? clusters : result.events.back().transfer;
+    for (const Operator& each : operators_) {
+        result.events.push_back(each.events(evolution, k));
+        origins += each.kind == Operator::Kind::root ? clusters : result.events.back().transfer;
         result.origins_upto.push_back(origins);
     }
     if (std::isnan(origins)) throw InputError("simulation needs all rates and all branch lengths");
@@ -61,16 +65,20 @@ Simulator::RateClass Simulator::make_class(const Tree& tree, const Evolution& ev
 }
 
 Simulator::Simulator(const Model& model, const State& state)
-    : tree_(state.tree),
-      preorder_(tree_.postorder()),
+    : has_two_states_(model.has_two_states),
       observation_(model.observation),
       by_share_(model.shares_are_of_table),
-      needs_origin_(observation_.min_genes > 0 || observation_.min_genomes > 0) {
-    std::reverse(preorder_.begin(), preorder_.end());
+      needs_origin_(!has_two_states_ && (observation_.min_genes > 0 || observation_.min_genomes > 0)) {
     const Evolution evolution = model.evolution(state);
     if (evolution.fault != nullptr) throw InputError(evolution.fault);
+    operators_ = operators_of(state.tree, evolution, Genes::observed);
+    wgds_ = evolution.wgds;
+    tree_ = chained(state.tree, upper_nodes(state.tree, operators_));
+    preorder_ = tree_.postorder();
+    std::reverse(preorder_.begin(), preorder_.end());
+    history_.genes.resize(state.tree.size());
     for (int k = 0; k < model.classes; ++k) {
-        classes_.push_back(make_class(tree_, evolution, k));
+        classes_.push_back(make_class(evolution, k));
         const double has_origin = needs_origin_ ? -std::expm1(-classes_.back().origins_upto.back()) : 1;
         weights_.push_back(evolution.classes[k].share * (by_share_ ? 1 : has_origin));
         if (has_origin == 0 && (!by_share_ || weights_.back() > 0)) {
@@ -101,14 +109,24 @@ int Simulator::evolve(int genes, const Rates& events, double time, Random& rando
     return genes;
 }
 
-void Simulator::draw(int rate_class, Random& random) {
-    const RateClass& rates = classes_[rate_class];
+// The last gain or loss on a branch decides, whether or not it changed anything.
+void Simulator::draw_presence(const RateClass& rates, Random& random) {
+    for (const int node : preorder_) {
+        const Rates& events = rates.events[node];
+        const double uniform = random.uniform();
+        if (node == tree_.root) {
+            genes_[node] = uniform * (1 + rates.root_mean) < rates.root_mean ? 1 : 0;
+        } else if (uniform < events.sum() && -std::log1p(-uniform) < events.sum()) {
+            genes_[node] = random.uniform() * events.sum() < events.transfer ? 1 : 0;
+        } else {
+            genes_[node] = genes_[tree_[node].parent];
+        }
+    }
+}
+
+void Simulator::draw_genes(const RateClass& rates, Random& random) {
     const std::vector<double>& upto = rates.origins_upto;
-    std::vector<int>& genes = history_.genes;
-    history_.rate_class = rate_class;
-    genes.assign(tree_.size(), 0);
-    events_ = 0;
-    work_ += tree_.size();
+    std::vector<int>& genes = genes_;
     // The origins lie on one line made of all branches. Given that there is one, the first is a truncated
     // exponential and the others follow as ever: no time is spent on families that never had a gene.
     double at =
@@ -124,9 +142,30 @@ void Simulator::draw(int rate_class, Random& random) {
     }
     for (const int node : preorder_) {
         if (node == tree_.root) continue;
-        genes[node] =
-            checked_size(genes[node] + evolve(genes[tree_[node].parent], rates.events[node], 1, random));
+        const int top = genes[tree_[node].parent];
+        genes[node] = checked_size(genes[node] + evolve(top, rates.events[node], 1, random));
+        if (operators_[node].kind != Operator::Kind::wgd) continue;
+        const Wgd& wgd = wgds_[operators_[node].wgd];
+        work_ += top;
+        for (int copy = 0; copy < top * (wgd.copies - 1); ++copy)
+            genes[node] += random.uniform() < wgd.retention ? 1 : 0;
     }
+}
+
+void Simulator::draw(int rate_class, Random& random) {
+    std::vector<int>& genes = genes_;
+    history_.rate_class = rate_class;
+    genes.assign(tree_.size(), 0);
+    events_ = 0;
+    work_ += tree_.size();
+    if (has_two_states_) {
+        draw_presence(classes_[rate_class], random);
+    } else {
+        draw_genes(classes_[rate_class], random);
+    }
+    for (int node = 0; node < history_.genes.size(); ++node)
+        history_.genes[node] =
+            genes[operators_[node].kind == Operator::Kind::error ? tree_[node].parent : node];
     history_.counts.assign(genes.begin(), genes.begin() + tree_.leaf_count);
     for (int genome = 0; genome < tree_.leaf_count; ++genome) {
         const double share = observation_.share_found(genome);

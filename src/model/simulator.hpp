@@ -10,6 +10,7 @@
 #include "core/random.hpp"
 #include "data/table.hpp"
 #include "model/model.hpp"
+#include "model/operators.hpp"
 
 namespace genetide {
 
@@ -42,17 +43,24 @@ private:
     /// An origin is a gene that came by transfer, or a cluster of genes at the root. Origins are a Poisson
     /// process, and the descendants of each evolve on their own.
     struct RateClass {
-        std::vector<Rates> events;         ///< Per node, the rates times the length of its branch.
-        std::vector<double> origins_upto;  ///< Per node, the expected origins up to and with it.
-        double cluster_spread = 0;         ///< -ln(1 - q) of the logarithmic law of the root's clusters.
+        std::vector<Rates> events;         ///< Per operator.
+        std::vector<double> origins_upto;  ///< Per operator, the expected origins up to and with it.
+        double root_mean = 0;
+        double cluster_spread = 0;  ///< -ln(1 - q) of the logarithmic law of the root's clusters.
     };
 
-    static RateClass make_class(const Tree& tree, const Evolution& evolution, int k);
+    [[nodiscard]] RateClass make_class(const Evolution& evolution, int k) const;
     void draw(int rate_class, Random& random);
+    void draw_genes(const RateClass& rates, Random& random);
+    void draw_presence(const RateClass& rates, Random& random);
     int evolve(int genes, const Rates& events, double time, Random& random);
     void count_event();
 
-    Tree tree_;
+    std::vector<Operator> operators_;
+    std::vector<Wgd> wgds_;
+    Tree tree_;               ///< With a node for each operator.
+    std::vector<int> genes_;  ///< At their feet.
+    bool has_two_states_;
     std::vector<int> preorder_;
     Observation observation_;
     bool by_share_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "model/observable.hpp"
 
@@ -18,6 +19,32 @@ Rates by_log_events(const Rates& events, const Branch& branch, const BranchSlope
     return {by_logit - slope.gain - events.duplication * by_x, events.loss * by_x, slope.gain};
 }
 
+void add_root_slope(const Evolution& evolution, int k, const BranchSlope& slope, FamilyClass& by) {
+    // Logit q is the logarithm of the dispersion, and gain / q is mean / dispersion. With two states they are
+    // the logarithm of the probability of presence, and -1.
+    by.root_mean =
+        evolution.has_two_states ? slope.growth / (1 + evolution.classes[k].root_mean) : slope.gain;
+    by.root_dispersion = evolution.has_two_states ? 0 : slope.growth - slope.gain;
+}
+
+void add_event_slopes(const Operator& own, const Evolution& evolution, int k, const Branch& branch,
+                      const BranchSlope& slope, Evolution& by) {
+    Rates events = own.events(evolution, k);
+    if (evolution.has_two_states) events.duplication = -events.transfer;
+    Rates by_events = by_log_events(events, branch, slope);
+    if (evolution.has_two_states) by_events.transfer += std::exchange(by_events.duplication, 0);
+    if (own.kind == Operator::Kind::error) {
+        by.errors[own.node] += by_events;
+        return;
+    }
+    by.classes[k].rates += by_events;
+    by.factors(own.node, k) += by_events;
+    for (const auto& [wgd, sign] : {std::pair(own.wgd, 1), std::pair(own.wgd_below, -1)}) {
+        if (wgd != Operator::no_wgd && own.time > 0)
+            by.wgds[wgd].age += sign * by_events.sum() * evolution.wgds[wgd].age / own.time;
+    }
+}
+
 }  // namespace
 
 State state_slopes(const Model& model, const State& state, const Evolution& evolution,
@@ -31,17 +58,25 @@ State state_slopes(const Model& model, const State& state, const Evolution& evol
             observable.add_slopes(k, -slopes.weights[k] / std::max(observable.probability(k), 1e-300),
                                   slopes);
     }
-    Evolution result{{}, std::vector<Rates>(evolution.branch_factors.size(), {0, 0, 0})};
-    for (int k = 0; k < coefficients.classes; ++k) {
-        // At the root, logit q is the logarithm of the dispersion, and gain / q is mean / dispersion.
-        const BranchSlope& root = slopes.at(tree.root, k);
-        result.classes.push_back({{0, 0, 0}, slopes.weights[k], root.gain, root.growth - root.gain});
-    }
-    for (int node = 0; node < tree.size(); ++node) {
-        for (int k = 0; k < coefficients.classes && node != tree.root; ++k) {
-            result.classes[k].rates += result.factors(node, k) = by_log_events(
-                evolution.rates(node, k) * tree[node].length, coefficients.at(node, k), slopes.at(node, k));
+    Evolution result{{},
+                     std::vector<Rates>(evolution.branch_factors.size(), {0, 0, 0}),
+                     std::vector<Wgd>(evolution.wgds.size()),
+                     std::vector<Rates>(evolution.errors.size(), {0, 0, 0})};
+    for (const double by_weight : slopes.weights) result.classes.push_back({{0, 0, 0}, by_weight});
+    for (int slot = 0; const Operator& own : operators_of(tree, evolution, Genes::observed)) {
+        for (int k = 0; k < coefficients.classes; ++k) {
+            const BranchSlope& slope = slopes.at(slot, k);
+            if (own.kind == Operator::Kind::root) {
+                add_root_slope(evolution, k, slope, result.classes[k]);
+            } else if (own.kind == Operator::Kind::root_singles) {
+                result.classes[k].root_singles = slope.gain;
+            } else if (own.kind == Operator::Kind::wgd) {
+                result.wgds[own.wgd].retention += slope.growth;
+            } else {
+                add_event_slopes(own, evolution, k, coefficients.at(slot, k), slope, result);
+            }
         }
+        ++slot;
     }
     return model.pull_back(state, evolution, std::move(result));
 }

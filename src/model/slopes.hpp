@@ -10,7 +10,7 @@ namespace genetide {
 /// In coordinates that stay finite at p = 1 and at q = 0, and that thinning only shifts.
 struct BranchSlope {
     double survival = 0;  ///< By ln(1 - p).
-    double growth = 0;    ///< By ln(q / (1 - q)), with gain / q held.
+    double growth = 0;    ///< By ln(q / (1 - q)), with gain / q held; or by ln(retention).
     double gain = 0;      ///< By ln(gain), with q held.
 
     void add(const BranchSlope& other, double weight = 1) {
@@ -23,13 +23,15 @@ struct BranchSlope {
 struct CoefficientSlopes {
     CoefficientSlopes() = default;
     explicit CoefficientSlopes(const Coefficients& shape)
-        : classes(shape.classes), branches(shape.branches.size()), weights(shape.classes) {}
+        : classes(shape.classes),
+          branches(shape.branches.size() + shape.upper.size()),
+          weights(shape.classes) {}
 
     int classes = 0;
     std::vector<BranchSlope> branches;
     std::vector<double> weights;  ///< By their logarithms.
 
-    BranchSlope& at(int node, int rate_class) { return branches[node * classes + rate_class]; }
+    BranchSlope& at(int slot, int rate_class) { return branches[slot * classes + rate_class]; }
 };
 
 /// The chain rule through observed_coefficients, whose result `coefficients` is; see Model::pull_back.

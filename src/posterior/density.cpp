@@ -88,7 +88,10 @@ const Density::Slope& Density::slope_at(const Point& point) {
     return recent_[0] = std::move(fresh);
 }
 
-bool Density::prunes() const { return parameters_.model().unrooted() && !parameters_.topologies().are_one(); }
+bool Density::prunes() const {
+    const Model& model = parameters_.model();
+    return model.has_two_states || (model.unrooted() && !parameters_.topologies().are_one());
+}
 
 bool Density::keeps_giants() const {
     return options_.is_precise ||

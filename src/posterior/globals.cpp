@@ -6,6 +6,7 @@
 #include <numbers>
 #include <utility>
 
+#include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -37,9 +38,9 @@ double normal_log_density(double x, double deviation) {
     return -x * x / (2 * deviation * deviation) - std::log(deviation * std::sqrt(2 * std::numbers::pi));
 }
 
-Globals::Globals(Model model, const Priors& priors, double height) : model_(std::move(model)) {
+Globals::Globals(Model model, const Priors& priors, const Tree& tree) : model_(std::move(model)) {
     for (const auto& component : model_.components)
-        component->add_variates({model_, priors, height}, variates_);
+        component->add_variates({model_, priors, tree, model_.dated ? height(tree) : 1}, variates_);
     for (const bool spreads : {false, true}) {
         for (int i = 0; const ModelParameter& own : model_.table.globals) {
             if (own.can_vary() && own.tied_to == no_parameter && is_spread(model_.table, i) == spreads)

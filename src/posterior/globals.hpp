@@ -26,8 +26,8 @@ struct GlobalValues {
 /// or itself if it is real.
 class Globals {
 public:
-    /// `height` is that of a dated tree. Throws InputError if the priors leave the model no room.
-    Globals(Model model, const Priors& priors, double height);
+    /// `tree` counts only if it is dated. Throws InputError if the priors leave the model no room.
+    Globals(Model model, const Priors& priors, const Tree& tree);
 
     [[nodiscard]] int size() const { return static_cast<int>(free_.size()); }
     /// Spreads come last. A gradient is never taken by them: their joint mode with what they spread can be

@@ -25,7 +25,7 @@ double typical_genome_size(const Table& table) {
 Parameters::Parameters(const Problem& problem, int genomes, double genes)
     : model_(problem.model),
       topologies_(problem, genomes),
-      globals_(model_, problem.priors, model_.dated ? height(topologies_.outline()) : 1),
+      globals_(model_, problem.priors, topologies_.outline()),
       lengths_(problem.priors.branch_lengths, length_scale(model_, genes)),
       genes_(genes) {
     for (int i = 0; i < model_.table.per_branch.size(); ++i) {

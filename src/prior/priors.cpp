@@ -23,10 +23,14 @@ std::vector<std::string> special_keys() {
             "preset",      "format_version"};
 }
 
-/// A concentration is a number, and only a spread may be 0.
+/// A concentration is a number, a share is at most 1, and only a spread may be 0.
 Distribution read_named(const TomlEntry& entry) {
     if (entry.key().ends_with("_concentration")) return Distribution::fixed_at(entry.positive_number());
-    return entry.key().ends_with("_spread") ? read_distribution(entry) : read_positive_distribution(entry);
+    Distribution prior =
+        entry.key().ends_with("_spread") ? read_distribution(entry) : read_positive_distribution(entry);
+    if ((entry.key().ends_with("_share") || entry.key().ends_with("_retention")) && prior.upper() > 1)
+        entry.fail("it cannot be above 1; give `upper = 1`, or a beta distribution");
+    return prior;
 }
 
 void read_rate(const TomlEntry& file, const std::string& name, RatePrior& prior) {

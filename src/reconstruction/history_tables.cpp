@@ -7,6 +7,7 @@
 
 #include "ancestry/node_names.hpp"
 #include "reconstruction/node_results.hpp"
+#include "reconstruction/sure_changes.hpp"
 
 namespace genetide {
 namespace {
@@ -38,8 +39,8 @@ public:
             const NodeAverages& at = nodes[node];
             if (sparse_ && at[quantity::present] < negligible_probability) continue;
             out.text(table_.families[family]).text(results_.nodes[node].name).decimal(at[quantity::genes]);
-            out.decimal(probability(at, quantity::present))
-                .decimal(probability(at, quantity::several))
+            out.decimal(printed_probability(at, quantity::present))
+                .decimal(printed_probability(at, quantity::several))
                 .end_row();
         }
     }
@@ -52,36 +53,42 @@ public:
             };
             if (sparse_ && std::ranges::none_of(change_kinds, matters)) continue;
             out.text(table_.families[family]).text(results_.nodes[node].name);
-            for (const ChangeKind& kind : change_kinds) out.decimal(probability(at, kind.quantity));
+            for (const ChangeKind& kind : change_kinds) out.decimal(printed_probability(at, kind.quantity));
             out.decimal(at[quantity::net_change]).end_row();
         }
     }
 
     void list_changes(int family, std::span<const NodeAverages> nodes, TidyTable& out) {
         ChangeListing& listing = results_.listing;
-        for (const int node : branches()) {
-            const NodeAverages& at = nodes[node];
-            for (int kind = 0; kind < change_kinds.size(); ++kind) {
-                const double chance = probability(at, change_kinds[kind].quantity);
-                if (chance < listing.min_probability) continue;
-                ++(results_.nodes[node].*change_totals[kind]).listed;
-                ++listing.count;
-                listing.false_discovery_rate +=
-                    (1 - chance - listing.false_discovery_rate) / static_cast<double>(listing.count);
-                out.text(table_.families[family])
-                    .text(results_.nodes[node].name)
-                    .text(change_kinds[kind].name);
-                out.decimal(chance).decimal(std::max(at[quantity::genes] - at[quantity::net_change], 0.0F));
-                out.decimal(at[quantity::genes]).decimal(plan_.support[node]).end_row();
-            }
+        for (const SureChange& change :
+             sure_changes(results_.tree, order_, nodes, listing.min_probability, listing.has_regions)) {
+            const NodeAverages& at = nodes[change.node];
+            if (change.place == ChangePlace::branch)
+                ++(results_.nodes[change.node].*change_totals[change.kind]).listed;
+            ++listing.count;
+            listing.false_discovery_rate +=
+                (1 - change.probability - listing.false_discovery_rate) / static_cast<double>(listing.count);
+            out.text(table_.families[family])
+                .text(results_.nodes[change.node].name)
+                .text(change_kinds[change.kind].name);
+            out.decimal(change.probability)
+                .decimal(change.place == ChangePlace::branch
+                             ? std::max(at[quantity::genes] - at[quantity::net_change], 0.0F)
+                             : nodes[change.from][quantity::genes]);
+            out.decimal(at[quantity::genes]).decimal(plan_.support[change.node]);
+            if (listing.has_regions)
+                out.text(place_name(change.place)).text(results_.nodes[change.from].name);
+            out.end_row();
         }
     }
 
     void add_to_categories(int family, std::span<const NodeAverages> nodes) {
         for (int column = 0; column < categories_.size(); ++column) {
-            Sums* sums = &sums_[column][categories_[column].value_of[family] * nodes.size()];
-            for (int node = 0; node < nodes.size(); ++node) {
-                for (int i = 0; i < quantity::summed; ++i) sums[node][i] += nodes[node][i];
+            for (const int value : categories_[column].values_of[family]) {
+                Sums* sums = &sums_[column][value * nodes.size()];
+                for (int node = 0; node < nodes.size(); ++node) {
+                    for (int i = 0; i < quantity::summed; ++i) sums[node][i] += nodes[node][i];
+                }
             }
         }
     }
@@ -105,10 +112,6 @@ public:
 private:
     using Sums = std::array<double, quantity::summed>;
 
-    /// As it is printed, so that the listing rule agrees with changes.tsv.
-    static double probability(const NodeAverages& at, int which) {
-        return std::min(std::rint(at[which] * 1e5) / 1e5, 1.0);
-    }
     [[nodiscard]] std::span<const int> branches() const { return std::span(order_).subspan(1); }
 
     const Table& table_;
@@ -128,7 +131,8 @@ void write_history_tables(const std::filesystem::path& folder, const Table& tabl
     using Columns = std::vector<std::string>;
     const Columns content_columns{"family", "node", "mean", "present", "several"};
     const Columns change_columns{"family", "node", "gain", "loss", "expansion", "contraction", "net"};
-    const Columns listed_columns{"family", "node", "change", "probability", "before", "after", "support"};
+    Columns listed_columns{"family", "node", "change", "probability", "before", "after", "support"};
+    if (results.listing.has_regions) listed_columns.insert(listed_columns.end(), {"place", "from"});
     const Columns category_columns{"annotation", "value", "size",   "node",       "genes",
                                    "families",   "gains", "losses", "expansions", "contractions"};
     HistoryWriter writer(table, plan, categories, results);

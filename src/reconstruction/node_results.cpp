@@ -6,6 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "core/text.hpp"
+#include "data/tree_edit.hpp"
 
 namespace genetide {
 namespace {
@@ -107,6 +108,47 @@ void set_branch_factors(const Model& model, std::span<const State> states, Ances
             results.nodes[node].*factor_kinds[kind].result = central_interval(std::move(values));
         }
     }
+}
+
+void set_wgds(const Model& model, const SamplePlan& plan, AncestryResults& results) {
+    for (const WgdEvent& event : model.spec.wgds)
+        results.wgds.push_back({last_common_ancestor(results.tree, event.genomes), event.copies});
+    for (const PlannedSample& sample : plan.even_samples()) {
+        for (std::size_t i = 0; const Wgd& sampled : model.evolution(sample.state).wgds) {
+            results.wgds[i].age += sampled.age / plan.even;
+            results.wgds[i++].retention += sampled.retention / plan.even;
+        }
+    }
+}
+
+// Such a branch expands a good share of its families, far more than it contracts, and more per unit of length
+// than most branches do.
+std::vector<std::string> branches_like_wgd(const Model& model, const AncestryResults& results) {
+    constexpr double least_share = 0.04;
+    constexpr double least_families = 30;
+    const Tree& tree = results.tree;
+    const auto share = [&](int node) {
+        return results.nodes[node].expansions.in_table / results.nodes[tree[node].parent].families_in_table;
+    };
+    std::vector<int> branches = tree.postorder();
+    std::erase_if(branches, [&](int node) {
+        return node == tree.root || !(tree[node].length > 0 && std::isfinite(share(node)));
+    });
+    if (branches.empty() || !(model.has_duplication || model.duplication_is_loss)) return {};
+    std::ranges::sort(branches, std::greater(), [&](int node) { return share(node) / tree[node].length; });
+    const int usual = branches[branches.size() * 2 / 3];
+    std::vector<std::string> names;
+    for (const int node : branches) {
+        const NodeResult& own = results.nodes[node];
+        const double excess =
+            share(node) - unusual_ratio * share(usual) * tree[node].length / tree[usual].length;
+        if (excess > least_share &&
+            own.expansions.in_table > std::max(least_families, unusual_ratio * own.contractions.in_table) &&
+            own.expansions.in_table > own.gains.in_table &&
+            std::ranges::count(results.wgds, node, &Wgd::node) == 0)
+            names.push_back(own.name);
+    }
+    return names;
 }
 
 void mark_unusual_branches(const Predictions& predictions, AncestryResults& results) {

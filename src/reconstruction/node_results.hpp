@@ -24,4 +24,9 @@ void set_branch_factors(const Model& model, std::span<const State> states, Ances
 /// Marks the branches with far more or fewer changes than predicted, or with factors far from 1.
 void mark_unusual_branches(const Predictions& predictions, AncestryResults& results);
 
+void set_wgds(const Model& model, const SamplePlan& plan, AncestryResults& results);
+
+/// The names of the branches without a whole-genome duplication that look as if they had one.
+std::vector<std::string> branches_like_wgd(const Model& model, const AncestryResults& results);
+
 }  // namespace genetide

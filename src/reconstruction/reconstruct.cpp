@@ -5,12 +5,15 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <set>
 
 #include "ancestry/effort.hpp"
 #include "ancestry/node_names.hpp"
 #include "ancestry/unobserved.hpp"
+#include "checks/significance.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
+#include "reconstruction/change_files.hpp"
 #include "reconstruction/history_tables.hpp"
 #include "reconstruction/node_results.hpp"
 #include "reconstruction/result_files.hpp"
@@ -32,7 +35,9 @@ public:
           source_(source),
           options_(options),
           deadline_(options.seconds ? Deadline(*options.seconds) : Deadline()),
-          categories_(categories_of(table, options.by)) {}
+          categories_(categories_of(table, options.by)) {
+        if (!options.terms.empty()) terms_ = read_terms(options.terms, table);
+    }
 
     AncestryResults run(const std::filesystem::path& folder) {
         const Rooting rooting = root_and_name();
@@ -53,8 +58,11 @@ public:
         mark_unusual_branches(predictions_, results_);
         results_.simulated_tables = predictions_.tables;
         results_.checks = predictions_.checks;
+        set_wgds(model_, plan_, results_);
+        test_changes();
         add_notes();
 
+        write_change_files(folder, table_, terms_, results_);
         if (!source_.has_family_rates) write_family_rates(folder, model_, table_, class_means_, categories_);
         write_result_files(folder, results_);
         store_ancestry(folder, results_);
@@ -75,12 +83,14 @@ private:
         results_.root_source = rooting.source;
         results_.root_note = rooting.note;
         for (const int genome : evidence.outgroup) results_.outgroup.push_back(table_.genomes[genome]);
-        for (std::string& name : name_nodes(rooting.tree, table_.genomes, source_.user_tree)) {
+        for (std::string& name :
+             name_nodes(rooting.tree, table_.genomes, source_.user_tree, source_.node_numbers)) {
             results_.nodes.emplace_back().name = std::move(name);
         }
         for (const Annotation& annotation : table_.annotations)
             results_.annotation_names.push_back(annotation.name);
         results_.listing.min_probability = options_.min_probability;
+        results_.listing.has_regions = model_.has_two_states;
         return rooting;
     }
 
@@ -209,8 +219,38 @@ private:
         return totals;
     }
 
+    void test_changes() {
+        if (terms_) report(terms_->note);
+        if (model_.has_two_states) return;
+        try {
+            find_significant_changes(
+                model_, table_, predictions_.some_families, plan_,
+                [&] { return deadline_.left() < 0 || (options_.stop && options_.stop()); }, results_);
+        } catch (const Cancelled&) {
+            throw_if(options_.stop);
+            results_.notes.emplace_back(
+                "Time ran short, so no change was tested for significance. `genetide ancestors` on this "
+                "folder does that.");
+        }
+        // The report draws them, and should stay small.
+        const std::size_t most = 300'000 / results_.nodes.size();
+        std::set<int> first;
+        for (const SignificantChange& change : results_.significant) {
+            if (first.size() < most) first.insert(change.family);
+        }
+        std::erase_if(results_.histories,
+                      [&](const FamilyHistory& each) { return !first.contains(each.family); });
+    }
+
     void add_notes() {
         std::vector<std::string>& notes = results_.notes;
+        if (const auto names = branches_like_wgd(model_, results_); !names.empty()) {
+            notes.push_back(fmt::format(
+                "Unusually many families expanded on the {} to {}, as after a whole-genome duplication, or "
+                "in an assembly that keeps both haplotypes. If there was one, give it with --wgd on a dated "
+                "tree: its copies are then not counted as significant.",
+                names.size() == 1 ? "branch" : "branches", list_some(names, 12)));
+        }
         if (!predictions_.failure.empty()) {
             notes.push_back(fmt::format(
                 "{} could not be simulated: {}.",
@@ -251,6 +291,7 @@ private:
     const AncestryOptions& options_;
     Deadline deadline_;
     std::vector<Categories> categories_;
+    std::optional<Terms> terms_;
     SamplePlan plan_;
     Predictions predictions_;
     AncestryResults results_;
@@ -263,6 +304,7 @@ private:
 void check_ancestry_options(const AncestryOptions& options, const Table& table) {
     match_outgroup(options.outgroup, table.genomes);
     categories_of(table, options.by);
+    if (!options.terms.empty()) read_terms(options.terms, table);
 }
 
 double ancestry_seconds(const Model& model, const Table& table) {

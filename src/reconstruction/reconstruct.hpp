@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "ancestry/node_names.hpp"
 #include "ancestry/results.hpp"
 #include "ancestry/rooting.hpp"
 #include "core/cancelled.hpp"
@@ -22,6 +23,7 @@ struct AncestryOptions {
     std::optional<int> samples;         ///< To average over. By default it follows from the problem's size.
     double min_probability = 0.9;       ///< Of a change that is listed.
     std::vector<std::string> by;        ///< Annotation columns for totals; see categories_of.
+    std::string terms;                  ///< A file; see read_terms.
     std::uint64_t seed = 1;             ///< Of the simulated tables.
     /// The time allowed. If it is short, fewer samples are averaged and tables simulated, and a note says so.
     std::optional<double> seconds;
@@ -44,10 +46,11 @@ struct AncestrySource {
     bool has_family_rates = false;       ///< The folder holds these files already, and keeps them.
     std::vector<ModelAtMode> rivals{};   ///< Other good models, for the range of each ancestor's size.
     bool is_preliminary = false;         ///< The one state is a mode, until there are samples.
+    NodeNumbers node_numbers = NodeNumbers::by_genomes;
 };
 
-/// Throws InputError if the options name genomes or columns that the table lacks. A job calls it at its
-/// start, so as not to fail at its end.
+/// Throws InputError if the options name genomes, columns or terms that the table lacks. A job calls it at
+/// its start, so as not to fail at its end.
 void check_ancestry_options(const AncestryOptions& options, const Table& table);
 
 /// Roughly the seconds that a reconstruction takes on one core, for a job that must leave time for it.

@@ -10,6 +10,7 @@
 #include "core/files.hpp"
 #include "data/newick.hpp"
 #include "reconstruction/node_results.hpp"
+#include "summary/topology.hpp"
 #include "trace/nexus_text.hpp"
 
 namespace genetide {
@@ -40,6 +41,7 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
         columns.insert(columns.end(), {"genes_in_table_low", "genes_in_table_high",
                                        "genes_in_table_least_of_models", "genes_in_table_most_of_models"});
     }
+    columns.emplace_back("genomes");
     const Tree& tree = results.tree;
     write_tidy_table(path, columns, [&](TidyTable& out) {
         for (const int node : reading_order(tree)) {
@@ -65,7 +67,9 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
             for (const Extent& extent : {at.genes_in_table_95, at.genes_by_model}) {
                 if (results.compares_models()) out.number(extent.low).number(extent.high);
             }
-            out.end_row();
+            std::vector<std::string> genomes;
+            for (const int genome : genomes_below(tree, node)) genomes.push_back(results.nodes[genome].name);
+            out.text(name_list(genomes)).end_row();
         }
     });
 }

@@ -64,6 +64,14 @@ std::string ancestry_sentences(const AncestryResults& ancestry, bool has_posteri
         "genes that left no descendant.",
         has_posterior ? fmt::format("averaged over {} from the posterior", counted(ancestry.samples, "draw"))
                       : "inferred at the mode");
+    if (ancestry.has_tests) {
+        text +=
+            " Each family and branch was tested by the Bayes factor of a free jump in size against the "
+            "fitted process, calibrated on simulated families, at a false discovery rate of 5% (Benjamini "
+            "and Hochberg 1995).";
+    }
+    if (!ancestry.terms_note.empty())
+        text += " Terms were tested for enrichment by an exact test stratified by family size.";
     if (ancestry.checks.empty()) return text;
     std::vector<std::string> failed;
     for (const PredictiveCheck& check : ancestry.checks) {

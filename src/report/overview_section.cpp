@@ -14,7 +14,7 @@ namespace {
 
 /// By the column's name, or by what follows the group's or the clade's.
 std::string meaning_of(const std::string& column) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 17> meanings{{
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 26> meanings{{
         {"duplication", "A gene gains a copy"},
         {"transfer", "A family gains a gene from outside"},
         {"loss", "A gene is lost"},
@@ -23,6 +23,15 @@ std::string meaning_of(const std::string& column) {
         {"gammaShape", "Smaller: families differ more in speed"},
         {"rootMean", "Genes per family at the root"},
         {"rootShape", "Smaller: families at the root differ more in size"},
+        {"rootTailShare", "The root's genes that are in large families"},
+        {"rootTailSize", "Larger: the root's largest families are larger"},
+        {"retention", "New copies that were kept"},
+        {"age", "When the genome was duplicated"},
+        {"split", "A gene is counted twice"},
+        {"missed", "A gene is not counted"},
+        {"spurious", "A family gets a gene that does not exist"},
+        {"errorSpread", "How much the error varies among genomes"},
+        {"logError", "Above 0: more errors than most genomes"},
         {"duplicationSpread", "How much duplication varies among branches"},
         {"transferSpread", "How much transfer varies among branches"},
         {"lossSpread", "How much loss varies among branches"},

@@ -76,15 +76,35 @@ void Page::table(const TextTable& table) {
     body_ += "</tbody></table></div>\n";
 }
 
-/// The rows travel as hidden tab-separated text, which takes a third of the room of cells.
+/// As tab-separated text, which takes a third of the room of cells.
+void Page::hidden_rows(const std::vector<TableRow>& rows, std::string_view name) {
+    body_ += fmt::format(R"(<pre class="{}" hidden>)", name);
+    for (const TableRow& row : rows) {
+        for (const std::string& cell : row) body_ += escaped(cell) + (&cell == &row.back() ? '\n' : '\t');
+    }
+    body_ += "</pre>";
+}
+
 void Page::searchable_table(const TextTable& table) {
     body_ += fmt::format(R"(<div class="searchable">{})", embedded::report::search_html);
     table_head(table);
-    body_ += "</tbody></table></div><pre hidden>";
-    for (const TableRow& row : table.rows) {
-        for (const std::string& cell : row) body_ += escaped(cell) + (&cell == &row.back() ? '\n' : '\t');
-    }
-    body_ += "</pre></div>\n";
+    body_ += "</tbody></table></div>";
+    hidden_rows(table.rows, "rows");
+    body_ += "</div>\n";
+}
+
+void Page::linked_table(const TextTable& table, const std::vector<std::pair<int, int>>& links,
+                        const std::vector<TableRow>& histories, const Svg& tree) {
+    body_ +=
+        R"(<div class="linked"><p><label>Branch to <select><option value="">any node</option></select></label></p>)";
+    searchable_table(table);
+    std::vector<TableRow> rows;
+    rows.reserve(links.size());
+    for (const auto& [node, history] : links) rows.push_back({std::to_string(node), std::to_string(history)});
+    hidden_rows(rows, "links");
+    hidden_rows(histories, "histories");
+    body_ += "<figure hidden><figcaption></figcaption>" + tree.document("The genes of one family") +
+             "</figure></div>\n";
 }
 
 void Page::figure(const std::string& name, const Svg& svg, std::string_view title, std::string_view caption) {
@@ -118,10 +138,11 @@ void Page::open_fold(std::string_view title) {
 void Page::close() { body_ += closing_; }
 
 std::string Page::html(std::string_view title, std::string_view subtitle) const {
-    return fmt::format(fmt::runtime(embedded::report::page_html), fmt::arg("title", escaped(title)),
-                       fmt::arg("subtitle", escaped(subtitle)), fmt::arg("menu", menu_),
-                       fmt::arg("body", body_), fmt::arg("style", embedded::report::page_css),
-                       fmt::arg("script", embedded::report::search_js));
+    return fmt::format(
+        fmt::runtime(embedded::report::page_html), fmt::arg("title", escaped(title)),
+        fmt::arg("subtitle", escaped(subtitle)), fmt::arg("menu", menu_), fmt::arg("body", body_),
+        fmt::arg("style", embedded::report::page_css),
+        fmt::arg("script", fmt::format("{}{}", embedded::report::search_js, embedded::report::changes_js)));
 }
 
 }  // namespace genetide::report

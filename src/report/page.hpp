@@ -39,6 +39,11 @@ public:
     void table(const TextTable& table);
     /// For many rows: the page's script searches, sorts and pages them.
     void searchable_table(const TextTable& table);
+    /// The same for changes, each of a node and a family. The script shows those of a branch whose text is
+    /// clicked in any figure, and writes the family of a row that is clicked at the nodes of `tree`. `links`
+    /// has for each row its node and its place among `histories`, or -1, and those have a cell for each node.
+    void linked_table(const TextTable& table, const std::vector<std::pair<int, int>>& links,
+                      const std::vector<TableRow>& histories, const Svg& tree);
     /// `name` is that of its file, and is made fit for one.
     void figure(const std::string& name, const Svg& svg, std::string_view title,
                 std::string_view caption = {});
@@ -55,6 +60,7 @@ public:
 private:
     void element(std::string_view tag, std::string_view text, std::string_view attributes = {});
     void table_head(const TextTable& table);
+    void hidden_rows(const std::vector<TableRow>& rows, std::string_view name);
 
     std::string menu_;
     std::string body_;

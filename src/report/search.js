@@ -1,16 +1,20 @@
 "use strict";
 
+function hiddenRows(root, name) {
+  return root.querySelector(`pre.${name}`).textContent.split("\n").slice(0, -1).map((line) => line.split("\t"));
+}
+
 // Searches, sorts and pages the rows that a .searchable element holds as hidden tab-separated text.
+// It gains restrict(test), to show only the rows whose numbers pass, and sends "pick" with a row that is chosen.
 function makeSearchable(root) {
   const pageSize = 20;
   const headings = [...root.querySelectorAll("th")];
   const isNumber = headings.map((heading) => heading.classList.contains("number"));
   const search = root.querySelector("input");
   const [previous, next] = root.querySelectorAll(".controls button");
-  const rows = root.querySelector("pre").textContent.split("\n").slice(0, -1).map((line) => {
-    const cells = line.split("\t");
-    return { cells, words: cells.filter((_, column) => !isNumber[column]).join("\t").toLowerCase() };
-  });
+  const rows = hiddenRows(root, "rows").map((cells, number) => (
+    { number, cells, words: cells.filter((_, column) => !isNumber[column]).join("\t").toLowerCase() }));
+  let passes = () => true;
   let matches = rows;
   let first = 0;
 
@@ -20,6 +24,7 @@ function makeSearchable(root) {
     body.replaceChildren();
     for (const row of shown) {
       const line = body.insertRow();
+      line.addEventListener("click", () => root.dispatchEvent(new CustomEvent("pick", { detail: row })));
       row.cells.forEach((text, column) => {
         Object.assign(line.insertCell(), { textContent: text, className: headings[column].className });
       });
@@ -32,7 +37,7 @@ function makeSearchable(root) {
 
   function filter() {
     const terms = search.value.toLowerCase().split(/\s+/);
-    matches = rows.filter((row) => terms.every((term) => row.words.includes(term)));
+    matches = rows.filter((row) => passes(row.number) && terms.every((term) => row.words.includes(term)));
     first = 0;
     show();
   }
@@ -56,6 +61,7 @@ function makeSearchable(root) {
     button.addEventListener("click", () => sortBy(column));
     heading.replaceChildren(button);
   });
+  root.restrict = (test) => { passes = test; filter(); };
   search.addEventListener("input", filter);
   previous.addEventListener("click", () => { first -= pageSize; show(); });
   next.addEventListener("click", () => { first += pageSize; show(); });

@@ -21,9 +21,11 @@ struct Results {
 
 void add_verdict(Page& page, const Results& results);
 void add_rates(Page& page, const Results& results);
+void add_wgds(Page& page, const Results& results);
 void add_ladder(Page& page, const Results& results);
 void add_tree(Page& page, const Results& results);
 void add_ancestors(Page& page, const Results& results);
+void add_expansions(Page& page, const Results& results);
 void add_topologies(Page& page, const Results& results);
 void add_traces(Page& page, const Results& results);
 void add_model_checks(Page& page, const Results& results);

@@ -70,16 +70,30 @@ std::vector<int> TreeLayout::rows() const {
     return nodes;
 }
 
-void TreeLayout::draw_branches(Svg& svg) const {
+void TreeLayout::draw_branches(Svg& svg, const Stroke& stroke) const {
     for (const int node : tree_.postorder()) {
         if (node == tree_.root) continue;
         const Point parent = places_[tree_[node].parent];
-        svg.line({parent, {parent.x, places_[node].y}, places_[node]}, {colour::ink, 1.2});
+        svg.line({parent, {parent.x, places_[node].y}, places_[node]}, stroke);
     }
 }
 
-void TreeLayout::highlight_branch(Svg& svg, int node) const {
-    svg.line({{places_[tree_[node].parent].x, places_[node].y}, places_[node]}, {colour::vermilion, 4});
+void TreeLayout::highlight_branch(Svg& svg, int node, const Stroke& stroke) const {
+    svg.line({{places_[tree_[node].parent].x, places_[node].y}, places_[node]}, stroke);
+}
+
+void TreeLayout::draw_time_axis(Svg& svg, double y) const {
+    if (scale_ == 0) return;
+    const double left = places_[tree_.root].x;
+    const double right = left + scale_ * height(tree_);
+    svg.line({{left, y}, {right, y}}, {colour::grey, 1});
+    const double step = round_step(55 / scale_);
+    for (int tick = 0; tick * step * scale_ <= right - left + 0.5; ++tick) {
+        const double x = right - tick * step * scale_;
+        svg.line({{x, y}, {x, y + 4}}, {colour::grey, 1});
+        svg.text({x, y + 13}, fmt::format("{:g}", tick * step), {11, colour::grey, Anchor::middle});
+    }
+    svg.text({(left + right) / 2, y + 29}, "Time before the present", {11, colour::grey, Anchor::middle});
 }
 
 void TreeLayout::draw_scale(Svg& svg, Point start, std::string_view unit) const {

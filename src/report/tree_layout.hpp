@@ -21,8 +21,14 @@ public:
     /// The nodes from top to bottom.
     [[nodiscard]] std::vector<int> rows() const;
 
-    void draw_branches(Svg& svg) const;
-    void highlight_branch(Svg& svg, int node) const;
+    void draw_branches(Svg& svg, const Stroke& stroke = {colour::ink, 1.2}) const;
+    void highlight_branch(Svg& svg, int node, const Stroke& stroke = {colour::vermilion, 4}) const;
+    /// The time before the farthest tip.
+    void draw_time_axis(Svg& svg, double y) const;
+    /// Where this much of the node's branch is below.
+    [[nodiscard]] Point above(int node, double length) const {
+        return {places_[node].x - scale_ * length, places_[node].y};
+    }
     void draw_scale(Svg& svg, Point start, std::string_view unit) const;
 
 private:

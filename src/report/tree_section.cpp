@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "ancestry/rooting.hpp"
 #include "data/tree_edit.hpp"
 #include "report/chart.hpp"
 #include "report/sections.hpp"
@@ -14,26 +15,23 @@
 namespace genetide::report {
 namespace {
 
-/// Where an unrooted tree is drawn from: beside the ancestors' root, so that both figures read alike.
-int drawing_root(const Results& results) {
-    const Tree& tree = results.summary.best.tree;
-    if (!results.ancestry) return central_node(tree);
-    const Tree& rooted = results.ancestry->tree;
-    const SplitKey root_split = split_keys(rooted, false)[rooted[rooted.root].children.front()];
-    const std::vector<SplitKey> keys = split_keys(tree, false);
-    const auto found = std::find(keys.begin(), keys.end(), root_split);
-    if (found == keys.end()) return central_node(tree);
-    const auto below = static_cast<int>(found - keys.begin());
-    return 2 * genomes_below(tree, below).size() > tree.leaf_count ? below : tree[below].parent;
-}
-
+/// An unrooted tree is drawn from the ancestors' root, so that all figures read alike.
 SummaryTree tree_to_draw(const Results& results) {
-    SummaryTree drawn = results.summary.best;
-    if (results.summary.status.rooted) return drawn;
-    const std::vector<int> path = reroot_at(drawn.tree, drawing_root(results));
+    const SummaryTree& best = results.summary.best;
+    if (results.summary.status.rooted || best.tree.leaf_count < 3) return best;
+    SummaryTree drawn = best;
+    if (results.ancestry) {
+        drawn.tree = rooted_like(best.tree, results.ancestry->tree, 0.5);
+    } else {
+        reroot_at(drawn.tree, central_node(best.tree));
+    }
     if (drawn.branches.empty()) return drawn;
-    for (std::size_t i = 1; i < path.size(); ++i)
-        drawn.branches[path[i]] = results.summary.best.branches[path[i - 1]];
+    const std::vector<SplitKey> keys = split_keys(best.tree, false);
+    drawn.branches.clear();
+    for (const SplitKey key : split_keys(drawn.tree, false)) {
+        const auto found = std::ranges::find(keys, key);
+        drawn.branches.push_back(found == keys.end() ? BranchSummary() : best.branches[found - keys.begin()]);
+    }
     return drawn;
 }
 

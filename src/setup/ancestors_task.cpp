@@ -15,7 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Returns the folder to write to.
-fs::path claim_output(const AncestorsOptions& options, const std::vector<std::string>& inputs = {}) {
+fs::path claim_output(const AncestorsOptions& options, const std::vector<std::string>& inputs) {
     fs::path out = options.out;
     if (fs::exists(RunFolder(out).status())) {
         throw InputError(options.out +
@@ -34,13 +34,15 @@ fs::path claim_output(const AncestorsOptions& options, const std::vector<std::st
 }  // namespace
 
 AncestryResults ancestors_from_job(const RunFolder& folder, AncestorsOptions options) {
-    const StoredJob job = read_run_or_fit(folder);
+    StoredJob job = read_run_or_fit(folder);
+    job.table.gene_names = read_stored_genes(holds_fit(folder) ? inputs_of_fit(folder) : folder);
     check_ancestry_options(options.ancestry, job);
     options.ancestry.seed = options.seed.value_or(job.spec.seed);
     const bool in_place =
         options.out.empty() || (fs::exists(options.out) && fs::equivalent(options.out, folder.path()));
-    if (in_place) prepare_output(folder.path(), {Output::ancestors, Output::family_rates});
-    const fs::path out = in_place ? folder.path() : claim_output(options);
+    if (in_place)
+        prepare_output(folder.path(), {Output::ancestors, Output::family_rates}, {options.ancestry.terms});
+    const fs::path out = in_place ? folder.path() : claim_output(options, {options.ancestry.terms});
     AncestryResults results = ancestors_of_run(
         folder, job, holds_fit(folder) ? Summary() : compute_summary(folder), options.ancestry, out);
     if (in_place && fs::exists(folder.report()) && options.ancestry.progress)
@@ -49,20 +51,23 @@ AncestryResults ancestors_from_job(const RunFolder& folder, AncestorsOptions opt
     return results;
 }
 
-AncestryResults ancestors_at_rates(const Inputs& inputs, const InputOptions& input,
+AncestryResults ancestors_at_rates(const Inputs& loaded, const InputOptions& input,
                                    const std::string& tree_file, const GivenRates& given,
                                    AncestorsOptions options) {
+    const Inputs inputs = suited_to(given.model.process, loaded, input);
     const NamedTree& tree = only_tree(inputs.trees, tree_file);
     require_lengths(tree, tree_file);
-    require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, tree_file);
     if (given.model.dated) input.tell(dated_tree_warnings(tree, tree_file));
     const Model model = given_model(given, inputs.table.genomes, inputs.observation);
+    if (!model.spec.annotation_error)
+        require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, tree_file);
     const AncestrySource source{
         {given_state(given, model, tree, tree_file)}, tree.tree, TreeOrigin::given, tree};
     check_ancestry_options(options.ancestry, inputs.table);
     options.ancestry.seed = options.seed.value_or(1);
     return reconstruct_ancestors(model, inputs.table, source, options.ancestry,
-                                 claim_output(options, {input.counts, tree_file, input.completeness}));
+                                 claim_output(options, {input.counts, tree_file, input.completeness,
+                                                        options.ancestry.terms, given.model.wgd}));
 }
 
 }  // namespace genetide

@@ -23,7 +23,7 @@ struct AncestorsOptions {
 AncestryResults ancestors_from_job(const RunFolder& folder, AncestorsOptions options);
 
 /// `inputs` were loaded with `input` and `tree_file`.
-AncestryResults ancestors_at_rates(const Inputs& inputs, const InputOptions& input,
+AncestryResults ancestors_at_rates(const Inputs& loaded, const InputOptions& input,
                                    const std::string& tree_file, const GivenRates& given,
                                    AncestorsOptions options);
 

@@ -26,7 +26,9 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
     const std::string& first_file = !options.tree.empty()         ? options.tree
                                     : !options.start_tree.empty() ? options.start_tree
                                                                   : options.constraint;
-    Inputs inputs = loaded ? std::move(*loaded) : load_inputs(options.input, first_file);
+    Inputs inputs =
+        suited_to(options.model.process, loaded ? std::move(*loaded) : load_inputs(options.input, first_file),
+                  options.input);
     if (const RunFolder resumed(options.resumed_folder);
         !options.resumed_folder.empty() && std::filesystem::exists(resumed.checkpoint()))
         keep_stored_filter(inputs, options.input, read_stored_job(resumed).spec.problem.model.observation);
@@ -42,7 +44,7 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
     if (problem.tree || job.spec.start_tree) job.user_tree = inputs.trees.front();
     if (options.model.dated) {
         require_lengths(inputs.trees.front(), options.tree);
-        if (!options.prior_only)
+        if (!options.prior_only && !options.model.annotation_error && !options.model.error_by_genome)
             require_distance_between_genomes(*problem.tree, inputs.table, inputs.observation, options.tree);
         options.input.tell(dated_tree_warnings(inputs.trees.front(), options.tree));
     }
@@ -63,6 +65,7 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
                          options.tree, options.is_auto ? "The richer models take" : "This model takes")});
     }
     if (!options.is_auto) options.input.tell({"Model: " + describe(problem.model) + "."});
+    if (!options.prior_only) options.input.tell(model_advice(problem.model, job.table, problem.tree));
     return job;
 }
 

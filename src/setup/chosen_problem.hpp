@@ -28,7 +28,8 @@ struct ProblemOptions {
 
     /// All that may name a file.
     [[nodiscard]] std::vector<std::string> input_files() const {
-        return {input.counts, input.completeness, tree, start_tree, constraint, priors};
+        return {input.counts, input.completeness, tree,     start_tree, constraint,
+                priors,       model.rate_tree,    model.wgd};
     }
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
+#include "core/text.hpp"
 #include "data/newick.hpp"
 #include "fit/ml_clusters.hpp"
 #include "fit/ml_progress.hpp"
@@ -27,7 +28,9 @@ std::vector<NamedTree> load_candidates(const ProblemOptions& options, std::optio
     for (const NamedTree& tree : trees) {
         if (!options.model.dated) continue;
         require_lengths(tree, options.tree);
-        require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, options.tree);
+        if (!options.model.annotation_error && !options.model.error_by_genome &&
+            lower_case(options.model.process) != "presence")
+            require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, options.tree);
     }
     inputs.trees.resize(1);
     job = load_problem(options, std::move(inputs));

@@ -53,7 +53,7 @@ void read_options(const GivenRates& given, const Model& model, std::vector<doubl
 void read_settings(const GivenRates& given, const Model& model, std::vector<double>& globals) {
     std::vector<std::string> wanted;
     for (const ModelParameter& own : model.table.globals) {
-        if (!own.is_logged) wanted.push_back(own.name);
+        if (own.is_set_by_name() && own.tied_to == no_parameter) wanted.push_back(own.name);
     }
     for (const std::string& text : given.values) {
         const std::string name = text.substr(0, text.find('='));
@@ -126,6 +126,11 @@ State given_state(const GivenRates& given, const Model& model, const NamedTree& 
     read_options(given, model, state.globals);
     read_settings(given, model, state.globals);
     read_branch_values(tree, model, source, state);
+    for (std::size_t i = 0; i < state.globals.size(); ++i) {
+        const ModelParameter& own = model.table.globals[i];
+        if (own.tied_to != no_parameter && model.table.globals[own.tied_to].lacks_option)
+            state.globals[i] = state.globals[own.tied_to];
+    }
     check_given(model, state);
     model.complete(state);
     return state;

@@ -6,9 +6,73 @@
 #include <map>
 
 #include "core/text.hpp"
+#include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
+#include "model/simulator.hpp"
+#include "setup/inputs.hpp"
 
 namespace genetide {
+namespace {
+
+/// Fewer families may be on both sides, or without copies, by chance.
+constexpr int families_for_advice = 100;
+
+void advise_on_sides(const Model& model, const Table& table, const Tree& tree,
+                     std::vector<std::string>& advice) {
+    if (!model.observation.one_side.empty() || tree[tree.root].children.size() != 2 || tree.leaf_count < 3)
+        return;
+    const Observation filter{0, 2, {}, one_side_of({tree, {}, {}, {}}, "")};
+    int one_sided = 0;
+    int patchy = 0;
+    for (int family = 0; family < table.family_count(); ++family) {
+        one_sided += passes_filter(filter, table.row(family)) ? 0 : 1;
+        patchy += table.presence(family) < table.genome_count() ? 1 : 0;
+    }
+    if (one_sided == 0 && patchy >= families_for_advice) {
+        advice.emplace_back(
+            "Warning: every family has genes on both sides of the root, as after CAFE's filter. If the table "
+            "was filtered so, give --both-sides, or the rates are biased.");
+    } else if (one_sided > 0 && model.duplication_is_loss) {
+        advice.push_back(
+            fmt::format("Note: {} genes on one side of the root only, which this model explains by losses "
+                        "alone. CAFE leaves such families out, as does --both-sides.",
+                        counted(one_sided, "family has", "families have")));
+    }
+}
+
+void advise_on_error(const Model& model, const Tree& tree, std::vector<std::string>& advice) {
+    const auto genomes = std::span(tree.nodes).first(tree.leaf_count);
+    const double nearest = std::ranges::min_element(genomes, {}, &Node::length)->length / height(tree);
+    const std::string start =
+        "Warning: the tree can hardly tell the error of annotation from evolution, because ";
+    if (!model.table.per_branch.empty()) {
+        advice.push_back(start + "each genome's branch has rates of its own.");
+    } else if (nearest > 1.0 / 3) {
+        advice.push_back(start + fmt::format("no genomes are closely related: the shortest of their branches "
+                                             "is {:.0f}% of the tree's height.",
+                                             100 * nearest));
+    }
+    if (!model.spec.error_genomes.empty())
+        advice.emplace_back(
+            "Note: a genome that truly evolved faster also gets a high error; the tree cannot tell the two "
+            "apart.");
+}
+
+}  // namespace
+
+std::vector<std::string> model_advice(const Model& model, const Table& table,
+                                      const std::optional<Tree>& tree) {
+    std::vector<std::string> advice;
+    if (!model.has_two_states && table.family_count() >= families_for_advice &&
+        std::ranges::max(table.counts) == 1) {
+        advice.emplace_back(
+            "Warning: no genome has two genes of a family. If the table shows only presence, or its paralogs "
+            "are split into families of their own, give --model presence.");
+    }
+    if (tree) advise_on_sides(model, table, *tree, advice);
+    if (model.spec.annotation_error) advise_on_error(model, *tree, advice);
+    return advice;
+}
 
 std::vector<std::string> dated_tree_warnings(const NamedTree& named, const std::string& file) {
     constexpr double rounding = 0.01;

@@ -8,6 +8,7 @@
 
 #include "core/text.hpp"
 #include "data/names.hpp"
+#include "data/tree_edit.hpp"
 #include "model/family_filter.hpp"
 #include "store/stored_job.hpp"
 
@@ -138,6 +139,7 @@ std::string match_completeness(const Completeness& file, const std::string& name
 TableFile read_table_file(const InputOptions& options, const Phrases& known_genomes, std::string& name) {
     TableOptions table_options = options.table;
     table_options.known_genomes = known_genomes;
+    table_options.keeps_genes = options.keeps_genes;
     TextInput input(options.counts);
     name = input.name();
     if (holds_trees(input) && table_options.header_line == 0)
@@ -190,8 +192,12 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
         say(match_trees(trees, tree_file, table, options));
         inputs.trees = std::move(trees.trees);
     }
-    const FamilySelection selection = filter_families(
-        table, {options.min_genes, options.min_genomes, options.max_genes}, guess, options.counts, choices);
+    FamilyFilter filter{options.min_genes, options.min_genomes, options.max_genes};
+    if (options.both_sides) {
+        if (tree_file.empty()) throw InputError("--both-sides needs --tree, whose root divides the sides");
+        filter.one_side = one_side_of(inputs.trees.front(), tree_file);
+    }
+    const FamilySelection selection = filter_families(table, filter, guess, options.counts, choices);
     inputs.observation = selection.observation;
     if (selection.families.size() < table.families.size()) {
         Table unfiltered = std::exchange(table, select_families(table, selection.families));
@@ -204,11 +210,44 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
     return inputs;
 }
 
+// A family that is in as many genomes as the filter asks for genes has passed it, whatever its copies.
+Inputs suited_to(const std::string& process, Inputs inputs, const InputOptions& options) {
+    if (lower_case(process) != "presence") return inputs;
+    Observation& seen = inputs.observation;
+    if (seen.one_side.empty()) seen.min_genes = std::max(seen.min_genes, std::exchange(seen.min_genomes, 0));
+    if (std::ranges::max(inputs.table.counts) <= 1) return inputs;
+    for (int& count : inputs.table.counts) count = std::min(count, 1);
+    Phrases choices;
+    const FamilyFilter filter{seen.min_genes, seen.min_genomes, {}, seen.one_side};
+    inputs.table = select_families(
+        inputs.table, filter_families(inputs.table, filter, {}, options.counts, choices).families);
+    options.tell({inputs.notes.emplace_back(
+        fmt::format("As presence and absence, with each genome counted as one gene, using {}: {}.",
+                    counted(inputs.table.families.size(), "family", "families"), join(choices, "; ")))});
+    return inputs;
+}
+
+std::vector<int> one_side_of(const NamedTree& named, const std::string& file) {
+    const Tree& tree = named.tree;
+    const std::vector<int>& sides = tree[tree.root].children;
+    if (sides.size() != 2) {
+        throw InputError(fmt::format(
+            "--both-sides: the root of {} has {} children, where it needs two; root the tree first", file,
+            sides.size()));
+    }
+    std::vector<int> genomes = tree.postorder(is_within(tree, 0, sides[0]) ? sides[0] : sides[1]);
+    std::erase_if(genomes, [&](int node) { return !tree.is_leaf(node); });
+    std::ranges::sort(genomes);
+    return genomes;
+}
+
 void require_no_filter(const InputOptions& options, const std::string& folder) {
-    if (!options.min_genes && !options.min_genomes && options.completeness.empty()) return;
+    if (!options.min_genes && !options.min_genomes && !options.both_sides && options.completeness.empty())
+        return;
     throw InputError(fmt::format("--from takes the filter of {}; leave out {}", folder,
                                  options.min_genes     ? "--min-genes"
                                  : options.min_genomes ? "--min-genomes"
+                                 : options.both_sides  ? "--both-sides"
                                                        : "--completeness"));
 }
 
@@ -233,24 +272,25 @@ Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, co
     table.genomes = genomes;
     const Observation& seen = inputs.observation = job.spec.problem.model.observation;
     const FamilyFilter filter{seen.min_genes, seen.min_genomes,
-                              options.max_genes ? options.max_genes : job.max_genes};
+                              options.max_genes ? options.max_genes : job.max_genes, seen.one_side};
     table = select_families(table, filter_families(table, filter, {}, options.counts, choices).families);
     options.tell({inputs.notes.emplace_back(fmt::format("Using {}, by the filter of {}: {}.",
                                                         counted(table.families.size(), "family", "families"),
                                                         folder, join(choices, "; ")))});
-    return inputs;
+    return suited_to(job.spec.problem.model.spec.process, std::move(inputs), options);
 }
 
 void keep_stored_filter(Inputs& inputs, const InputOptions& options, const Observation& stored) {
     Observation& observation = inputs.observation;
     const int min_genomes = options.min_genomes.value_or(stored.min_genomes);
-    if (options.min_genes ||
+    if (options.min_genes || observation.one_side != stored.one_side ||
         (observation.min_genes == stored.min_genes && observation.min_genomes == stored.min_genomes))
         return;
     const Table& table = inputs.unfiltered ? *inputs.unfiltered : inputs.table;
     Phrases choices;
-    const FamilySelection selection = filter_families(
-        table, {stored.min_genes, min_genomes, options.max_genes}, {}, options.counts, choices);
+    const FamilySelection selection =
+        filter_families(table, {stored.min_genes, min_genomes, options.max_genes, observation.one_side}, {},
+                        options.counts, choices);
     inputs.table = select_families(table, selection.families);
     observation.min_genes = selection.observation.min_genes;
     observation.min_genomes = selection.observation.min_genomes;

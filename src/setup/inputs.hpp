@@ -26,6 +26,8 @@ struct InputOptions {
     std::optional<int> max_genes;
     std::string completeness;
     std::string completeness_unit;
+    bool both_sides = false;
+    bool keeps_genes = true;  ///< Their names, if the table has any.
     bool common_genomes = false;
     bool zero_negative_lengths = false;
     TableOptions table;
@@ -52,6 +54,12 @@ struct Inputs {
 /// Reads and matches everything. `tree_file` may be empty; it is the one that
 /// --common-genomes cuts the table down to.
 Inputs load_inputs(const InputOptions& options, const std::string& tree_file = "");
+
+/// With --model presence, as 0 and 1.
+Inputs suited_to(const std::string& process, Inputs inputs, const InputOptions& options);
+
+/// For --both-sides. Throws InputError unless the tree has a root with two children.
+std::vector<int> one_side_of(const NamedTree& named, const std::string& file);
 
 /// A table of the genomes of the job in `folder`, in the job's order and with its filter.
 Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, const std::string& folder);

@@ -21,12 +21,15 @@ struct SimulatedProcess {
     State state;
     std::vector<std::string> genomes;
     std::optional<NamedTree> user_tree;
+    NodeNumbers numbers = NodeNumbers::by_genomes;
 };
 
-Observation simulated_observation(const InputOptions& input, const Table& table) {
-    const int min_genomes = input.min_genomes.value_or(0);
+Observation simulated_observation(const SimulateOptions& options, const NamedTree& tree, const Table& table) {
+    const InputOptions& input = options.input;
+    const int min_genomes = input.both_sides ? 2 : input.min_genomes.value_or(0);
     return {std::max(input.min_genes.value_or(1), std::min(min_genomes, 1)), min_genomes == 2 ? 2 : 0,
-            load_completeness(input, table)};
+            load_completeness(input, table),
+            input.both_sides ? one_side_of(tree, options.tree) : std::vector<int>()};
 }
 
 /// Rows of 0 genes are left out. Nodes have the names that `ancestors` gives them on this tree.
@@ -48,7 +51,7 @@ SimulatedProcess process_at_rates(const SimulateOptions& options) {
     Table table;
     const NamedTree tree = load_tree_alone(options.input, options.tree, table);
     const Model model =
-        given_model(options.given, table.genomes, simulated_observation(options.input, table));
+        given_model(options.given, table.genomes, simulated_observation(options, tree, table));
     return {model, given_state(options.given, model, tree, options.tree), table.genomes, tree};
 }
 
@@ -77,7 +80,7 @@ SimulatedProcess process_from_job(SimulateOptions& options, std::uint64_t seed) 
     State state = stored.at(sample - 1);
     if (!stored.is_fit() && problem.tree && problem.model.unrooted())
         state.tree = rooted_like(state.tree, *problem.tree, 0.5);
-    return {problem.model, state, job.table.genomes, job.user_tree};
+    return {problem.model, state, job.table.genomes, job.user_tree, job.node_numbers};
 }
 
 }  // namespace
@@ -102,7 +105,7 @@ Table simulate_task(SimulateOptions& options) {
                               on_drawn);
     };
     if (options.histories.empty()) return draw({});
-    const auto names = name_nodes(process.state.tree, process.genomes, process.user_tree);
+    const auto names = name_nodes(process.state.tree, process.genomes, process.user_tree, process.numbers);
     if (!options.from.empty())
         options.input.tell({"The tree of the histories: " + to_newick(process.state.tree, names)});
     Table table;

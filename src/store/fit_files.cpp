@@ -38,11 +38,16 @@ std::vector<std::string> given_rate_words(const StoredJob& job, const State& sta
     for (const Clade& clade : spec.clades) {
         std::vector<std::string> names;
         for (const int genome : clade.genomes) names.push_back(job.table.genomes[genome]);
-        add("--clade-rates", clade.name + "=" + join(names, ","));
+        add(clade.extent == Clade::Extent::whole ? "--clade-rates" : "--stem-rates",
+            clade.name + "=" + join(names, ","));
     }
+    if (!spec.wgds.empty()) add("--wgd", spec.wgd_file);
+    if (spec.annotation_error)
+        words.emplace_back(spec.error_genomes.empty() ? "--annotation-error" : "--error-by-genome");
     for (int i = 0; const ModelParameter& own : model.table.globals) {
         if (i < rate_kinds.size() && !model.classes_have_own_rates) add("--" + own.name, state.globals[i]);
-        if (!own.is_logged) add("--set", fmt::format("{}={}", own.name, state.globals[i]));
+        if (own.is_set_by_name() && own.tied_to == no_parameter)
+            add("--set", fmt::format("{}={}", own.name, state.globals[i]));
         ++i;
     }
     for (const auto& [flag, parameters] : model.table.options) {
@@ -165,7 +170,7 @@ std::string fit_json(const FitResults& results) {
 void write_fitted_branches(const std::filesystem::path& path, const StoredJob& job, const Fit& fit) {
     const State& state = fit.state;
     const auto factors = job.spec.problem.model.branch_factors(state);
-    const auto names = name_nodes(state.tree, job.table.genomes, job.user_tree);
+    const auto names = name_nodes(state.tree, job.table.genomes, job.user_tree, job.node_numbers);
     const std::vector<std::string> columns{"node",        "parent", "length",  "standard_error",
                                            "at_boundary", "lower",  "upper",   "support",
                                            "duplication", "loss",   "transfer"};

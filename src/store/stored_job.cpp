@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <fstream>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
 #include "core/archive.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "data/gene_names.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "data/table_file.hpp"
@@ -19,8 +21,61 @@ namespace {
 
 using Settings = nlohmann::ordered_json;
 
-constexpr int settings_format = 1;
+/// Format 2 has settings that change the model, and is written only where one of them is used.
+constexpr int settings_format = 2;
+constexpr const char* genes_file = "job_genes.tsv";
 constexpr int counts_format = 2;
+
+/// Whether format 1 can say it: each name has one whole clade.
+bool are_plain(const std::vector<Clade>& clades) {
+    return std::ranges::all_of(clades, [&](const Clade& clade) {
+        return clade.extent == Clade::Extent::whole &&
+               std::ranges::count(clades, clade.name, &Clade::name) == 1;
+    });
+}
+
+/// Each is null if it is not used.
+Settings settings_of_format2(const Model& model) {
+    const ModelSpec& spec = model.spec;
+    const auto number = [](const std::optional<double>& value) {
+        return value ? Settings(*value) : Settings();
+    };
+    Settings all{{"stem-rates", {}},
+                 {"wgd", {}},
+                 {"annotation-error", {}},
+                 {"error-by-genome", {}},
+                 {"both-sides", {}}};
+    for (const Clade& clade : are_plain(spec.clades) ? std::vector<Clade>() : spec.clades)
+        all["stem-rates"].push_back(
+            {{"name", clade.name}, {"genomes", clade.genomes}, {"extent", clade.extent}});
+    for (const WgdEvent& event : spec.wgds) {
+        all["wgd"].push_back({{"genomes", event.genomes},
+                              {"k", event.copies},
+                              {"age", number(event.age)},
+                              {"retention", number(event.retention)},
+                              {"name", event.name}});
+    }
+    if (spec.annotation_error) all["annotation-error"] = true;
+    if (!spec.error_genomes.empty()) all["error-by-genome"] = true;
+    if (!model.observation.one_side.empty()) all["both-sides"] = model.observation.one_side;
+    return all;
+}
+
+void read_format2(const Settings& settings, const Table& table, ModelSpec& spec, Observation& seen) {
+    const auto number = [](const Settings& value) {
+        return value.is_null() ? std::nullopt : std::optional<double>(value);
+    };
+    for (const Settings& clade : settings.value("stem-rates", Settings()))
+        spec.clades.push_back({clade.at("name"), clade.at("genomes"), clade.at("extent")});
+    for (const Settings& event : settings.value("wgd", Settings())) {
+        spec.wgds.push_back({event.at("genomes"), event.at("k"), number(event.at("age")),
+                             number(event.at("retention")), event.at("name"),
+                             fmt::format("wgd{}", spec.wgds.size() + 1)});
+    }
+    spec.annotation_error = settings.value("annotation-error", Settings()) == true;
+    if (settings.value("error-by-genome", Settings()) == true) spec.error_genomes = table.genomes;
+    for (const Settings& genome : settings.value("both-sides", Settings())) seen.one_side.push_back(genome);
+}
 
 /// By the names of the options.
 Settings settings_of(const StoredJob& job) {
@@ -30,25 +85,28 @@ Settings settings_of(const StoredJob& job) {
         return tree ? Settings(to_newick(*tree, job.table.genomes)) : Settings();
     };
     Settings clades = Settings::object();
-    for (const Clade& clade : model.spec.clades) clades[clade.name] = clade.genomes;
-    return {{"auto", job.is_auto},
-            {"model", model.spec.process},
-            {"family-rates", model.spec.family_rates},
-            {"branch-rates", model.spec.branch_rates},
-            {"clade-rates", clades},
-            {"root", model.spec.root},
-            {"dated", model.dated},
-            {"min-genes", model.observation.min_genes},
-            {"min-genomes", model.observation.min_genomes},
-            {"completeness", model.observation.completeness},
-            {"tree", newick(spec.problem.tree)},
-            {"start-tree", newick(spec.start_tree)},
-            {"constraint", newick(spec.problem.constraint)},
-            {"priors", to_toml(spec.problem.priors)},
-            {"prior-only", spec.prior_only},
-            {"seed", spec.seed},
-            {"runs", spec.runs},
-            {"search-effort", spec.search_effort}};
+    for (const Clade& clade : are_plain(model.spec.clades) ? model.spec.clades : std::vector<Clade>())
+        clades[clade.name] = clade.genomes;
+    Settings all{{"auto", job.is_auto},
+                 {"model", model.spec.process},
+                 {"family-rates", model.spec.family_rates},
+                 {"branch-rates", model.spec.branch_rates},
+                 {"clade-rates", clades},
+                 {"root", model.spec.root},
+                 {"dated", model.dated},
+                 {"min-genes", model.observation.min_genes},
+                 {"min-genomes", model.observation.min_genomes},
+                 {"completeness", model.observation.completeness},
+                 {"tree", newick(spec.problem.tree)},
+                 {"start-tree", newick(spec.start_tree)},
+                 {"constraint", newick(spec.problem.constraint)},
+                 {"priors", to_toml(spec.problem.priors)},
+                 {"prior-only", spec.prior_only},
+                 {"seed", spec.seed},
+                 {"runs", spec.runs},
+                 {"search-effort", spec.search_effort}};
+    all.update(settings_of_format2(model));
+    return all;
 }
 
 JobSpec spec_from(const Settings& settings, const Table& table, const std::string& source) {
@@ -61,8 +119,9 @@ JobSpec spec_from(const Settings& settings, const Table& table, const std::strin
                    settings.at("root"),  settings.at("dated")};
     for (const auto& [name, genomes] : settings.at("clade-rates").items())
         spec.clades.push_back({name, genomes});
-    const Model model(spec,
-                      {settings.at("min-genes"), settings.at("min-genomes"), settings.at("completeness")});
+    Observation seen{settings.at("min-genes"), settings.at("min-genomes"), settings.at("completeness")};
+    read_format2(settings, table, spec, seen);
+    const Model model(spec, seen);
     return {{model, parse_priors(settings.at("priors"), source), tree("tree"), tree("constraint")},
             tree("start-tree"),
             settings.at("prior-only"),
@@ -123,7 +182,11 @@ struct PackedJob {
 }  // namespace
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job) {
-    Settings all{{"format", settings_format}, {"settings", settings_of(job)}};
+    const Settings later = settings_of_format2(job.spec.problem.model);
+    const bool is_of_format1 =
+        std::all_of(later.begin(), later.end(), [](const Settings& each) { return each.is_null(); });
+    Settings all{{"format", is_of_format1 ? 1 : settings_format}, {"settings", settings_of(job)}};
+    if (job.node_numbers == NodeNumbers::by_genomes) all["node_numbers"] = "by genomes";
     all["counts"] = {{"format", counts_format}, {"annotation_columns", job.table.annotations.size()}};
     if (job.user_tree) all["labelled_tree"] = to_newick(job.user_tree->tree, job.user_tree->labels);
     if (job.user_tree && job.user_tree->rooted) all["rooted"] = *job.user_tree->rooted;
@@ -133,6 +196,15 @@ void write_stored_job(const RunFolder& folder, const StoredJob& job) {
     replace_file(
         folder.counts(), [&](std::ostream& out) { write_annotated_table(out, job.table); },
         Durability::on_disk);
+    std::filesystem::remove(folder.path() / genes_file);
+    if (job.table.gene_names)
+        replace_file(folder.path() / genes_file,
+                     [&](std::ostream& out) { job.table.gene_names->write(out, job.table); });
+}
+
+std::shared_ptr<const GeneNames> read_stored_genes(const RunFolder& folder) {
+    std::ifstream file(folder.path() / genes_file);
+    return file ? std::make_shared<GeneNames>(GeneNames::read(file)) : nullptr;
 }
 
 StoredJob read_stored_job(const RunFolder& folder) {
@@ -141,11 +213,12 @@ StoredJob read_stored_job(const RunFolder& folder) {
         throw InputError(folder.path().string() + " holds no job: it has no job.json");
     try {
         const auto all = Settings::parse(read_file(source));
-        if (all.at("format") != settings_format)
+        if (all.at("format") != 1 && all.at("format") != settings_format)
             throw InputError(source + " is of a later format than this version of genetide reads");
         StoredJob job{stored_counts(folder, all), {}, {}};
         job.spec = spec_from(all.at("settings"), job.table, source);
         job.is_auto = all.at("settings").value("auto", false);
+        if (!all.contains("node_numbers")) job.node_numbers = NodeNumbers::as_stored;
         if (all.contains("max_genes")) job.max_genes = all.at("max_genes").get<int>();
         if (all.contains("labelled_tree")) {
             job.user_tree = match_tree(parse_newick(all.at("labelled_tree").get<std::string>(), source),

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "ancestry/node_names.hpp"
 #include "data/table.hpp"
 #include "ensemble/spec.hpp"
 #include "trace/run_folder.hpp"
@@ -19,11 +20,15 @@ struct StoredJob {
     std::optional<NamedTree> user_tree;
     std::optional<int> max_genes{};  ///< The part of the filter that the model does not know.
     bool is_auto = false;            ///< The model's variation is chosen on held-out families.
+    NodeNumbers node_numbers = NodeNumbers::by_genomes;
 };
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job);
 /// Throws InputError if the folder holds no job, or a damaged one, or one of a later format.
 StoredJob read_stored_job(const RunFolder& folder);
+
+/// Null if its table listed none.
+std::shared_ptr<const GeneNames> read_stored_genes(const RunFolder& folder);
 
 /// For another process of the same program: exactly what decides the samples, without the user's labels.
 std::string pack_job(const StoredJob& job);

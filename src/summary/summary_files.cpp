@@ -74,11 +74,8 @@ void write_groups(const std::filesystem::path& path, const std::string& heading,
         out << heading << "\tsize\t" << frequency_header(summary)
             << (with_stability ? "\tstability\n" : "\n");
         for (const GroupFrequency& group : groups) {
-            std::vector<std::string> names = summary.names(group.genomes);
-            for (std::string& name : names) {
-                if (name.find_first_of(",'") != std::string::npos) name = newick_name(name);
-            }
-            out << fmt::format("{}\t{}\t{}", text_cell(join(names, ",")), names.size(),
+            const std::vector<std::string> names = summary.names(group.genomes);
+            out << fmt::format("{}\t{}\t{}", text_cell(name_list(names)), names.size(),
                                frequency_cells(group.frequency));
             const auto stability =
                 with_stability ? stability_of(summary.status, group.genomes) : std::nullopt;

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "summary/reliability.hpp"
+#include "summary/wgd_evidence.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide {
@@ -149,6 +150,12 @@ std::string summary_json(const Summary& summary) {
         document["chosen_model"] = {{"family_rates", chosen->family_rates},
                                     {"branch_rates", chosen->branch_rates},
                                     {"mode", chosen->estimates}};
+    }
+    for (const WgdEvidence& each : wgd_evidence(summary)) {
+        document["wgd"][each.name] = {{"event", each.event},
+                                      {"log10_bayes_factor", each.log10_bayes_factor},
+                                      {"supported", each.is_supported},
+                                      {"verdict", each.verdict}};
     }
     for (const Answer& answer : summary.answers) {
         document["probabilities"].push_back({{"of", answer.question},

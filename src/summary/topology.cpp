@@ -1,4 +1,6 @@
 #include "summary/topology.hpp"
+#include "core/text.hpp"
+#include "data/newick.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -48,6 +50,13 @@ Tree in_standard_order(Tree tree) {
         if (!children.empty()) first[node] = first[children.front()];
     }
     return tree;
+}
+
+std::string name_list(std::vector<std::string> names) {
+    for (std::string& name : names) {
+        if (name.find_first_of(",'") != std::string::npos) name = newick_name(name);
+    }
+    return join(names, ",");
 }
 
 }  // namespace genetide

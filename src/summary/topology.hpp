@@ -19,4 +19,7 @@ std::vector<int> smaller_side(const std::vector<int>& sorted, int genomes);
 /// With each node's children in the order of their first genomes, so that one topology has one text.
 Tree in_standard_order(Tree tree);
 
+/// With commas between them. A name with a comma or an apostrophe is quoted as in Newick.
+std::string name_list(std::vector<std::string> names);
+
 }  // namespace genetide

@@ -8,6 +8,7 @@
 
 #include "core/text.hpp"
 #include "summary/reliability.hpp"
+#include "summary/wgd_evidence.hpp"
 
 namespace genetide {
 namespace {
@@ -352,6 +353,10 @@ std::string summary_text(const Summary& summary) {
     if (summary.has_posterior()) text += '\n' + parameter_table(summary);
     const std::vector<std::string> findings = topology_findings(summary);
     if (!findings.empty()) text += '\n' + join(findings, "\n") + '\n';
+    for (const WgdEvidence& each : wgd_evidence(summary)) {
+        text += fmt::format("{} ({}): {}; log10 Bayes factor {:.1f}.\n", each.name, each.event, each.verdict,
+                            each.log10_bayes_factor);
+    }
     for (const Answer& answer : summary.answers) text += answer_line(answer, summary);
     return text;
 }

@@ -53,6 +53,7 @@ void write_status(const std::filesystem::path& path, const JobStatus& status) {
     document["format"] = status_format;
     document["restarted_runs"] = status.restarted_runs.value_or(std::vector<int>{});
     document["robustness"] = status.robustness;
+    document["wgds"] = status.wgds;
     replace_file(path, document.dump(1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
 }
 
@@ -70,6 +71,7 @@ JobStatus read_status(const std::filesystem::path& path) {
         status.restarted_runs.reset();
         if (format > 1) status.restarted_runs = document.at("restarted_runs").get<std::vector<int>>();
         if (document.contains("robustness")) document.at("robustness").get_to(status.robustness);
+        status.wgds = document.value("wgds", status.wgds);
         if (status.runs < 1 || status.genomes.empty()) {
             throw InputError(path.string() + ": is damaged: it names no runs or no genomes");
         }

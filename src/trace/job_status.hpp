@@ -61,6 +61,7 @@ struct JobStatus {
     /// The runs, from 1, that left their own peak for a higher one. Format 1 did not record them.
     std::optional<std::vector<int>> restarted_runs = std::vector<int>{};
     Robustness robustness;
+    std::vector<std::string> wgds;  ///< Each in words.
 
     [[nodiscard]] double share_of_time(const MoveRecord& move) const;
 };

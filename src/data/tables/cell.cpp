@@ -52,17 +52,20 @@ std::string why_not_a_count(std::string_view cell) {
     return "is above the limit of " + std::to_string(limits::genes_in_cell) + " genes in a cell";
 }
 
-int count_genes(std::string_view cell, std::string_view separators) {
+int count_genes(std::string_view cell, std::string_view separators,
+                const std::function<void(std::string_view)>& on_gene) {
     if (cell.empty() || cell == "0" || is_dash(cell) || is_not_available(cell)) return 0;
     if (cell == "?") return missing_count;
     int genes = 0;
     bool in_name = false;
-    for (const char c : cell) {
+    for (const char& c : cell) {
         if (std::find(separators.begin(), separators.end(), c) != separators.end()) {
             in_name = false;
         } else if (!in_name && c != ' ') {
             in_name = true;
             ++genes;
+            const std::string_view rest = cell.substr(&c - cell.data());
+            if (on_gene) on_gene(trim(rest.substr(0, rest.find_first_of(separators))));
         }
     }
     return genes;

@@ -1,6 +1,7 @@
 // The meaning of one cell.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -21,7 +22,8 @@ bool is_failed_count(std::string_view cell);
 /// Why other_text is not a count, as the end of a sentence.
 std::string why_not_a_count(std::string_view cell);
 
-/// The number of gene names between the `separators`.
-int count_genes(std::string_view cell, std::string_view separators);
+/// The number of gene names between the `separators`. `on_gene` sees each.
+int count_genes(std::string_view cell, std::string_view separators,
+                const std::function<void(std::string_view)>& on_gene = {});
 
 }  // namespace genetide

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "core/text.hpp"
+#include "data/gene_names.hpp"
 #include "data/limits.hpp"
 #include "data/tables/cell.hpp"
 #include "data/tables/words.hpp"
@@ -123,6 +124,7 @@ TableFile read_groups(TextInput& input) {
     std::size_t families = 0;
     std::size_t genes = 0;
     bool named = false;
+    const auto names = std::make_shared<GeneNames>();
     Row row;
     for (std::string line; input.next(line);) {
         row.split(line, run_of_blanks);
@@ -138,9 +140,11 @@ TableFile read_groups(TextInput& input) {
                 throw collector.error("the gene " + in_quotes(row[i]) +
                                       " is not named with its genome, as genome|gene");
             collector.add_gene(family, genome);
+            names->add(family, std::string(genome), row[i].substr(genome.size() + 1));
         }
     }
     TableFile file{std::move(collector).table(), named ? "OrthoMCL groups" : "MCL groups", {}};
+    file.table.gene_names = names;
     if (families >= 10 && genes < 2 * file.table.genomes.size()) {
         throw input.error(0, "lists each family's genes without their genomes: what precedes '|', such as " +
                                  in_quotes(file.table.genomes[0]) + ", differs from gene to gene");

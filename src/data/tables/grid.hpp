@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "data/gene_names.hpp"
 #include "data/tables/cell.hpp"
 #include "data/tables/layout.hpp"
 
@@ -30,6 +31,7 @@ struct Grid {
     std::vector<std::string> texts;
     std::vector<std::size_t> lines;       ///< Of the rows in the file.
     std::vector<Annotation> annotations;  ///< Of the rows.
+    GeneNames genes;                      ///< As if the rows were families.
 
     [[nodiscard]] std::size_t size(Axis axis) const { return names[axis].size(); }
     /// Cell `position` of row or column `index`.
@@ -44,7 +46,8 @@ struct Grid {
 };
 
 /// Reads the rest of the input. Adds to `notes` what it skipped and assumed.
-Grid read_grid(TextInput& input, const Header& header, const Layout& layout, std::vector<std::string>& notes);
+Grid read_grid(TextInput& input, const Header& header, const Layout& layout, bool keeps_genes,
+               std::vector<std::string>& notes);
 
 /// Whether the name is like n_genes, NumSpecies, size or max.
 bool hints_at_total(const std::string& name);

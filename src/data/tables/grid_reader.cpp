@@ -13,11 +13,16 @@
 namespace genetide {
 namespace {
 
-/// Holds one line at a time, so that lists of genes cost no more memory than their counts.
+/// Holds one line at a time, so that lists of genes cost no more memory than their counts, unless they are
+/// kept.
 class GridReader {
 public:
-    GridReader(TextInput& input, const Header& header, const Layout& layout)
-        : input_(input), header_(header), layout_(layout), needed_cells_(header.size()) {
+    GridReader(TextInput& input, const Header& header, const Layout& layout, bool keeps_genes)
+        : input_(input),
+          header_(header),
+          layout_(layout),
+          keeps_genes_(keeps_genes),
+          needed_cells_(header.size()) {
         for (const std::size_t column : layout.count_columns)
             grid_.names[grid_columns].push_back(header.names[column]);
         for (const std::size_t column : layout.annotation_columns)
@@ -141,7 +146,8 @@ private:
               "cells of text");
     }
 
-    int read_cell(std::string_view cell) {
+    int read_cell(std::size_t column) {
+        const std::string_view cell = row_[column];
         if (layout_.gene_separators.empty()) {
             const int count = read_count(cell);
             return count == other_text ? keep_text(std::string(cell)) : count;
@@ -151,7 +157,13 @@ private:
         if (cell.find(';') != std::string_view::npos &&
             (form.joins_fragments || form.gene_separators.empty() || form.doubt_about_joined != nullptr))
             ++joined_cells_;
-        const int genes = count_genes(cell, layout_.gene_separators);
+        const int genes = count_genes(cell, layout_.gene_separators, [&](std::string_view gene) {
+            const std::string& heading = header_.names[column];
+            if (keeps_genes_)
+                grid_.genes.add(grid_.names[grid_rows].back(),
+                                form.genome_in == nullptr ? heading : std::string(form.genome_in(heading)),
+                                gene);
+        });
         return genes > limits::genes_in_cell ? keep_text(std::to_string(genes)) : genes;
     }
 
@@ -176,7 +188,7 @@ private:
         check_limits();
         grid_.lines.push_back(line_);
         const std::size_t joined_before = joined_cells_;
-        for (const std::size_t column : layout_.count_columns) grid_.cells.push_back(read_cell(row_[column]));
+        for (const std::size_t column : layout_.count_columns) grid_.cells.push_back(read_cell(column));
         if (joined_cells_ > joined_before) check_joined_genes();
         for (std::size_t i = 0; i < grid_.annotations.size(); ++i) {
             grid_.annotations[i].values.push_back(unguarded(row_[layout_.annotation_columns[i]]));
@@ -186,6 +198,7 @@ private:
     TextInput& input_;
     const Header& header_;
     const Layout& layout_;
+    bool keeps_genes_;
     std::size_t needed_cells_;  ///< A row may end before the last annotations.
     Grid grid_;
     std::string text_;
@@ -198,9 +211,9 @@ private:
 
 }  // namespace
 
-Grid read_grid(TextInput& input, const Header& header, const Layout& layout,
+Grid read_grid(TextInput& input, const Header& header, const Layout& layout, bool keeps_genes,
                std::vector<std::string>& notes) {
-    return GridReader(input, header, layout).read(notes);
+    return GridReader(input, header, layout, keeps_genes).read(notes);
 }
 
 }  // namespace genetide

@@ -1,4 +1,4 @@
-// Named clades whose branches share factors on the rates.
+// Named clades and branches that share factors on the rates.
 #include <algorithm>
 
 #include "core/text.hpp"
@@ -13,16 +13,23 @@ class CladeRates : public Component {
 public:
     explicit CladeRates(Model& model)
         : clades_(model.spec.clades), first_(static_cast<int>(model.table.globals.size())) {
-        model.branch_words = "rates of their own in " + counted(clades_.size(), "named clade");
+        for (const Clade& clade : clades_) {
+            if (std::ranges::count(names_, clade.name) == 0) names_.push_back(clade.name);
+        }
+        const bool are_clades =
+            std::ranges::count(clades_, Clade::Extent::whole, &Clade::extent) == std::ssize(names_);
+        model.branch_words =
+            "rates of their own in " + (are_clades && clades_.size() == names_.size()
+                                            ? counted(names_.size(), "named clade")
+                                            : counted(names_.size(), "named set") + " of branches");
         if (model.needs_fixed_tree.empty()) {
             model.needs_fixed_tree =
                 "--clade-rates needs --tree: in a free topology a clade's branches are not defined";
         }
-        for (int clade = 0; clade < clades_.size(); ++clade) {
+        for (int clade = 0; clade < names_.size(); ++clade) {
             model.table.options.push_back({"--clade-factors", {}});
-            for (ModelParameter& factor :
-                 rate_parameters(model, first_ + 3 * clade, clades_[clade].name + ".",
-                                 {.name = "", .prior = "clade_factor"}, true))
+            for (ModelParameter& factor : rate_parameters(model, first_ + 3 * clade, names_[clade] + ".",
+                                                          {.name = "", .prior = "clade_factor"}, true))
                 model.table.options.back().parameters.push_back(model.table.add(std::move(factor)));
         }
     }
@@ -46,26 +53,38 @@ public:
 private:
     static constexpr int no_clade = -1;
 
-    /// Per node, the clade whose rates its branch has. Throws InputError if two clades are the same, if one
-    /// is the whole tree, or if no branch is left with the common rates.
+    /// Throws InputError if the tree has no such branch.
+    static int top_of(const Clade& clade, const Tree& tree) {
+        const int top = last_common_ancestor(tree, clade.genomes);
+        if (clade.extent == Clade::Extent::exact_stem &&
+            std::ranges::count_if(tree.postorder(top), [&](int node) { return tree.is_leaf(node); }) !=
+                std::ssize(clade.genomes))
+            throw InputError(
+                "--rate-tree has a clade that --tree lacks; the two need the same topology and root");
+        if (top != tree.root) return top;
+        throw InputError(
+            "--clade-rates " + in_quotes(clade.name) +
+            ": the genomes' last common ancestor is the root, so no branch is left to compare with");
+    }
+
+    /// Per node, the name whose rates its branch has. Throws InputError if two name the same branch in the
+    /// same way, or if no branch is left with the common rates.
     [[nodiscard]] std::vector<int> clades_of_nodes(const Tree& tree) const {
         std::vector<int> of_node(tree.size(), no_clade);
-        for (int clade = 0; clade < clades_.size(); ++clade) {
-            const int top = last_common_ancestor(tree, clades_[clade].genomes);
-            const std::string name = "--clade-rates " + in_quotes(clades_[clade].name);
-            if (top == tree.root) {
-                throw InputError(
-                    name +
-                    ": the genomes' last common ancestor is the root, so no branch is left to compare with");
-            }
-            if (of_node[top] != no_clade)
-                throw InputError(name + " is the same clade as " + in_quotes(clades_[of_node[top]].name));
-            of_node[top] = clade;
+        std::vector<int> of_stem = of_node;
+        for (const Clade& clade : clades_) {
+            int& own = (clade.extent == Clade::Extent::whole ? of_node : of_stem)[top_of(clade, tree)];
+            if (own != no_clade)
+                throw InputError("--clade-rates " + in_quotes(clade.name) + " is the same clade as " +
+                                 in_quotes(names_[own]));
+            own = static_cast<int>(std::ranges::find(names_, clade.name) - names_.begin());
         }
         const auto order = tree.postorder();
         for (auto node = order.rbegin() + 1; node != order.rend(); ++node) {
             if (of_node[*node] == no_clade) of_node[*node] = of_node[tree[*node].parent];
         }
+        for (const int node : order)
+            of_node[node] = of_stem[node] == no_clade ? of_node[node] : of_stem[node];
         if (std::count(of_node.begin(), of_node.end(), no_clade) == 1) {
             throw InputError(
                 "--clade-rates: the clades cover every branch; leave one out, to have the common rates");
@@ -74,6 +93,7 @@ private:
     }
 
     std::vector<Clade> clades_;
+    std::vector<std::string> names_;
     int first_;
 };
 

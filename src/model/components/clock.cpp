@@ -15,7 +15,7 @@ public:
     }
 
     void add_variates(const PriorContext& context, std::vector<Variate>& variates) const override {
-        const auto& [model, priors, height] = context;
+        const auto& [model, priors, tree, height] = context;
         if (!(height > 0)) throw InputError("--dated: all lengths of the tree are 0");
         const double unit = priors.loss_per_height ? 1 / height : 1;
         variates.push_back({priors.loss_per_height ? "lossPerHeight" : "loss", priors.loss,

@@ -10,13 +10,14 @@ namespace {
 
 class CommonRates : public Component {
 public:
-    explicit CommonRates(Model& model) {
+    explicit CommonRates(Model& model) : has_two_states_(model.has_two_states) {
         for (ModelParameter& rate : rate_parameters(model, 0, "", {}, false))
             model.table.add(std::move(rate));
     }
 
     void fill(const State& state, Evolution& evolution) const override {
         for (FamilyClass& each : evolution.classes) each.rates = rates_at(state.globals);
+        evolution.has_two_states = has_two_states_;
     }
 
     void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& slopes,
@@ -27,6 +28,9 @@ public:
     void add_variates(const PriorContext& context, std::vector<Variate>& variates) const override {
         if (!context.model.classes_have_own_rates) add_rate_variates(context, 0, variates);
     }
+
+private:
+    bool has_two_states_;
 };
 
 }  // namespace
@@ -86,11 +90,15 @@ void add_rate_variates(const PriorContext& context, int first, std::vector<Varia
     }
 }
 
-Distribution stick_fraction(int k, int pieces, double concentration) {
-    if (k + 1 == pieces) return Distribution::fixed_at(1);
+Distribution beta_distribution(double alpha, double beta) {
     const auto kinds = form_kinds();
     return make_distribution(*std::ranges::find(kinds, "beta", &FormKind::name),
-                             {{{"alpha", concentration}, {"beta", (pieces - 1 - k) * concentration}}});
+                             {{{"alpha", alpha}, {"beta", beta}}});
+}
+
+Distribution stick_fraction(int k, int pieces, double concentration) {
+    return k + 1 == pieces ? Distribution::fixed_at(1)
+                           : beta_distribution(concentration, (pieces - 1 - k) * concentration);
 }
 
 }  // namespace genetide

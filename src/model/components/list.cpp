@@ -22,9 +22,10 @@ constexpr std::array<Choice, 4> family_choices{{{"same"},
                                                 {"gamma", gamma_families, 4},
                                                 {"groups", rate_groups, 0},
                                                 {"lognormal", lognormal_families, 16}}};
-constexpr std::array<Choice, 3> root_choices{{{"equilibrium", equilibrium_root},
+constexpr std::array<Choice, 4> root_choices{{{"equilibrium", equilibrium_root},
                                               {"poisson", poisson_root},
-                                              {"negative-binomial", negative_binomial_root}}};
+                                              {"negative-binomial", negative_binomial_root},
+                                              {"heavy-tailed", heavy_tailed_root}}};
 constexpr std::array<Choice, 3> branch_choices{
     {{"same"}, {"free", free_branch_rates}, {"by-family", branch_rates_by_family}}};
 
@@ -34,13 +35,15 @@ struct ProcessChoice {
     bool has_duplication;
     bool has_transfer;
     const char* description;
+    bool has_two_states = false;
 };
 
-constexpr std::array<ProcessChoice, 4> process_choices{
+constexpr std::array<ProcessChoice, 5> process_choices{
     {{"full", "full", true, true, "gene duplication, loss and transfer"},
      {"no-transfer", "gu-zhang", true, false, "gene duplication and loss without transfer"},
      {"no-duplication", "huson-steel", false, true, "gene loss and transfer without duplication"},
-     {"hahn", "cafe", false, false, "equal gene duplication and loss without transfer"}}};
+     {"hahn", "cafe", false, false, "equal gene duplication and loss without transfer"},
+     {"presence", "presence", false, true, "gain and loss of families", true}}};
 
 /// Leaves the standard form in `word`.
 template <class Choices>
@@ -64,7 +67,16 @@ void choose_process(Model& model) {
     model.has_duplication = process.has_duplication;
     model.has_transfer = process.has_transfer;
     model.duplication_is_loss = !process.has_duplication && !process.has_transfer;
+    model.has_two_states = process.has_two_states;
     model.process_words = process.description;
+    const ModelSpec& spec = model.spec;
+    const std::string root = lower_case(spec.root);
+    const char* const of_copies = !spec.wgds.empty()      ? "--wgd"
+                                  : spec.annotation_error ? "--annotation-error"
+                                  : root == "negative-binomial" || root == "heavy-tailed" ? "that --root"
+                                                                                          : nullptr;
+    if (model.has_two_states && of_copies != nullptr)
+        throw InputError(fmt::format("--model presence knows no copy numbers, which {} is about", of_copies));
 }
 
 ComponentMaker* choose_families(Model& model) {
@@ -110,11 +122,14 @@ Model::Model(ModelSpec wanted, Observation seen) : spec(std::move(wanted)), obse
     add(common_rates);
     add(choose_families(*this));
     if (spec.root.empty())
-        spec.root =
-            has_transfer && !varies_by_branch && !root_varies_by_class ? "equilibrium" : "negative-binomial";
+        spec.root = has_transfer && !varies_by_branch && !root_varies_by_class ? "equilibrium"
+                    : has_two_states                                           ? "poisson"
+                                                                               : "negative-binomial";
     add(choose("--root", spec.root, root_choices).make);
     add(spec.clades.empty() ? branches : clade_rates);
     if (has_duplication && (root_varies_by_class || branches == branch_rates_by_family)) add(growth_limit);
+    if (!spec.wgds.empty()) add(genome_duplications);
+    if (spec.annotation_error) add(annotation_error);
 }
 
 }  // namespace genetide
