@@ -23,7 +23,9 @@ from pathlib import Path
 DATED_TREE = "((A:10,B:10):20,(C:20,(D:5,E:15):5):10);"  # Its height is 30.
 MEDIANS = {"transfer_per_loss": 0.2, "gamma_shape": 1.5, "root_mean": 0.7, "root_shape": 1.5,
            "duplication_spread": 0.4, "transfer_spread": 0.4, "loss_per_height": 0.6, "tree_length": 1.6,
-           "loading_spread": 0.3, "loss_tilt_spread": 0.25, "transfer_tilt_spread": 0.25}
+           "loading_spread": 0.3, "loss_tilt_spread": 0.25, "transfer_tilt_spread": 0.25,
+           "annotation_error": 0.08, "root_tail_size": 2}
+EVENTS = "genome_a\tgenome_b\tk\nA\tB\t2\nA\tB\t3\n"  # On a branch of length 20.
 SDLOG = 0.5
 Quantities = dict[str, float]
 
@@ -39,6 +41,7 @@ class Setting:
     genomes: int = 5
     families: int = 30
     by_rule: bool = False  # The default workflow: two runs that exchange their peaks and stop by the rule.
+    more: str = ""  # Further options of the model.
 
     @property
     def free(self) -> bool:
@@ -61,6 +64,9 @@ SETTINGS = [
     Setting("log-normal, by family", 0.4, "lognormal:4", branch_rates="by-family"),
     Setting("two groups", 0.4, "groups:2"),
     Setting("dated", 0.4, dated=True),
+    Setting("genome duplications, both sides", 0.4, dated=True, min_genes=2, more="--wgd events.tsv --both-sides"),
+    Setting("annotation error, heavy tail", 0.4, dated=True, more="--annotation-error --root heavy-tailed"),
+    Setting("presence", 0.4, "gamma:4", more="--model presence"),
     Setting("default workflow, 7 genomes", 0.25, "gamma:4", genomes=7, families=100, by_rule=True),
     Setting("default workflow, 12 genomes", 0.25, "gamma:4", genomes=12, families=300, by_rule=True),
 ]
@@ -74,6 +80,7 @@ def priors_toml() -> str:
     laws["duplication_per_loss"] = '{ distribution = "beta", alpha = 3, beta = 9 }'
     laws["group_share_concentration"] = laws["group_loss_concentration"] = "4"
     laws["class_share_concentration"] = "4"
+    laws["wgd_retention"] = laws["root_tail_share"] = '{ distribution = "beta", alpha = 2, beta = 4 }'
     return "".join(f"{key} = {law}\n" for key, law in laws.items())
 
 
@@ -111,6 +118,19 @@ def draw_tree(truth: Quantities, genomes: str, rooted: bool, rng: random.Random)
     return clade("root") + ";"
 
 
+def draw_further(setting: Setting, rng: random.Random) -> Quantities:
+    """The parameters that --set gives."""
+    truth = {}
+    if "--wgd" in setting.more:
+        for number, age in enumerate(sorted(rng.uniform(0, 20) for _ in range(2)), 1):
+            truth |= {f"wgd{number}.retention": rng.betavariate(2, 4), f"wgd{number}.age": age}
+    if "--annotation-error" in setting.more:
+        truth |= {f"error.{kind}": draw("annotation_error", rng) for kind in ("split", "missed", "spurious")}
+    if "heavy-tailed" in setting.more:
+        truth |= {"rootTailShare": rng.betavariate(2, 4), "rootTailSize": draw("root_tail_size", rng)}
+    return truth
+
+
 def draw_truth(setting: Setting, rng: random.Random) -> tuple[Quantities, str, list[str]]:
     """The logged parameters, the tree, and the options that give the rates."""
     loss = draw("loss_per_height", rng) / 30 if setting.dated else 1
@@ -121,7 +141,14 @@ def draw_truth(setting: Setting, rng: random.Random) -> tuple[Quantities, str, l
         truth["gammaShape"] = draw("gamma_shape", rng)
     if setting.free:
         truth |= {"rootMean": draw("root_mean", rng), "rootShape": draw("root_shape", rng)}
+    if "heavy-tailed" in setting.more:
+        truth["rootMean"] = draw("root_mean", rng)
+    if "presence" in setting.more:
+        del truth["duplication"]
     options = ["--" + re.sub("([A-Z])", r"-\1", name).lower() + f"={value}" for name, value in truth.items()]
+    further = draw_further(setting, rng)
+    options += [f"--set={name}={value}" for name, value in further.items()]
+    truth |= further
     if setting.family_rates.startswith("groups"):
         groups = [(share, part / share * rng.betavariate(3, 9), part / share,
                    part / share * draw("transfer_per_loss", rng))
@@ -182,8 +209,9 @@ def one_table(options: argparse.Namespace, setting: Setting, seed: int, folder: 
     truth, tree, rates = draw_truth(setting, rng)
     (folder / "tree.nwk").write_text(tree)
     (folder / "priors.toml").write_text(priors_toml())
+    (folder / "events.tsv").write_text(EVENTS)
     model = (f"--family-rates {setting.family_rates} --branch-rates {setting.branch_rates} "
-             f"--min-genes {setting.min_genes} --min-genomes 0" + " --dated" * setting.dated)
+             f"--min-genes {setting.min_genes} --min-genomes 0 {setting.more}" + " --dated" * setting.dated)
 
     def genetide(words: str, *more: str) -> str:
         return subprocess.run([options.program, *words.split(), *model.split(), *more], cwd=folder, check=True,

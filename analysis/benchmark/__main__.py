@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import changes
 import kernel
 import peers
 import sampling
@@ -31,6 +32,9 @@ PARTS = {
         trust.coverage,
         trust.choice,
         trust.auto_trees,
+        changes.planted,
+        changes.wgd,
+        changes.pangenome,
     )
 }
 

@@ -94,13 +94,14 @@ private:
     const StopSignal& stop_;
 };
 
-/// The share of all branches of simulated families that are their family's best and reach a score.
+/// The share of all branches of simulated families that are their family's best and reach a score. It is
+/// doubled, to leave room for the true changes that are put on a neighbouring branch.
 class NullScores {
 public:
     NullScores(const std::vector<Suspect>& simulated, int branches) {
         for (const Suspect& each : simulated) factors_.insert(factors_.end(), each.families, each.factor);
         std::ranges::sort(factors_, std::greater());
-        tests_ = static_cast<double>(factors_.size()) * branches;
+        tests_ = static_cast<double>(factors_.size()) * branches / 2;
     }
 
     /// Beyond the last few simulated scores, the tail falls a little slower than Markov's bound.

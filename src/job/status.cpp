@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "data/newick.hpp"
+#include "data/tree_edit.hpp"
 #include "summary/topology.hpp"
 
 namespace genetide {
@@ -81,7 +82,11 @@ JobStatus first_status(const StoredJob& job, const Parameters& parameters, const
     status.prior_only = job.spec.prior_only;
     status.priors = to_toml(job.spec.problem.priors);
     status.robustness.is_auto = job.is_auto;
-    for (const WgdEvent& event : model.spec.wgds) status.wgds.push_back(event.name);
+    for (const WgdEvent& event : model.spec.wgds) {
+        const Tree& tree = parameters.topologies().outline();
+        const int node = last_common_ancestor(tree, event.genomes);
+        status.wgds.push_back({event.name, event.copies, node, tree[node].length});
+    }
     status.units["treeLength"] = "losses per gene";
     for (const ModelParameter& own : model.table.globals) {
         if (!own.unit.empty()) status.units[own.name] = own.unit;

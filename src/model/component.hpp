@@ -25,6 +25,8 @@ struct Variate {
     /// take their place in the formula. A stick goes by the first parameter that is made from it.
     int stick = no_parameter;
     int below = no_parameter;  ///< The prior is cut where the parameter reaches this one.
+    int rivals =
+        no_parameter;  ///< Variates with the same number here can stand in for each other, by their sum.
 };
 
 struct PriorContext {

@@ -124,7 +124,8 @@ void set_wgds(const Model& model, const SamplePlan& plan, AncestryResults& resul
 // Such a branch expands a good share of its families, far more than it contracts, and more per unit of length
 // than most branches do.
 std::vector<std::string> branches_like_wgd(const Model& model, const AncestryResults& results) {
-    constexpr double least_share = 0.04;
+    constexpr double least_share = 0.025;
+    constexpr double per_contraction = 5;
     constexpr double least_families = 30;
     const Tree& tree = results.tree;
     const auto share = [&](int node) {
@@ -143,7 +144,7 @@ std::vector<std::string> branches_like_wgd(const Model& model, const AncestryRes
         const double excess =
             share(node) - unusual_ratio * share(usual) * tree[node].length / tree[usual].length;
         if (excess > least_share &&
-            own.expansions.in_table > std::max(least_families, unusual_ratio * own.contractions.in_table) &&
+            own.expansions.in_table > std::max(least_families, per_contraction * own.contractions.in_table) &&
             own.expansions.in_table > own.gains.in_table &&
             std::ranges::count(results.wgds, node, &Wgd::node) == 0)
             names.push_back(own.name);

@@ -93,7 +93,10 @@ void add_wgds(Page& page, const Results& results) {
     if (table.rows.empty()) return;
     page.subheading("Whole-genome duplications");
     page.table(table);
-    page.note("The Bayes factor is against a retention of 0, and allows for the scatter among tables.");
+    page.note(
+        "The Bayes factor is against a retention of 0, and allows for the scatter among tables. It assumes "
+        "the model. Unless that passes its checks, an event counts as supported only if it also adds more "
+        "copies than the ordinary duplications on its branch.");
 }
 
 void add_expansions(Page& page, const Results& results) {

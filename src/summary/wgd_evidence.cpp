@@ -14,6 +14,57 @@ double log_hazard(double z) {
     return -z * z / 2 - std::log(std::sqrt(std::numbers::pi / 2) * std::erfc(-z / std::numbers::sqrt2));
 }
 
+/// Errors in assigning genes to families alone give a branch up to this retention.
+constexpr double retention_of_errors = 0.02;
+constexpr double decisive_log10_factor = 2;
+
+const Parameter* parameter_named(const Summary& summary, const std::string& name) {
+    const auto found = std::ranges::find(summary.parameters, name, &Parameter::name);
+    return found == summary.parameters.end() ? nullptr : &*found;
+}
+
+std::string retention_column(std::size_t event) { return fmt::format("wgd{}.retention", event + 1); }
+
+/// The copies per gene that all events of a branch add, at the low end of their interval.
+double fewest_added_copies(const Summary& summary, int branch) {
+    std::vector<double> sums(summary.total_samples());
+    for (std::size_t i = 0; i < summary.status.wgds.size(); ++i) {
+        const WgdPlace& place = summary.status.wgds[i];
+        const Parameter* retention = parameter_named(summary, retention_column(i));
+        if (place.branch != branch || retention == nullptr) continue;
+        std::size_t sample = 0;
+        for (const auto& run : retention->runs) {
+            for (const double value : run) sums.at(sample++) += (place.copies - 1) * value;
+        }
+    }
+    std::ranges::sort(sums);
+    return sums[sums.size() / 40];
+}
+
+// Branches of real trees differ twofold and more in their rates. A model that does not fit takes that for an
+// event.
+void judge(const Summary& summary, const WgdPlace& place, WgdEvidence& evidence) {
+    const Parameter* duplication = parameter_named(summary, "duplication");
+    const double ordinary =
+        retention_of_errors + (duplication == nullptr ? 0 : duplication->estimate.mean * place.length);
+    const bool stands_out = fewest_added_copies(summary, place.branch) > ordinary;
+    const bool fits = !summary.checks.empty() && std::ranges::all_of(summary.checks, &PredictiveCheck::fits);
+    const bool is_decisive = evidence.log10_bayes_factor >= decisive_log10_factor;
+    evidence.is_supported = is_decisive && (stands_out || fits);
+    if (evidence.is_supported) {
+        evidence.verdict = "supported";
+    } else if (is_decisive) {
+        evidence.verdict = fmt::format(
+            "no support, since a faster branch or errors in the table could as well add up to {:.2g} copies "
+            "per gene",
+            ordinary);
+    } else if (stands_out && std::ranges::count(summary.status.wgds, place.branch, &WgdPlace::branch) > 1) {
+        evidence.verdict = "its branch had an event, but the table cannot tell which or how many";
+    } else {
+        evidence.verdict = "no support";
+    }
+}
+
 }  // namespace
 
 double log_density_at_zero(double mean, double deviation, double widening) {
@@ -34,19 +85,16 @@ std::vector<WgdEvidence> wgd_evidence(const Summary& summary) {
     std::vector<WgdEvidence> all;
     for (std::size_t i = 0; i < status.wgds.size(); ++i) {
         const std::string name = fmt::format("wgd{}", i + 1);
-        const std::string column = name + ".retention";
-        const auto retention = std::ranges::find(summary.parameters, column, &Parameter::name);
-        if (retention == summary.parameters.end() || !(retention->estimate.sd > 0) ||
-            !status.prior_curves.contains(column))
+        const std::string column = retention_column(i);
+        const Parameter* retention = parameter_named(summary, column);
+        if (retention == nullptr || !(retention->estimate.sd > 0) || !status.prior_curves.contains(column))
             continue;
         const NamedValues& widening = status.robustness.widening;
         const double log_factor = std::log(status.prior_curves.at(column).density.at(0)) -
                                   log_density_at_zero(retention->estimate.mean, retention->estimate.sd,
                                                       widening.contains(column) ? widening.at(column) : 1);
-        WgdEvidence& added = all.emplace_back(
-            WgdEvidence{name, status.wgds[i], &*retention, log_factor / std::numbers::ln10, false, ""});
-        added.is_supported = added.log10_bayes_factor >= 2;
-        added.verdict = added.is_supported ? "supported" : "no support";
+        all.push_back({name, status.wgds[i].words, retention, log_factor / std::numbers::ln10, false, ""});
+        judge(summary, status.wgds[i], all.back());
     }
     return all;
 }

@@ -354,8 +354,8 @@ std::string summary_text(const Summary& summary) {
     const std::vector<std::string> findings = topology_findings(summary);
     if (!findings.empty()) text += '\n' + join(findings, "\n") + '\n';
     for (const WgdEvidence& each : wgd_evidence(summary)) {
-        text += fmt::format("{} ({}): {}; log10 Bayes factor {:.1f}.\n", each.name, each.event, each.verdict,
-                            each.log10_bayes_factor);
+        text += fmt::format("{} ({}): {}. Within the model, its log10 Bayes factor is {:.1f}.\n", each.name,
+                            each.event, each.verdict, each.log10_bayes_factor);
     }
     for (const Answer& answer : summary.answers) text += answer_line(answer, summary);
     return text;

@@ -20,6 +20,7 @@ NLOHMANN_JSON_SERIALIZE_ENUM(Ending, {{Ending::running, "running"},
                                       {Ending::different_peaks, "different peaks"}})
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MoveRecord, name, tries, acceptances, seconds)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(DensityCurve, x, density)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WgdPlace, words, copies, branch, length)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyInfluence, family, factors)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Rung, family_rates, branch_rates, held_out, standard_error, chosen,
                                    estimates, tree)

@@ -35,6 +35,13 @@ struct DensityCurve {
     std::vector<double> density;
 };
 
+struct WgdPlace {
+    std::string words;
+    int copies = 2;
+    int branch = 0;
+    double length = 0;  ///< Of that.
+};
+
 struct JobStatus {
     std::string version = GENETIDE_VERSION;
     std::string command;
@@ -61,7 +68,7 @@ struct JobStatus {
     /// The runs, from 1, that left their own peak for a higher one. Format 1 did not record them.
     std::optional<std::vector<int>> restarted_runs = std::vector<int>{};
     Robustness robustness;
-    std::vector<std::string> wgds;  ///< Each in words.
+    std::vector<WgdPlace> wgds;
 
     [[nodiscard]] double share_of_time(const MoveRecord& move) const;
 };

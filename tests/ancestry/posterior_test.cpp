@@ -62,19 +62,20 @@ Expectations by_brute_force(const test::BruteForce& reference, const Tree& tree,
 }
 
 TEST_CASE("ancestors and changes match brute force under every model", "[slow]") {
-    const Table table = table_of_rows({{1, 1, 1, 1},
-                                       {0, 0, 2, 1},
-                                       {3, 0, 0, 0},
-                                       {0, 1, 0, 9},
-                                       {2, missing_count, 0, 1},
-                                       {missing_count, missing_count, 4, 1},
-                                       {5, 6, 4, 7},
-                                       {1, 2, 1, 0},
-                                       {0, 0, 1, 2}});
-    for (test::SmallModel small : test::small_models()) {
+    const Table counts = table_of_rows({{1, 1, 1, 1},
+                                        {0, 0, 2, 1},
+                                        {3, 0, 0, 0},
+                                        {0, 1, 0, 9},
+                                        {2, missing_count, 0, 1},
+                                        {missing_count, missing_count, 4, 1},
+                                        {5, 6, 4, 7},
+                                        {1, 2, 1, 0},
+                                        {0, 0, 1, 2}});
+    for (test::SmallModel small : test::all_small_models()) {
         INFO(small.name);
+        const Table table = test::table_for(small.model, counts);
         // With a genome at the root and no transfer, the rows that lack it could not arise.
-        if (small.model.dated)
+        if (small.model.duplication_is_loss)
             small.state.tree = test::tree_from_parents({4, 4, 5, 5, 5, -1}, {20, 15, 9, 50, 0, 0});
         const test::BruteForce reference(small.model, small.state, 50);
         const auto families = posteriors_of(small.model, small.state, table);
@@ -135,7 +136,7 @@ TEST_CASE("branches of length 0 pin an ancestor, or make a family impossible") {
 
 TEST_CASE("families in no table have the totals that brute force and simulation give", "[slow]") {
     constexpr int families = 40'000;
-    for (const test::SmallModel& small : test::small_models()) {
+    for (const test::SmallModel& small : test::all_small_models()) {
         INFO(small.name);
         const Tree& tree = small.state.tree;
         const auto totals =

@@ -225,7 +225,8 @@ TEST_CASE("planted families, a planted branch and a wrong model are noticed", "[
     const AncestryResults known = reconstruct_ancestors(free, table, source, hurried, folder.path());
     CHECK(known.nodes[2].unusual == "high transfer");
     CHECK(known.samples == 1);
-    CHECK(known.notes.size() == 2);
+    CHECK(known.notes.size() == 3);
+    CHECK_FALSE(known.has_tests);
 }
 
 }  // namespace

@@ -4,9 +4,13 @@
 // Only after that:
 #include <hwy/targets.h>
 
+#include <fmt/format.h>
+
 #include <cmath>
+#include <regex>
 #include <sstream>
 
+#include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/parallel.hpp"
 #include "data/tree_edit.hpp"
@@ -64,9 +68,10 @@ TEST_CASE("every model matches matrix exponentials over copy numbers") {
                                   {2, missing_count, 1, 0},
                                   {missing_count, missing_count, 2, 2},
                                   {0, 0, 1, 2}});
-    const Rows rows(table);
-    for (const auto& [name, model, state] : small_models()) {
+    for (const auto& [name, model, state] : all_small_models()) {
         INFO(name);
+        const Table own = table_for(model, table);
+        const Rows rows(own);
         const BruteForce reference(model, state);
         ExactKernel kernel(rows, model.observation, model.classes);
         kernel.log_likelihood(state.tree, observed_coefficients(model, state));
@@ -74,6 +79,44 @@ TEST_CASE("every model matches matrix exponentials over copy numbers") {
             CHECK(kernel.log_likelihood(row) ==
                   Approx(reference.log_likelihood(rows.counts(row))).epsilon(0).margin(1e-8));
     }
+}
+
+TEST_CASE("the twin follows chains of operators") {
+    const std::vector row{3, 5, missing_count, 2};
+    for (const auto& [name, model, state] : all_small_models()) {
+        const Coefficients coefficients = observed_coefficients(model, state);
+        if (coefficients.upper.empty()) continue;
+        double sum = 0;
+        for (int k = 0; k < model.classes; ++k)
+            sum += coefficients.weights[k] * std::exp(twin_log_probability(state.tree, coefficients, k, row));
+        CHECK(sum == Approx(BruteForce(model, state).probability(row)).epsilon(1e-8));
+    }
+}
+
+TEST_CASE("genome duplications match the reference values", "[shared]") {
+    const auto folder = shared_file("reference/wgd");
+    const Scratch scratch;
+    std::istringstream cases(read_file(folder / "cases.tsv"));
+    std::vector<std::string> cells;
+    int checked = 0;
+    for (read_cells(cases, cells); read_cells(cases, cells);) {
+        if (cells[7] == "none") continue;
+        std::string events = std::regex_replace(
+            cells[6] + ";", std::regex(R"((\w+),?(\w*)@([\d.]+):(\d):([\d.]+);)"), "$1,$2,$4,$3,$5\n");
+        if (cells[6] != "-")
+            events = " --wgd " + scratch.write("events.csv", "genome_a,genome_b,k,age,retention\n" + events);
+        const Outcome outcome = run_program(fmt::format(
+            "loglik {} --tree {} --dated --model no-transfer --duplication {} --loss {} --root-shape 1 "
+            "--root-mean {} {}{}",
+            (folder / cells[1]).string(), (folder / cells[2]).string(), cells[3], cells[4],
+            std::max(std::stod(cells[5]) - 1, 1e-12),
+            cells[7] == "both-sides" ? "--min-genes 1 --both-sides" : "--min-genes " + cells[7].substr(10),
+            cells[6] == "-" ? "" : events));
+        INFO(cells[0] << outcome.err);
+        CHECK(last_column(outcome.out).at(0) == Approx(std::stod(cells[8])).epsilon(1e-10));
+        ++checked;
+    }
+    CHECK(checked == 10);
 }
 
 TEST_CASE("the correction does not cancel where hardly any family has enough genes") {

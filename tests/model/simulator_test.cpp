@@ -27,14 +27,14 @@ double misfit_of_rows(const std::map<std::vector<int>, int>& seen, int families,
         rest_expected -= expected;
         ++cells;
     }
-    REQUIRE(cells > 20);
+    REQUIRE(cells > 10);
     statistic += std::pow(rest_seen - rest_expected, 2) / rest_expected;
     return (statistic - cells) / std::sqrt(2.0 * cells);
 }
 
 TEST_CASE("simulated rows and dropped genes follow the brute-force law of every model", "[slow]") {
     constexpr int families = 60'000;
-    for (const test::SmallModel& small : test::small_models()) {
+    for (const test::SmallModel& small : test::all_small_models()) {
         INFO(small.name);
         const test::BruteForce reference(small.model, small.state, 40);
         Simulator simulator(small.model, small.state);

@@ -40,11 +40,17 @@ for (const svg of document.querySelectorAll("svg")) {
   });
 }
 if (document.scripts.length !== 2 || document.images.length > 0) found.push("FAULT a name became markup");
-const firstCells = () => [...document.querySelectorAll(".searchable td:first-child")].map((cell) => cell.textContent);
+const linked = document.querySelector(".linked");
+document.querySelector('svg [data-node="1"]').dispatchEvent(new Event("click"));
+found.push("on the branch " + [...linked.querySelectorAll("td:first-child")].map((cell) => cell.textContent));
+linked.querySelector("tbody tr").click();
+found.push("changed to " + linked.querySelector(".changed").textContent);
+const families = [...document.querySelectorAll(".searchable")].pop();
+const firstCells = () => [...families.querySelectorAll("td:first-child")].map((cell) => cell.textContent);
 firstCells().forEach((name) => found.push("family " + name));
-document.querySelectorAll(".searchable th button")[2].click();
+families.querySelectorAll("th button")[2].click();
 found.push("largest " + firstCells()[0]);
-const search = document.querySelector("input");
+const search = families.querySelector("input");
 search.value = "ångSTRÖM";
 search.dispatchEvent(new Event("input"));
 found.push("searched " + firstCells().join());
@@ -91,6 +97,12 @@ AncestryResults made_up_ancestry(const test::MadeUpJob& job, int families) {
         result.genes = family == 77 ? 1000 : 10;
         result.p_fast = result.p_slow = result.p_fit = random.uniform();
     }
+    results.has_tests = true;
+    for (int family = 0; family < families / 5; ++family)
+        results.significant.push_back({family, family < 3 ? family : 3, 1, 8, 1e-6, 0.01});
+    for (int family = 0; family < 3; ++family)
+        results.histories.push_back({family, std::vector(results.nodes.size(), 100.0F + family)});
+    results.wgds = {{0, 2, 0, 0.3}};
     return results;
 }
 
@@ -111,7 +123,7 @@ TEST_CASE("in a browser, names show as typed, no labels collide, and families ca
     const test::Scratch scratch;
     const RunFolder folder(scratch.path());
     test::MadeUpJob job = job_with_marked_up_names(genomes);
-    job.status.rooted = genomes == 60;
+    job.status.rooted = job.status.dated = genomes == 60;
     job.write(folder);
     store_ancestry(folder.path(), made_up_ancestry(job, 100));
     write_report(folder);
@@ -131,6 +143,7 @@ TEST_CASE("in a browser, names show as typed, no labels collide, and families ca
         CHECK(found.find("label " + name + '\n') != std::string::npos);
         CHECK(found.find("family " + name + '\n') != std::string::npos);
     }
+    CHECK(found.find("on the branch " + marked_up_names[1] + "\nchanged to 101\n") != std::string::npos);
     CHECK(found.find("largest OG77\nsearched " + marked_up_names[2] + '\n') != std::string::npos);
     const std::string parse_each =
         " -c 'import sys, xml.dom.minidom as m; [m.parse(f) for f in sys.argv[1:]]' ";

@@ -40,6 +40,8 @@ inline Priors mild_priors() {
             prior = around(key.ends_with("tilt_spread") ? 0.2 : key.ends_with("_spread") ? 0.4 : 1);
     }
     priors.named["root_mean"] = around(0.6);
+    priors.named["wgd_retention"] = priors.named["root_tail_share"] = law("'beta', alpha = 2, beta = 5");
+    priors.named["annotation_error"] = around(0.08);
     priors.named["group_share_concentration"] = Distribution::fixed_at(4);
     priors.named["group_loss_concentration"] = Distribution::fixed_at(6);
     return priors;
@@ -98,6 +100,19 @@ inline std::vector<Case> all_cases() {
         Case("log-normal, by family", {.family_rates = "lognormal:4", .branch_rates = "by-family"}, gentle),
         Case("Hahn, dated, log-normal, by family", {"hahn", "lognormal:3", "by-family", {}, "poisson", true},
              tree, gentle),
+        Case("genome duplications, both sides",
+             {.family_rates = "gamma:2", .dated = true, .wgds = {{{0, 1}, 3}, {{0, 1}, 2}, {{5}, 2, 1}}},
+             tree, seen({3, 2, {}, {0, 1}})),
+        Case("annotation error, heavy tail, shared rates",
+             {.clades = {{"two", {0, 1}, Clade::Extent::stem}, {"two", {3}}},
+              .root = "heavy-tailed",
+              .dated = true,
+              .annotation_error = true,
+              .error_genomes = genome_names(case_genomes)},
+             tree),
+        Case("presence", {.process = "presence", .family_rates = "gamma:2"}),
+        Case("presence, log-normal",
+             {.process = "presence", .family_rates = "lognormal:3", .branch_rates = "free"}, tree, gentle),
         Case("incomplete, two genomes", {}, seen({2, 2, {1, 0.5, 0.8, 1, 0.9, 0.7}})),
         Case("constraint, bounded lengths", {}, constraint,
              lengths({law("'uniform', lower = 0.05, upper = 0.8")})),

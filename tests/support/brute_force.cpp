@@ -15,7 +15,7 @@ using Matrix = BruteForce::Matrix;
 
 /// exp(Q) by scaling and squaring. With the diagonal shifted no term is negative, so that even the smallest
 /// entries are accurate.
-Matrix exponential_of_generator(const Rates& events, int size) {
+Eigen::MatrixXd exponential_of_generator(const Rates& events, int size) {
     const double shift = events.transfer + size * (events.duplication + events.loss);
     const int squarings = std::max(4, std::ilogb(shift + 1) + 2);
     const double step = std::ldexp(1, -squarings);
@@ -34,6 +34,37 @@ Matrix exponential_of_generator(const Rates& events, int size) {
         sum += term;
     }
     for (int k = 0; k < squarings; ++k) sum = sum * sum;
+    return sum;
+}
+
+Eigen::MatrixXd genome_duplication(const Wgd& wgd, int size) {
+    Eigen::MatrixXd result = Eigen::MatrixXd::Zero(size, size);
+    for (int n = 0; n < size; ++n) {
+        const int copies = n * (wgd.copies - 1);
+        double chance = std::pow(1 - wgd.retention, copies);
+        for (int kept = 0; kept <= copies && n + kept < size; ++kept) {
+            result(n, n + kept) = chance;
+            chance *= wgd.retention / (1 - wgd.retention) * (copies - kept) / (kept + 1);
+        }
+    }
+    return result;
+}
+
+Eigen::MatrixXd whole_branch(const Evolution& evolution, int node, int k, double length, int size) {
+    std::vector<Wgd> wgds = evolution.wgds;
+    std::ranges::sort(wgds, std::greater(), &Wgd::age);
+    Eigen::MatrixXd result = Eigen::MatrixXd::Identity(size, size);
+    for (const Wgd& wgd : wgds) {
+        if (wgd.node != node) continue;
+        result = result * exponential_of_generator(evolution.rates(node, k) * (length - wgd.age), size) *
+                 genome_duplication(wgd, size);
+        length = wgd.age;
+    }
+    return result * exponential_of_generator(evolution.rates(node, k) * length, size);
+}
+
+Matrix by_rows(const Eigen::MatrixXd& sum) {
+    const auto size = static_cast<int>(sum.rows());
     Matrix result(size, Vector(size));
     for (int from = 0; from < size; ++from) {
         for (int to = 0; to < size; ++to) result[from][to] = sum(from, to);
@@ -49,12 +80,18 @@ Vector normalised(Vector values) {
 
 /// From the ratios P(n + 1) / P(n); at equilibrium these are detailed balance.
 Vector root_probabilities(const Model& model, const FamilyClass& own, int size) {
+    if (model.has_two_states) return normalised({1, own.root_mean});
     Vector result(size, 1);
     for (int n = 0; n + 1 < size; ++n) {
         const double ratio = model.root_follows_rates
                                  ? (own.rates.transfer + n * own.rates.duplication) / own.rates.loss
                                  : (own.root_mean + n * own.root_dispersion) / (1 + own.root_dispersion);
         result[n + 1] = result[n] * ratio / (n + 1);
+    }
+    for (int n = size - 1; n > 0; --n) {
+        double poisson = 1;
+        for (int singles = 1; singles <= n; ++singles)
+            result[n] += result[n - singles] * (poisson *= own.root_singles / singles);
     }
     return normalised(result);
 }
@@ -66,19 +103,20 @@ double dot_product(const Vector& a, const Vector& b) {
 }  // namespace
 
 BruteForce::BruteForce(Model model, State state, int most_copies)
-    : model_(std::move(model)), state_(std::move(state)), size_(most_copies + 1) {
+    : model_(std::move(model)), state_(std::move(state)), size_(model_.has_two_states ? 2 : most_copies + 1) {
     const Tree& tree = state_.tree;
     const std::vector<int> complete_row(tree.leaf_count, 0);
     Vector weights;
     const Evolution evolution = model_.evolution(state_);
+    for (const Rates& events : evolution.errors)
+        errors_.push_back(by_rows(exponential_of_generator(events, size_)));
     for (int k = 0; k < model_.classes; ++k) {
         RateClass& added = classes_.emplace_back();
         added.root = root_probabilities(model_, evolution.classes[k], size_);
         added.transitions.resize(tree.size());
         for (int node = 0; node < tree.size(); ++node) {
             if (node == tree.root) continue;
-            added.transitions[node] =
-                exponential_of_generator(evolution.rates(node, k) * tree[node].length, size_);
+            added.transitions[node] = by_rows(whole_branch(evolution, node, k, tree[node].length, size_));
         }
         weights.push_back(evolution.classes[k].share /
                           (model_.shares_are_of_table ? filtered(added, complete_row, true) : 1));
@@ -97,7 +135,10 @@ Vector BruteForce::found(int genome, int count) const {
         result[n] = probability;
         probability *= (1 - share) * (n + 1) / (n + 1 - count);
     }
-    return result;
+    if (errors_.empty()) return result;
+    Vector with_errors;
+    for (const Vector& from_genes : errors_[genome]) with_errors.push_back(dot_product(from_genes, result));
+    return with_errors;
 }
 
 /// P(counts below the node, but for those under the child `except` | n genes at the node).
@@ -132,19 +173,25 @@ Vector BruteForce::outside(const RateClass& rates, Row row, int node) const {
     return result;
 }
 
-/// A number for all that the filter needs to know: genes up to min_genes, and genomes up to two.
-int BruteForce::tally(int genes, int genomes) const {
-    return 3 * std::min(genes, model_.observation.min_genes) + std::min(genomes, 2);
+/// A number for all that the filter needs to know: genes up to min_genes, and two bits. They say whether one
+/// genome and a second have any, or with --both-sides the two sides.
+int BruteForce::tally(int genes, unsigned places) const {
+    return 4 * std::min(genes, model_.observation.min_genes) + static_cast<int>(places);
 }
 
 /// P(tally below the node | n genes there), by tally and n; times the genes at the node `weighted`.
 Matrix BruteForce::tallies(const RateClass& rates, Row row, int node, int weighted) const {
-    const Matrix zero(tally(model_.observation.min_genes, 2) + 1, Vector(size_, 0));
+    const Matrix zero(tally(model_.observation.min_genes, 3) + 1, Vector(size_, 0));
+    const std::vector<int>& one_side = model_.observation.one_side;
+    const auto joined = [&](unsigned a, unsigned b) {
+        return one_side.empty() && a > 0 && b > 0 ? 3U : a | b;
+    };
     Matrix result = zero;
     if (state_.tree.is_leaf(node) && row[node] != missing_count) {
         for (int count = 0; count < size_; ++count) {
             const Vector chance = found(node, count);
-            for (int n = 0; n < size_; ++n) result[tally(count, std::min(count, 1))][n] += chance[n];
+            for (int n = 0; n < size_; ++n)
+                result[tally(count, count == 0 ? 0 : 1 + std::ranges::count(one_side, node))][n] += chance[n];
         }
     } else {
         result[0].assign(size_, 1);
@@ -156,7 +203,7 @@ Matrix BruteForce::tallies(const RateClass& rates, Row row, int node, int weight
             for (int n = 0; n < size_; ++n) {
                 const double top = dot_product(rates.transitions[child][n], foot[b]);
                 for (int a = 0; a < result.size(); ++a) {
-                    merged[tally(a / 3 + b / 3, a % 3 + b % 3)][n] += result[a][n] * top;
+                    merged[tally(a / 4 + b / 4, joined(a % 4, b % 4))][n] += result[a][n] * top;
                 }
             }
         }
@@ -173,7 +220,7 @@ double BruteForce::filtered(const RateClass& rates, Row row, bool passes, int we
     const Matrix at_root = tallies(rates, row, state_.tree.root, weighted);
     double sum = 0;
     for (int t = 0; t < at_root.size(); ++t) {
-        if ((t / 3 >= filter.min_genes && t % 3 >= filter.min_genomes) == passes) {
+        if ((t / 4 >= filter.min_genes && (t % 4 == 3 || filter.min_genomes == 0)) == passes) {
             sum += dot_product(rates.root, at_root[t]);
         }
     }

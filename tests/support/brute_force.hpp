@@ -45,12 +45,13 @@ private:
     [[nodiscard]] Vector top_of_branch(const RateClass& rates, Row row, int node) const;
     [[nodiscard]] Matrix tallies(const RateClass& rates, Row row, int node, int weighted) const;
     [[nodiscard]] double filtered(const RateClass& rates, Row row, bool passes, int weighted = no_node) const;
-    [[nodiscard]] int tally(int genes, int genomes) const;
+    [[nodiscard]] int tally(int genes, unsigned places) const;
 
     Model model_;
     State state_;
     int size_;
     std::vector<RateClass> classes_;
+    std::vector<Matrix> errors_;  ///< Per genome.
 };
 
 }  // namespace genetide::test

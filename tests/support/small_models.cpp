@@ -72,4 +72,43 @@ std::vector<SmallModel> small_models() {
     return all;
 }
 
+std::vector<SmallModel> all_small_models() {
+    std::vector<SmallModel> all = small_models();
+    const auto add = [&, plain = all.front()](const std::string& name, const ModelSpec& spec,
+                                              const Observation& seen,
+                                              const std::map<std::string, double>& values) {
+        all.push_back(plain);
+        all.back().name = name;
+        all.back().model.observation = seen;
+        all.back().change(spec, values);
+    };
+    add("genome duplications",
+        {.family_rates = "gamma:2",
+         .dated = true,
+         .wgds = {{{0, 1}, 3, 0.2, 0.2}, {{0, 1}, 2, 0.05, 0.5}, {{3}, 2, 0.3, 0.6}}},
+        {3, 2, {1, 1, 1, 0.8}, {3}}, {{"duplication", 0.2}});
+    add("annotation error, heavy tail",
+        {.root = "heavy-tailed",
+         .dated = true,
+         .annotation_error = true,
+         .error_genomes = {"A", "B", "C", "D"}},
+        {2, 2, {0.7, 1, 1, 1}, {0, 1}},
+        {{"duplication", 0.2},
+         {"error.missed", 0.1},
+         {"error.split", 0.05},
+         {"B.logError", 0.7},
+         {"rootTailSize", 0.8},
+         {"rootMean", 1}});
+    add("presence", {.process = "presence", .family_rates = "gamma:3"}, {2, 0, {1, 0.8, 1, 1}},
+        {{"duplication", 0}, {"transfer", 0.7}});
+    add("presence, log-normal", {.process = "presence", .family_rates = "lognormal:4"}, {1, 0, {}},
+        {{"duplication", 0}});
+    return all;
+}
+
+Table table_for(const Model& model, Table table) {
+    for (int& count : table.counts) count = model.has_two_states ? std::min(count, 1) : count;
+    return table;
+}
+
 }  // namespace genetide::test

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "data/table.hpp"
 #include "model/model.hpp"
 
 namespace genetide::test {
@@ -22,5 +23,10 @@ struct SmallModel {
 Tree tree_from_parents(const std::vector<int>& parents, const std::vector<double>& lengths);
 
 std::vector<SmallModel> small_models();
+/// Those, and the ones whose branches are chains of operators or whose families have no copies.
+std::vector<SmallModel> all_small_models();
+
+/// With --model presence, as 0 and 1.
+Table table_for(const Model& model, Table table);
 
 }  // namespace genetide::test

@@ -2,7 +2,8 @@
 //
 // By family, a branch also has a tilt v for loss and one for transfer, which multiplies that rate of the
 // class at the point z by exp(v . z), over the mean of that among the classes. So a shrinking genome can shed
-// its mobile genes and keep its core.
+// its mobile genes and keep its core. The two branches at the root have no tilts: the table cannot tell those
+// from the root's own variation among families, and the posterior would have a peak for each explanation.
 #include <fmt/format.h>
 
 #include <cmath>
@@ -43,7 +44,7 @@ public:
         for (int node = 0; node < state.tree.size(); ++node) {
             const auto own = state.branch(node);
             for (int k = 0; k < evolution.classes.size(); ++k) evolution.factors(node, k) = rates_at(own);
-            for (std::size_t tilt = 0; tilt < tilted_.size(); ++tilt) {
+            for (std::size_t tilt = 0; tilt < tilts_on(state.tree, node); ++tilt) {
                 set_factors(own.subspan(first_of(tilt)), factors);
                 for (int k = 0; k < factors.size(); ++k) {
                     for (const auto& [name, rate] : rate_kinds)
@@ -60,7 +61,7 @@ public:
             const auto own = by.branch(node);
             const Rates of_all = slopes.summed_factors(node);
             add_rates(own, 0, of_all);
-            for (std::size_t tilt = 0; tilt < tilted_.size(); ++tilt) {
+            for (std::size_t tilt = 0; tilt < tilts_on(state.tree, node); ++tilt) {
                 set_factors(state.branch(node).subspan(first_of(tilt)), factors);
                 const double of_mean = (of_all * tilted_[tilt]).sum() / static_cast<double>(factors.size());
                 for (int k = 0; k < factors.size(); ++k) {
@@ -73,6 +74,10 @@ public:
     }
 
 private:
+    [[nodiscard]] std::size_t tilts_on(const Tree& tree, int node) const {
+        return tree[node].parent == tree.root && tree[tree.root].children.size() == 2 ? 0 : tilted_.size();
+    }
+
     [[nodiscard]] std::size_t first_of(std::size_t tilt) const {
         return rate_kinds.size() + tilt * points_.front().size();
     }

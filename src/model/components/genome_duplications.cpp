@@ -22,7 +22,6 @@ public:
             model.table.add({.name = fmt::format("wgd{}.retention", number),
                              .unit = "share of the new copies",
                              .typical = event.retention.value_or(0.1),
-                             .prior = event.retention ? "" : "wgd_retention",
                              .lacks_option = !event.retention});
             model.table.add({.name = fmt::format("wgd{}.age", number++),
                              .unit = "time above the node",
@@ -61,8 +60,15 @@ public:
     void add_variates(const PriorContext& context, std::vector<Variate>& variates) const override {
         std::map<int, std::vector<int>> ages_on;
         for (int i = 0; i < events_.size(); ++i) {
-            if (events_[i].age) continue;
             const int node = node_of(events_[i], context.tree);
+            const ModelParameter& retention = context.model.table.globals[first_ + 2 * i];
+            if (!events_[i].retention)
+                variates.push_back({.name = retention.name,
+                                    .prior = context.priors.named.at("wgd_retention"),
+                                    .typical = retention.typical,
+                                    .parameter = first_ + 2 * i,
+                                    .rivals = node});
+            if (events_[i].age) continue;
             if (!(context.tree[node].length > 0))
                 throw InputError(events_[i].place + ": the branch has no length");
             ages_on[node].push_back(first_ + 2 * i + 1);

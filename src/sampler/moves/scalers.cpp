@@ -74,6 +74,38 @@ std::optional<Proposal> scale_class(Point& point, const MoveContext& context) {
     return Proposal();
 }
 
+// The step is symmetric among the values, so among the coordinates the Hastings term is their Jacobian.
+std::optional<Proposal> trade_between(Point& point, int first, int second, const MoveContext& context) {
+    const Globals& globals = context.parameters().globals();
+    const double sum =
+        globals.value(first, point.globals[first]) + globals.value(second, point.globals[second]);
+    const double share = context.random.uniform();
+    const double before = globals.values(point.globals).prior.jacobian;
+    for (const auto& [i, value] : {std::pair(first, share * sum), std::pair(second, (1 - share) * sum)}) {
+        if (value <= globals.variate(i).prior.lower() || value >= globals.variate(i).prior.upper())
+            return std::nullopt;
+        point.globals[i] = globals.coordinate(i, value);
+    }
+    return Proposal{{before - globals.values(point.globals).prior.jacobian}};
+}
+
+void add_trade_move(const Globals& globals, Moves& moves) {
+    std::vector<std::pair<int, int>> pairs;
+    for (int second = 0; second < globals.size(); ++second) {
+        for (int first = 0; first < second; ++first) {
+            const int rivals = globals.variate(first).rivals;
+            if (rivals != no_parameter && rivals == globals.variate(second).rivals)
+                pairs.emplace_back(first, second);
+        }
+    }
+    const auto propose = [pairs](Point& point, const MoveContext& context) {
+        const auto [first, second] = pairs[context.random.below(pairs.size())];
+        return trade_between(point, first, second, context);
+    };
+    if (!pairs.empty())
+        moves.push_back({"trade between events", propose, 2.0 * static_cast<double>(pairs.size())});
+}
+
 }  // namespace
 
 void add_scaler_moves(const Parameters& parameters, Moves& moves) {
@@ -100,6 +132,7 @@ void add_scaler_moves(const Parameters& parameters, Moves& moves) {
     }
     if (parameters.model().classes_have_own_rates)
         moves.push_back({"class scale", scale_class, 0.5 + 4 * often, 1});
+    add_trade_move(parameters.globals(), moves);
     if (parameters.has_lengths()) moves.push_back({"tree scale", scale_tree, 0.3 * often, typical_error / 3});
 }
 
