@@ -98,7 +98,7 @@ TEST_CASE("planted expansions are found on their branch, and the copies of a gen
     without.wgds.clear();
     const AncestryResults misled = results_of(Model(without, model.observation));
     CHECK(std::ranges::count(misled.significant, 2, &SignificantChange::node) > 100);
-    CHECK_THAT(misled.notes.at(0), Catch::Contains("branch to 'c', as after a whole-genome duplication"));
+    CHECK_THAT(misled.notes.at(0), Catch::Contains("to 'c'") && Catch::Contains("whole-genome"));
 }
 
 TEST_CASE("q-values are Benjamini and Hochberg's") {

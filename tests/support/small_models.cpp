@@ -92,7 +92,7 @@ std::vector<SmallModel> all_small_models() {
          .dated = true,
          .annotation_error = true,
          .error_genomes = {"A", "B", "C", "D"}},
-        {2, 2, {0.7, 1, 1, 1}, {0, 1}},
+        {2, 2, {0.7, 1, 1, 1}, {0, 2}},
         {{"duplication", 0.2},
          {"error.missed", 0.1},
          {"error.split", 0.05},
