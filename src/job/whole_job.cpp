@@ -106,7 +106,8 @@ private:
         Job job(job_, claim_, controls, rungs_);
         const int replicates =
             options_.stability.value_or(job.wanted_replicates() > 0 ? job.wanted_replicates() : by_default);
-        if (job.is_finished() && job.has_replicates(replicates) && std::filesystem::exists(folder_.report()))
+        if (job.is_finished() && job.has_replicates(replicates) && options_.ancestry.terms.empty() &&
+            std::filesystem::exists(folder_.report()))
             return true;
         job.run([this] {
             if (!job_.is_auto) return;

@@ -126,13 +126,19 @@ void Transitions::fill(const BranchChain& chain, int top_bound, int foot_bound, 
     if (scaling) exponents.assign(feet, 0);
     if (chain.size() == 1 && chain.front().q >= 0)
         return HWY_DYNAMIC_DISPATCH(fill_lines)(*this, chain.front(), scaling);
-    // With two states, all beyond them must be exactly 0.
-    const int states = chain.size() == 1 ? 2 : std::max(tops, feet);
     std::fill_n(values.reserve(feet * stride()), feet * stride(), 0.0);
-    for_transition_rows<double>(chain, std::min(tops, states), std::min(feet, states),
-                                [&](int n, const std::vector<double>& row) {
-                                    for (int m = 0; m < row.size(); ++m) line(m)[n] = row[m];
-                                });
+    if (chain.size() > 1) {
+        return for_transition_rows<double>(chain, tops, feet, [&](int n, const std::vector<double>& row) {
+            for (int m = 0; m < feet; ++m) line(m)[n] = row[m];
+        });
+    }
+    // Two states, beyond which all must be exactly 0.
+    const Branch& branch = chain.front();
+    line(0)[0] = 1 / branch.not_q;
+    line(0)[1] = branch.p / branch.not_q;
+    if (feet == 1) return;
+    line(1)[0] = branch.gain / branch.not_q;
+    line(1)[1] = branch.not_p + branch.p * line(1)[0];
 }
 
 void Transitions::keep_decreases_of(const Transitions& all) {

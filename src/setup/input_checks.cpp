@@ -14,7 +14,7 @@
 namespace genetide {
 namespace {
 
-/// Fewer families may be on both sides, or without copies, by chance.
+/// Fewer families may be on both sides by chance.
 constexpr int families_for_advice = 100;
 
 void advise_on_sides(const Model& model, const Table& table, const Tree& tree,
@@ -63,12 +63,6 @@ void advise_on_error(const Model& model, const Tree& tree, std::vector<std::stri
 std::vector<std::string> model_advice(const Model& model, const Table& table,
                                       const std::optional<Tree>& tree) {
     std::vector<std::string> advice;
-    if (!model.has_two_states && table.family_count() >= families_for_advice &&
-        std::ranges::max(table.counts) == 1) {
-        advice.emplace_back(
-            "Warning: no genome has two genes of a family. If the table shows only presence, or its paralogs "
-            "are split into families of their own, give --model presence.");
-    }
     if (tree) advise_on_sides(model, table, *tree, advice);
     if (model.spec.annotation_error) advise_on_error(model, *tree, advice);
     return advice;

@@ -18,16 +18,6 @@ std::vector<std::string> describe_table(const std::string& name, const TableFile
                     unknown == 0 ? "" : ", " + counted(unknown, "cell") + " unknown",
                     annotations.empty() ? "" : "; annotations " + list_some(annotations, 8))};
     if (!file.notes.empty()) lines.push_back("In the table: " + join(file.notes, "; ") + ".");
-    if (!table.counts.empty() && *std::max_element(table.counts.begin(), table.counts.end()) == 1) {
-        // Lists of genes would show copies if the program that made the families had left any together.
-        lines.push_back(fmt::format(
-            "Warning: no count is above 1, so this looks like a presence/absence table, not copy numbers. "
-            "Read as counts, it puts duplication near 0 and biases the other rates and the ancestors' gene "
-            "numbers. {}",
-            file.form.ends_with("gene lists") || name.find("gene_presence_absence.csv") != std::string::npos
-                ? "If paralogs were split into families of their own, make the table again without that."
-                : "Use a table with copies if there is one, such as Roary's gene_presence_absence.csv."));
-    }
     return lines;
 }
 

@@ -17,6 +17,13 @@ namespace {
 
 using Phrases = std::vector<std::string>;
 
+constexpr const char* no_copies_warning =
+    "Warning: no count is above 1, so this looks like a presence/absence table, or one whose paralogs are "
+    "split into "
+    "families of their own. Read as counts, it puts duplication near 0 and biases the other rates and the "
+    "ancestors. "
+    "Use a table with copies if there is one, or give --model presence.";
+
 std::vector<std::string> leaf_names(const NamedTree& named) {
     return {named.labels.begin(), named.labels.begin() + named.tree.leaf_count};
 }
@@ -212,10 +219,14 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
 
 // A family that is in as many genomes as the filter asks for genes has passed it, whatever its copies.
 Inputs suited_to(const std::string& process, Inputs inputs, const InputOptions& options) {
-    if (lower_case(process) != "presence") return inputs;
+    const bool has_copies = std::ranges::max(inputs.table.counts) > 1;
+    if (lower_case(process) != "presence") {
+        if (!has_copies) options.tell({inputs.notes.emplace_back(no_copies_warning)});
+        return inputs;
+    }
     Observation& seen = inputs.observation;
     if (seen.one_side.empty()) seen.min_genes = std::max(seen.min_genes, std::exchange(seen.min_genomes, 0));
-    if (std::ranges::max(inputs.table.counts) <= 1) return inputs;
+    if (!has_copies) return inputs;
     for (int& count : inputs.table.counts) count = std::min(count, 1);
     Phrases choices;
     const FamilyFilter filter{seen.min_genes, seen.min_genomes, {}, seen.one_side};

@@ -55,7 +55,7 @@ struct Inputs {
 /// --common-genomes cuts the table down to.
 Inputs load_inputs(const InputOptions& options, const std::string& tree_file = "");
 
-/// With --model presence, as 0 and 1.
+/// With --model presence, as 0 and 1. Without it, warns of a table that has only those.
 Inputs suited_to(const std::string& process, Inputs inputs, const InputOptions& options);
 
 /// For --both-sides. Throws InputError unless the tree has a root with two children.
