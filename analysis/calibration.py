@@ -120,7 +120,7 @@ def draw_tree(truth: Quantities, genomes: str, rooted: bool, rng: random.Random)
 
 def draw_further(setting: Setting, rng: random.Random) -> Quantities:
     """The parameters that --set gives."""
-    truth = {}
+    truth: Quantities = {}
     if "--wgd" in setting.more:
         for number, age in enumerate(sorted(rng.uniform(0, 20) for _ in range(2)), 1):
             truth |= {f"wgd{number}.retention": rng.betavariate(2, 4), f"wgd{number}.age": age}

@@ -1,7 +1,14 @@
 # The library's folders, upstream first: a folder includes only those before it (scripts/check_includes.py).
 set(GENETIDE_FOLDERS core data prior model likelihood posterior fit sampler trace ancestry summary checks reconstruction report ensemble store cluster job evidence setup api)
-# These spend little time running, so the sanitizer build saves the time of optimising them.
-set(cold_folders data prior trace summary store cluster job report setup api)
+# These spend little time running, so builds save some of the time of optimising them.
+set(cold_folders store cluster job evidence report setup api)
+set(cold_option $<$<CONFIG:Release>:-O1>)
+if(GENETIDE_SANITIZE)
+    list(APPEND cold_folders data prior trace summary checks reconstruction ancestry ensemble)
+    set(cold_option -O0)
+    set_source_files_properties(likelihood/survivor_step_simd.cpp likelihood/pruning_step_simd.cpp
+                                PROPERTIES COMPILE_OPTIONS -O0)
+endif()
 
 genetide_embed(presets ${PROJECT_SOURCE_DIR}/priors/*.toml)
 genetide_embed(report report/*.css report/*.js report/*.html)
@@ -29,8 +36,8 @@ foreach(folder IN LISTS GENETIDE_FOLDERS)
     add_library(genetide_${folder} OBJECT)
     genetide_compile(genetide_${folder} ${sources})
     target_link_libraries(genetide_${folder} PRIVATE genetide_internal)
-    if(GENETIDE_SANITIZE AND folder IN_LIST cold_folders)
-        target_compile_options(genetide_${folder} PRIVATE -O0)
+    if(folder IN_LIST cold_folders)
+        target_compile_options(genetide_${folder} PRIVATE ${cold_option})
     endif()
     target_sources(genetide_library PRIVATE $<TARGET_OBJECTS:genetide_${folder}>)
 endforeach()
@@ -40,7 +47,7 @@ file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(genetide)
 genetide_compile(genetide ${sources})
 target_link_libraries(genetide PRIVATE genetide_library genetide_internal CLI11::CLI11)
-target_compile_options(genetide PRIVATE $<$<BOOL:${GENETIDE_SANITIZE}>:-O0>)
+target_compile_options(genetide PRIVATE ${cold_option})
 # The installed program finds libraries outside the system's folders, such as conda's or a cluster's MPI.
 set_target_properties(genetide PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
                       INSTALL_RPATH_USE_LINK_PATH ON)

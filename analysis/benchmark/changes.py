@@ -43,23 +43,26 @@ def planted(bench: Bench) -> None:
         tree = bench.data("mammals", "tree.nwk")
         clades = [["human"], ["baboon"], ["chimp", "human", "orang"], ["chimp", "human"]]
         rich = ["--family-rates", "lognormal:16", "--branch-rates", "by-family"]
-        for name, model, plants in (("Default", [], False), ("Default", [], True), ("Richest", rich, True)):
+        for name, plants in (("Default", False), ("Default", True), ("Richest", True)):
+            model = rich if name == "Richest" else []
             listed = right = wanted = enriched = 0
             for seed in range(1, bench.seeds + 1):
                 rng = random.Random(seed)
-                counts = bench.simulate("planted.tsv", "--tree", tree, *LIKE_MAMMALS, "--families", 5000, "--seed", seed)
+                counts = bench.simulate("planted.tsv", "--tree", tree, *LIKE_MAMMALS, "--families", 5000,
+                                        "--seed", seed)
                 truth = plant(counts, clades, rng) if plants else set()
                 random_terms(counts, bench.scratch / "terms.tsv", rng)
                 job = f"planted-{name}-{plants}-{seed}"
-                bench.job(job, counts, "--tree", tree, "--dated", "--root", "negative-binomial", *model, "--samples", 30,
-                          "--terms", "terms.tsv", "--seed", seed)
+                bench.job(job, counts, "--tree", tree, "--dated", "--root", "negative-binomial", *model,
+                          "--runs", 1, "--samples", 30, "--terms", "terms.tsv", "--seed", seed)
                 clade_of = {row["node"]: ",".join(sorted(row["genomes"].split(",")))
                             for row in read_rows(bench.scratch / job / "nodes.tsv")}
                 found = read_rows(bench.scratch / job / "significant_changes.tsv")
                 listed += len(found)
                 right += sum((row["family"], clade_of[row["node"]]) in truth and float(row["net"]) > 0 for row in found)
                 wanted += len(truth)
-                enriched += sum(float(row["q_value"]) <= 0.05 for row in read_rows(bench.scratch / job / "enrichment.tsv"))
+                tests = read_rows(bench.scratch / job / "enrichment.tsv")
+                enriched += sum(float(row["q_value"]) <= 0.05 for row in tests)
             yield [name, wanted, right, listed - right, enriched]
 
     header = ["Model", "Planted", "Found on the right branch", "False", "Random terms enriched"]
@@ -74,7 +77,8 @@ def wgd(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for table in bench.chosen(list(invented)):
             known = bench.data(table, "events.tsv").read_text()
-            for name, more in (("Known", []), ("Also invented", invented[table])):
+            for name in ("Known", "Also invented"):
+                more = [] if name == "Known" else invented[table]
                 (bench.scratch / "events.tsv").write_text(known + "".join(f"{pair}\t2\tinvented\t?\n" for pair in more))
                 usage, summary = bench.job(f"wgd-{table}-{len(more)}", bench.data(table), "--tree",
                                            bench.data(table, "tree.nwk"), "--dated", "--wgd", "events.tsv", "--seed", 1,
@@ -84,7 +88,8 @@ def wgd(bench: Bench) -> None:
                        ", ".join(f"{summary['parameters'][key + '.retention']['mean']:.2f}" + "*" * event["supported"]
                                  for key, event in events)]
 
-    print_table("Genome duplications", ["Table", "Events", "How far it got", "CPU seconds", "Retention (* supported)"], rows())
+    header = ["Table", "Events", "How far it got", "CPU seconds", "Retention (* supported)"]
+    print_table("Genome duplications", header, rows())
 
 
 def coalescent_tree(genomes: int, rng: random.Random) -> str:
@@ -100,10 +105,11 @@ def coalescent_tree(genomes: int, rng: random.Random) -> str:
 def pangenome(bench: Bench) -> None:
     (bench.scratch / "pangenome.nwk").write_text(coalescent_tree(1000, random.Random(1)))
     model = ["--model", "presence", "--tree", "pangenome.nwk"]
-    counts = bench.simulate("pangenome.tsv", *model, "--transfer", 0.1, "--family-rates", "gamma:4", "--gamma-shape", 0.7,
-                            "--families", 20000, "--seed", 1)
+    counts = bench.simulate("pangenome.tsv", *model, "--transfer", 0.1, "--family-rates", "gamma:4",
+                            "--gamma-shape", 0.7, "--families", 20000, "--seed", 1)
     usage, summary = bench.job("pangenome", counts, *model, "--seed", 1)
-    places = [row["place"] for row in read_rows(bench.scratch / "pangenome/listed_changes.tsv") if row["change"] == "gain"]
+    listed = read_rows(bench.scratch / "pangenome/listed_changes.tsv")
+    places = [row["place"] for row in listed if row["change"] == "gain"]
     row = [how_far(usage, summary), f"{usage.cpu:.0f}", f"{usage.mib:.0f}",
            *(places.count(place) for place in ("branch", "path", "clade"))]
     header = ["How far it got", "CPU seconds", "MiB", "Gains listed on a branch", "On a path", "In a clade"]

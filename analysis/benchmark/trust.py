@@ -55,9 +55,9 @@ def held_out(bench: Bench) -> None:
             options += ["--no-ancestors"]
             real = read_counts(fitted)
             scores, misfits = [], []
-            for name, model in (("default", []), ("auto", ["--auto"])):
+            for name in ("default", "auto"):
                 job = f"half-{name}-{table}"
-                _, summary = bench.job(job, fitted, *options, *model)
+                _, summary = bench.job(job, fitted, *options, *["--auto"] * (name == "auto"))
                 scores.append(float(bench.genetide("loglik", other, "--from", job).output.split()[-1]))
                 simulated = read_counts(bench.simulate("simulated.tsv", "--from", job, "--families", len(real),
                                                        "--seed", 1))
@@ -104,8 +104,8 @@ def stability(bench: Bench) -> None:
     print_table("Two halves of the families", header, rows())
 
 
-GAMMA_TRUTH = ["--duplication", 0.4, "--transfer", 0.1, "--family-rates", "gamma:4", "--gamma-shape", 1]
-GROUPS_TRUTH = ["--group", "0.6,0.02,0.2,0.02", "--group", "0.3,0.2,1.5,0.5", "--group", "0.1,3.2,4,1"]
+GAMMA_TRUTH: list[object] = ["--duplication", 0.4, "--transfer", 0.1, "--family-rates", "gamma:4", "--gamma-shape", 1]
+GROUPS_TRUTH: list[object] = ["--group", "0.6,0.02,0.2,0.02", "--group", "0.3,0.2,1.5,0.5", "--group", "0.1,3.2,4,1"]
 
 
 def coverage(bench: Bench) -> None:

@@ -14,6 +14,7 @@ namespace {
 std::vector<int> strata_by_size(const Table& table) {
     constexpr int fewest = 12;
     std::vector<std::pair<std::int64_t, int>> sizes;
+    sizes.reserve(table.families.size());
     for (int family = 0; family < table.family_count(); ++family)
         sizes.emplace_back(table.total(family), family);
     std::ranges::sort(sizes, std::greater());

@@ -122,6 +122,7 @@ private:
 
 std::vector<Suspect> suspects_of(const Rows& rows) {
     std::vector<Suspect> all;
+    all.reserve(rows.size());
     for (int row = 0; row < rows.size(); ++row)
         all.push_back({rows.counts(row), static_cast<int>(rows[row].families)});
     return all;

@@ -410,7 +410,8 @@ private:
             repeat<Held>(0, merge.right.size,
                          [&](Index j) HWY_ATTR { add(by_right, merge.right.first + j, b[j]); });
         }
-        repeat<Held>(0, merges.empty() ? 0 : Held, [&](Index i) HWY_ATTR {
+        if (merges.empty()) return;
+        repeat<Held>(0, Held, [&](Index i) HWY_ATTR {
             add(of_top_, i, of_top[i]);
             add(of_foot_, i, of_foot[i]);
         });

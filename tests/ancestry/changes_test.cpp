@@ -141,16 +141,16 @@ TEST_CASE("terms are read by family and by gene, in each program's form") {
             found += fmt::format("{}={};", term.name, fmt::join(term.families, ""));
         return found;
     };
+    const std::string eggnog =
+        "## emapper\n#query\tevalue\tDescription\tGOs\na1\t0\tx\tGO:1,GO:2\n"
+        "a2\t0\tx\tGO:1,GO:2,GO:3\nb1\t0\tx\t-\nb3\t0\tx\tGO:2\n";
     const std::string match =
         "\t" + std::string(32, 'f') + "\t99\tPfam\tPF1\tx\t1\t9\t1E-9\tT\t01-01-2024\t-\t-\t";
     for (const std::string& text : std::vector<std::string>{
              "family\tterm\nOG1\tGO:1\nOG1\tGO:2\nOG2\tGO:2\n",
              "OG1\tGO:1,GO:2\r\nOG2\tGO:2\r\nOG9\tGO:3\r\n", "family,terms\nOG1,\"GO:1, GO:2\"\nOG2,GO:2\n",
              "OG1,GO:1,GO:2\nOG2,GO:2\n", "OG1 GO:1;GO:2\nOG2 GO:2\n",
-             "OG1\tGO:1\tone\nOG1\tGO:2\ttwo words\nOG2\tGO:2\ttwo words\n",
-             "## "
-             "emapper\n#query\tevalue\tDescription\tGOs\na1\t0\tx\tGO:1,GO:2\na2\t0\tx\tGO:1,GO:2,GO:"
-             "3\nb1\t0\tx\t-\nb3\t0\tx\tGO:2\n",
+             "OG1\tGO:1\tone\nOG1\tGO:2\ttwo words\nOG2\tGO:2\ttwo words\n", eggnog,
              fmt::format("a1{0}GO:1(InterPro)|GO:2(PANTHER)\nb2{0}GO:2\nb2{0}-\n", match)}) {
         INFO(text);
         CHECK(read(text) == "GO:1=0;GO:2=01;");

@@ -101,17 +101,16 @@ TEST_CASE("genome duplications match the reference values", "[shared]") {
     int checked = 0;
     for (read_cells(cases, cells); read_cells(cases, cells);) {
         if (cells[7] == "none") continue;
-        std::string events = std::regex_replace(
+        const std::string events = std::regex_replace(
             cells[6] + ";", std::regex(R"((\w+),?(\w*)@([\d.]+):(\d):([\d.]+);)"), "$1,$2,$4,$3,$5\n");
-        if (cells[6] != "-")
-            events = " --wgd " + scratch.write("events.csv", "genome_a,genome_b,k,age,retention\n" + events);
+        const std::string file = scratch.write("events.csv", "genome_a,genome_b,k,age,retention\n" + events);
         const Outcome outcome = run_program(fmt::format(
             "loglik {} --tree {} --dated --model no-transfer --duplication {} --loss {} --root-shape 1 "
             "--root-mean {} {}{}",
             (folder / cells[1]).string(), (folder / cells[2]).string(), cells[3], cells[4],
             std::max(std::stod(cells[5]) - 1, 1e-12),
             cells[7] == "both-sides" ? "--min-genes 1 --both-sides" : "--min-genes " + cells[7].substr(10),
-            cells[6] == "-" ? "" : events));
+            cells[6] == "-" ? "" : " --wgd " + file));
         INFO(cells[0] << outcome.err);
         CHECK(last_column(outcome.out).at(0) == Approx(std::stod(cells[8])).epsilon(1e-10));
         ++checked;
