@@ -18,11 +18,9 @@ namespace {
 using Phrases = std::vector<std::string>;
 
 constexpr const char* no_copies_warning =
-    "Warning: no count is above 1, so this looks like a presence/absence table, or one whose paralogs are "
-    "split into "
-    "families of their own. Read as counts, it puts duplication near 0 and biases the other rates and the "
-    "ancestors. "
-    "Use a table with copies if there is one, or give --model presence.";
+    "Warning: no count is above 1, so this looks like a presence/absence table, or one whose paralogs were "
+    "split into families of their own. Read as counts, it puts duplication near 0 and biases the other rates "
+    "and the ancestors. Use a table with copies if there is one, or give --model presence.";
 
 std::vector<std::string> leaf_names(const NamedTree& named) {
     return {named.labels.begin(), named.labels.begin() + named.tree.leaf_count};
