@@ -4,7 +4,7 @@ set(GENETIDE_FOLDERS core data prior model likelihood posterior fit sampler trac
 set(cold_folders store cluster job evidence report setup api)
 set(cold_option $<$<CONFIG:Release>:-O1>)
 if(GENETIDE_SANITIZE)
-    list(APPEND cold_folders data prior trace summary checks reconstruction ancestry ensemble)
+    list(APPEND cold_folders data prior trace summary reconstruction ensemble)
     set(cold_option -O0)
     set_source_files_properties(likelihood/survivor_step_simd.cpp likelihood/pruning_step_simd.cpp
                                 PROPERTIES COMPILE_OPTIONS -O0)
