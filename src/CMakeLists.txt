@@ -6,8 +6,6 @@ set(cold_option $<$<CONFIG:Release>:-O1>)
 if(GENETIDE_SANITIZE)
     list(APPEND cold_folders data prior trace summary reconstruction ensemble)
     set(cold_option -O0)
-    set_source_files_properties(likelihood/survivor_step_simd.cpp likelihood/pruning_step_simd.cpp
-                                PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 
 genetide_embed(presets ${PROJECT_SOURCE_DIR}/priors/*.toml)
