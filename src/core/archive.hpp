@@ -23,7 +23,7 @@ static_assert(std::endian::native == std::endian::little, "stored numbers are li
 using Json = nlohmann::json;
 
 template <class T>
-concept Single = std::is_arithmetic_v<T> || std::is_enum_v<T> || std::is_same_v<T, std::string>;
+concept Single = std::is_arithmetic_v<T> || std::is_same_v<T, std::string>;
 
 template <class T>
 concept Numbers = !Single<T> && std::is_arithmetic_v<typename T::value_type> && std::ranges::range<T>;
@@ -66,7 +66,10 @@ struct Reader {
 
 template <class T>
 Json write(const T& value) {
-    if constexpr (Single<T> || std::is_same_v<T, Json>) {
+    if constexpr (std::is_enum_v<T>) {
+        // Not by the library's conversion, which other files define to give names.
+        return static_cast<std::underlying_type_t<T>>(value);
+    } else if constexpr (Single<T> || std::is_same_v<T, Json>) {
         return value;
     } else if constexpr (Numbers<T>) {
         using Number = typename T::value_type;
@@ -90,6 +93,10 @@ template <class T>
 void read(const Json& stored, T& value) {
     if constexpr (std::is_same_v<T, Json>) {
         value = stored;
+    } else if constexpr (std::is_enum_v<T>) {
+        std::underlying_type_t<T> number{};
+        archive::read(stored, number);
+        value = static_cast<T>(number);
     } else if constexpr (Single<T>) {
         expect(stored.is_number_float() == std::is_floating_point_v<T>);
         stored.get_to(value);
