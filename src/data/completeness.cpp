@@ -74,7 +74,7 @@ Entries read_printed_checkm(TextInput& input) {
     return entries;
 }
 
-struct Columns {
+struct ShareColumns {
     std::size_t genome = 0;
     std::size_t share = 1;
     bool from_checkm = false;
@@ -103,7 +103,7 @@ struct Columns {
     }
 };
 
-std::optional<Columns> headed_columns(const Row& row) {
+std::optional<ShareColumns> headed_columns(const Row& row) {
     const auto find = [&](const auto& fits) -> std::optional<std::size_t> {
         for (std::size_t i = 0; i < row.size(); ++i) {
             if (fits(key_of(row[i]))) return i;
@@ -124,12 +124,13 @@ std::optional<Columns> headed_columns(const Row& row) {
     const auto genome = find([](const std::string& key) {
         return heads_genomes(key) || is_among(key, "name id accession inputfile");
     });
-    return Columns{genome.value_or(*share == 0 ? 1 : 0),
-                   *share,
-                   dataset || find([](const std::string& key) { return key.ends_with("contamination"); }),
-                   plain ? std::nullopt : named("completenessspecific"),
-                   named("completenessmodelused"),
-                   dataset};
+    return ShareColumns{
+        genome.value_or(*share == 0 ? 1 : 0),
+        *share,
+        dataset || find([](const std::string& key) { return key.ends_with("contamination"); }),
+        plain ? std::nullopt : named("completenessspecific"),
+        named("completenessmodelused"),
+        dataset};
 }
 
 /// Without a header, a row is a name, whose blanks may have cut it into cells, and a number.
@@ -170,7 +171,7 @@ std::string loose_heading(std::string_view line) {
 Entries read_delimited(TextInput& input) {
     const char separator = choose_separator(input);
     Entries entries;
-    std::optional<Columns> columns;
+    std::optional<ShareColumns> columns;
     // What suggests, without saying it, that the values are the shares missing.
     const auto mentions_missing = [](std::string_view text) {
         return key_of(text).find("fractionmissing") != std::string::npos ||

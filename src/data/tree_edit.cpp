@@ -102,6 +102,14 @@ bool is_within(const Tree& tree, int node, int top) {
     return node == top;
 }
 
+std::vector<int> genomes_below(const Tree& tree, int node) {
+    std::vector<int> below = tree.postorder(node);
+    std::erase_if(below, [&tree](int other) { return !tree.is_leaf(other); });
+    std::sort(below.begin(), below.end());
+    below.shrink_to_fit();
+    return below;
+}
+
 int last_common_ancestor(const Tree& tree, std::span<const int> nodes) {
     int top = nodes.front();
     for (const int node : nodes) {

@@ -32,6 +32,9 @@ int central_node(const Tree& tree);
 /// Whether `node` is `top` or below it.
 bool is_within(const Tree& tree, int node, int top);
 
+/// In rising order.
+std::vector<int> genomes_below(const Tree& tree, int node);
+
 int last_common_ancestor(const Tree& tree, std::span<const int> nodes);
 
 /// The parent, if any, and the children.

@@ -10,16 +10,14 @@
 namespace genetide {
 namespace {
 
-using Vector = Eigen::VectorXd;
-
-Vector normal_vector(Eigen::Index size, Random& random) {
-    Vector result(size);
+Eigen::VectorXd normal_vector(Eigen::Index size, Random& random) {
+    Eigen::VectorXd result(size);
     for (double& value : result) value = random.normal();
     return result;
 }
 
-Vector as_vector(const std::vector<double>& values) {
-    return Eigen::Map<const Vector>(values.data(), std::ssize(values));
+Eigen::VectorXd as_vector(const std::vector<double>& values) {
+    return Eigen::Map<const Eigen::VectorXd>(values.data(), std::ssize(values));
 }
 
 double log_normal_constant() { return -std::log(2 * std::numbers::pi) / 2; }
@@ -32,26 +30,26 @@ struct Reference::Normal {
     Selection all;
     Metric metric;
 
-    [[nodiscard]] Point point_at(const Vector& z) const {
+    [[nodiscard]] Point point_at(const Eigen::VectorXd& z) const {
         Point point = centre;
         all.shift(point, metric.unwhiten({z.begin(), z.end()}));
         return point;
     }
 
-    [[nodiscard]] double log_density(const Vector& z) const {
+    [[nodiscard]] double log_density(const Eigen::VectorXd& z) const {
         return metric.log_determinant() + static_cast<double>(z.size()) * log_normal_constant() -
                z.squaredNorm() / 2;
     }
 
     /// Returns the kinetic energy gained. The normal distribution's own motion is a rotation, so only what
     /// the posterior adds to its force is left to kicks. They are limited, so that no path flies off.
-    double travel(Vector& z, Density& density, const PathShape& shape, bool to_posterior,
+    double travel(Eigen::VectorXd& z, Density& density, const PathShape& shape, bool to_posterior,
                   Random& random) const {
         constexpr double strongest = 30;
         const double kept = std::exp(-shape.step);
-        Vector momentum = normal_vector(z.size(), random);
+        Eigen::VectorXd momentum = normal_vector(z.size(), random);
         const auto rotate = [&, cosine = std::cos(shape.step / 2), sine = std::sin(shape.step / 2)] {
-            const Vector before = z;
+            const Eigen::VectorXd before = z;
             z = cosine * z + sine * momentum;
             momentum = cosine * momentum - sine * before;
         };
@@ -62,7 +60,7 @@ struct Reference::Normal {
             rotate();
             std::vector<double> gradient(z.size());
             density.surrogate(point_at(z), all, gradient);
-            const Vector force = as_vector(metric.whiten(gradient)) + z;
+            const Eigen::VectorXd force = as_vector(metric.whiten(gradient)) + z;
             momentum += shape.step * (weight * force).cwiseMax(-strongest).cwiseMin(strongest);
             rotate();
             gained += momentum.squaredNorm() / 2;
@@ -169,7 +167,7 @@ double Reference::from_reference(Density& density, const PathShape& shape, Rando
     for (std::size_t i = parameters_.globals().without_spreads(); i < point.globals.size(); ++i)
         point.globals[i] += globals_.deviation(i) * random.normal();
     const Normal normal = normal_at(point);
-    Vector z = normal_vector(normal.metric.size(), random);
+    Eigen::VectorXd z = normal_vector(normal.metric.size(), random);
     double ratio = -log_density_of_rest(point) - normal.log_density(z);
     ratio -= normal.travel(z, density, shape, true, random);
     point = normal.point_at(z);
@@ -186,7 +184,7 @@ double Reference::from_posterior(Density& density, const PathShape& shape, Draw 
     const Normal normal = normal_at(point);
     Point from_centre = point;
     normal.all.shift(from_centre, normal.all.read(normal.centre), -1);
-    Vector z = as_vector(normal.metric.standardise(normal.all.read(from_centre)));
+    Eigen::VectorXd z = as_vector(normal.metric.standardise(normal.all.read(from_centre)));
     const double gained = normal.travel(z, density, shape, false, random);
     const double ratio = log_prior(point) + draw.log_likelihood - of_rest - normal.log_density(z) + gained;
     return std::isfinite(ratio) ? ratio : HUGE_VAL;

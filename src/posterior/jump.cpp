@@ -35,12 +35,6 @@ KeyIndex index_of_clades(const Tree& tree) {
     return index;
 }
 
-std::vector<int> genomes_below(const Tree& tree, int node) {
-    auto nodes = tree.postorder(node);
-    std::erase_if(nodes, [&](int each) { return !tree.is_leaf(each); });
-    return nodes;
-}
-
 /// Two oriented points side by side.
 class Comparison {
 public:

@@ -9,6 +9,7 @@
 #include "ancestry/tidy_table.hpp"
 #include "core/files.hpp"
 #include "data/newick.hpp"
+#include "data/tree_edit.hpp"
 #include "reconstruction/node_results.hpp"
 #include "summary/topology.hpp"
 #include "trace/nexus_text.hpp"

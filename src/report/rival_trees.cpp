@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "data/tree_edit.hpp"
 #include "report/chart.hpp"
 #include "report/text.hpp"
 #include "report/topology_figures.hpp"

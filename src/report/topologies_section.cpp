@@ -4,6 +4,7 @@
 #include <iterator>
 
 #include "core/text.hpp"
+#include "data/tree_edit.hpp"
 #include "report/sections.hpp"
 #include "report/text.hpp"
 #include "report/topology_figures.hpp"

@@ -104,7 +104,7 @@ State state_from(const FitJson& json, const StoredJob& job, const std::string& s
 
 double number_or_none(const FitJson& json) { return json.is_null() ? no_value : json.get<double>(); }
 
-MlEstimate estimate_from(const std::string& name, const FitJson& json) {
+MlEstimate stored_estimate(const std::string& name, const FitJson& json) {
     MlEstimate estimate{name,
                         number_or_none(json.at("estimate")),
                         number_or_none(json.at("standard_error")),
@@ -312,7 +312,7 @@ StoredFit read_fit(const RunFolder& folder, const StoredJob& job) {
         fit.replicates = all.value("bootstrap_replicates", 0);
         fit.clustered_log_likelihood = all.value("clustered_loglik", 0.0);
         for (const auto& [name, json] : all.at("parameters").items())
-            fit.parameters.push_back(estimate_from(name, json));
+            fit.parameters.push_back(stored_estimate(name, json));
         Summary summary = summary_of_fit(job, fit.state.tree);
         summary.status.best_tree = trim(all.at("state").at("tree").get<std::string>());
         summary.status.version = all.at("version");

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "data/tree_edit.hpp"
 #include "summary/diagnostics.hpp"
 #include "summary/topology.hpp"
 

@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
+#include "data/tree_edit.hpp"
 #include "summary/topology.hpp"
 #include "summary/wording.hpp"
 

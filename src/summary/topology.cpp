@@ -20,14 +20,6 @@ std::vector<SplitKey> inner_keys(const Tree& tree, bool rooted) {
     return keys;
 }
 
-std::vector<int> genomes_below(const Tree& tree, int node) {
-    std::vector<int> below = tree.postorder(node);
-    std::erase_if(below, [&tree](int other) { return !tree.is_leaf(other); });
-    std::sort(below.begin(), below.end());
-    below.shrink_to_fit();
-    return below;
-}
-
 std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes) {
     std::vector<int> others;
     for (int genome = 0; genome < genomes; ++genome) {

@@ -11,7 +11,6 @@ namespace genetide {
 std::vector<SplitKey> inner_keys(const Tree& tree, bool rooted);
 
 /// In rising order.
-std::vector<int> genomes_below(const Tree& tree, int node);
 std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes);
 /// The group or, if they are fewer, the others.
 std::vector<int> smaller_side(const std::vector<int>& sorted, int genomes);

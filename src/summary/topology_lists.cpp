@@ -4,6 +4,7 @@
 
 #include "core/random.hpp"
 #include "data/newick.hpp"
+#include "data/tree_edit.hpp"
 #include "summary/topology.hpp"
 
 namespace genetide {

@@ -31,7 +31,7 @@ double exact_at(const Table& table, const Model& model, const State& state) {
 }
 
 /// ((0,1),2,(3,4)), with a short branch above 3 and 4.
-test::SmallModel five_genomes(double short_branch) {
+test::SmallModel model_of_five(double short_branch) {
     test::SmallModel truth = test::small_models().front();
     truth.state.tree = test::tree_from_parents({5, 5, 7, 6, 6, 7, 7, no_node},
                                                {0.2, 0.3, 0.4, 0.3, 0.2, 0.3, short_branch, 0});
@@ -72,7 +72,7 @@ TEST_CASE("a fit is at least as likely as the truth, and not by more than chance
     }
 }
 
-TEST_CASE("estimates miss the truth by as much as their standard errors say") {
+TEST_CASE("estimates miss the truth by as much as their standard errors say", "[slow]") {
     constexpr int tables = 60;
     const test::SmallModel truth = test::small_models().front();
     const std::vector<double> values{0.4, 0.3, truth.state.tree.total_length(), 0.5};
@@ -90,7 +90,7 @@ TEST_CASE("estimates miss the truth by as much as their standard errors say") {
 }
 
 TEST_CASE("a fit marks what is fixed, at a boundary or not determined, and ignores other priors") {
-    const test::SmallModel truth = five_genomes(0.2);
+    const test::SmallModel truth = model_of_five(0.2);
     Table table = simulated(truth, 500);
     for (int family = 0; family < 500; ++family) table.counts[5 * family + 1] = table.counts[5 * family];
     Problem problem = on_true_tree(truth);
@@ -131,8 +131,8 @@ TEST_CASE("a family too large for the surrogate counts in a fit", "[slow]") {
     }
 }
 
-TEST_CASE("the search finds the most likely of all topologies") {
-    const test::SmallModel truth = five_genomes(0.002);
+TEST_CASE("the search finds the most likely of all topologies", "[slow]") {
+    const test::SmallModel truth = model_of_five(0.002);
     for (int seed = 1; seed <= 4; ++seed) {
         const Table table = simulated(truth, 150, seed);
         Problem problem{truth.model, load_priors("default"), {}, {}};
@@ -151,7 +151,7 @@ TEST_CASE("the search finds the most likely of all topologies") {
 }
 
 TEST_CASE("the bootstrap agrees with the standard errors, on any number of threads") {
-    const test::SmallModel truth = five_genomes(0);
+    const test::SmallModel truth = model_of_five(0);
     const Table table = simulated(truth, 1000);
     const Problem problem{truth.model, load_priors("default"), {}, {}};
     const auto fitted = [&](int threads) {
