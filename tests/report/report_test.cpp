@@ -57,7 +57,7 @@ found.push("searched " + firstCells().join());
 document.body.replaceChildren(Object.assign(document.createElement("xmp"), { textContent: found.join("\n") + "\n" }));
 </script>)";
 
-MeanAndInterval around(double mean) { return {mean, 0.9 * mean, 1.15 * mean}; }
+MeanAndInterval estimate_near(double mean) { return {mean, 0.9 * mean, 1.15 * mean}; }
 
 AncestryResults made_up_ancestry(const test::MadeUpJob& job, int families) {
     Random random(1);
@@ -70,22 +70,23 @@ AncestryResults made_up_ancestry(const test::MadeUpJob& job, int families) {
     for (int node = 0; node < job.centre.size(); ++node) {
         NodeResult& result = results.nodes.emplace_back();
         result.name = job.centre.is_leaf(node) ? job.status.genomes[node] : "N" + std::to_string(node);
-        result.genes = result.families = around(5000 + 20000 * random.uniform());
+        result.genes = result.families = estimate_near(5000 + 20000 * random.uniform());
         result.genes_in_table = result.genes.low;
-        result.gains.all = result.expansions.all = around(1500 * random.uniform());
-        result.losses.all = result.contractions.all = around(1500 * random.uniform());
+        result.gains.all = result.expansions.all = estimate_near(1500 * random.uniform());
+        result.losses.all = result.contractions.all = estimate_near(1500 * random.uniform());
         for (ChangeTotal* total : {&result.gains, &result.losses, &result.expansions, &result.contractions}) {
             total->in_table = total->all.low;
             total->in_table_95 = {0.9 * total->in_table, 1.1 * total->in_table};
         }
         result.genes_by_model = {0.7 * result.genes_in_table, 1.2 * result.genes_in_table};
-        if (job.centre.is_leaf(node)) genomes.bins.push_back({result.name, result.genes.mean, around(12000)});
+        if (job.centre.is_leaf(node))
+            genomes.bins.push_back({result.name, result.genes.mean, estimate_near(12000)});
     }
     PredictiveCheck sizes{"family_size", "Family sizes", "Genes in the family", "Families", {}, 0.5,
                           true,          "They fit."};
     for (int size = 1; size < 30; ++size) {
         sizes.bins.push_back(
-            {std::to_string(size) + "00-199", 3000.0 / size / size, around(2900.0 / size / size)});
+            {std::to_string(size) + "00-199", 3000.0 / size / size, estimate_near(2900.0 / size / size)});
     }
     results.checks = {sizes, genomes};
     for (int family = 0; family < families; ++family) {
@@ -186,7 +187,7 @@ TEST_CASE("a total without meaning is NA with its reason in every file") {
     AncestryResults made = made_up_ancestry(job, 3);
     CHECK(root_size_in_words(made).find("NA") == std::string::npos);
     const double absurd = GENERATE(3.67e292, 1e9, std::numeric_limits<double>::infinity(), no_value);
-    made.nodes[made.tree.root].genes = made.nodes[0].losses.all = around(absurd);
+    made.nodes[made.tree.root].genes = made.nodes[0].losses.all = estimate_near(absurd);
     store_ancestry(folder.path(), made);
     store_ancestry(folder.path(), read_ancestry(folder.path()).value());
     const AncestryResults results = read_ancestry(folder.path()).value();
