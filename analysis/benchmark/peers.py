@@ -69,12 +69,12 @@ def mrbayes(bench: Bench) -> None:
 
 @needs("cafe5")
 def cafe(bench: Bench) -> None:
-    """One rate and a Poisson root on the dated tree. CAFE also reconstructs the ancestors, as a job does."""
+    """The recipe of docs/coming-from.md. CAFE also reconstructs the ancestors, as a job does."""
     counts, tree = bench.data("mammals"), bench.data("mammals", "tree.nwk")
     header, *lines = counts.read_text().splitlines()
     (bench.scratch / "cafe.tsv").write_text("\n".join(["Desc\t" + header, *("(null)\t" + line for line in lines)]))
     theirs = bench.execute("cafe5", "-i", "cafe.tsv", "-t", tree, "-p", "-c", 1, "-o", "cafe")
-    model = ["--model", "cafe", "--root", "poisson", "--dated", *PLAIN]
+    model = ["--model", "cafe", "--both-sides", "--root", "heavy-tailed", "--dated", *PLAIN]
     ours, _ = bench.job("like-cafe", counts, "--tree", tree, *model, "--seed", 1)
     row = ["mammals", f"{theirs.cpu:.0f}", f"{ours.cpu:.1f}", f"{theirs.cpu / ours.cpu:.0f}"]
     print_table("Against CAFE 5, in CPU seconds", ["Table", "CAFE 5", "A whole job", "Ratio"], [row])
@@ -84,7 +84,9 @@ def cafe(bench: Bench) -> None:
 def count(bench: Bench) -> None:
     """Each branch has its own three rates, and all families the same."""
     counts, tree = bench.data("williams2017"), bench.data("williams2017", "tree.nwk")
-    theirs = bench.execute("java", "-cp", os.environ["COUNT_JAR"], "count.model.MLGamma", "-mincopy", 4, tree, counts)
+    no_starting_rates = "."
+    theirs = bench.execute("java", "-cp", os.environ["COUNT_JAR"], "count.model.MLGamma", "-mincopy", 4, tree, counts,
+                           no_starting_rates)
     ours = bench.genetide("fit", counts, "--tree", tree, "--family-rates", "same", "--branch-rates", "free",
                           "--no-errors", "--seed", 1, "--force", "--out", "like-count")
     fitted = json.loads((bench.scratch / "like-count/fit.json").read_text())["loglik"]
