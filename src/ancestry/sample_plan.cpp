@@ -51,8 +51,7 @@ void cover_rare_clades(SamplePlan& plan, std::span<const State> states, const Ro
 void add_stand_ins(SamplePlan& plan, const Tree& reported) {
     for (const int node : reported.postorder()) {
         if (plan.uses[node] > 0) continue;
-        std::vector<int> genomes = reported.postorder(node);
-        std::erase_if(genomes, [&](int below) { return !reported.is_leaf(below); });
+        const std::vector<int> genomes = genomes_below(reported, node);
         for (int i = 0; i < plan.even; ++i) {
             plan.samples[i].node_of[node] = last_common_ancestor(plan.samples[i].state.tree, genomes);
         }

@@ -8,7 +8,6 @@
 #include "report/text.hpp"
 #include "report/topology_figures.hpp"
 #include "report/tree_layout.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide::report {
 namespace {

@@ -6,7 +6,6 @@
 
 #include "data/tree_edit.hpp"
 #include "summary/diagnostics.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide {
 

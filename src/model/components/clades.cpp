@@ -57,8 +57,7 @@ private:
     static int top_of(const Clade& clade, const Tree& tree) {
         const int top = last_common_ancestor(tree, clade.genomes);
         if (clade.extent == Clade::Extent::exact_stem &&
-            std::ranges::count_if(tree.postorder(top), [&](int node) { return tree.is_leaf(node); }) !=
-                std::ssize(clade.genomes))
+            genomes_below(tree, top).size() != clade.genomes.size())
             throw InputError(
                 "--rate-tree has a clade that --tree lacks; the two need the same topology and root");
         if (top != tree.root) return top;
