@@ -10,6 +10,7 @@ import changes
 import kernel
 import peers
 import sampling
+import topologies
 import trust
 from measure import Bench
 
@@ -24,6 +25,9 @@ PARTS = {
         sampling.groups,
         sampling.free,
         sampling.peaks,
+        topologies.tree_sample,
+        topologies.two_seeds,
+        topologies.many_genomes,
         peers.mrbayes,
         peers.cafe,
         peers.count,

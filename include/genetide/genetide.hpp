@@ -159,6 +159,10 @@ struct RunSettings {
     std::function<void(const std::string& phase, int samples)> progress{};
     bool choose_model = false;       ///< --auto. The model's two kinds of variation must be left as they are.
     std::optional<int> stability{};  ///< Resampled tables, with a free topology.
+    std::vector<std::filesystem::path> tree_sample{};  ///< For a dataset without a tree.
+    std::string burn_in{};
+    std::filesystem::path constraint{};
+    std::optional<double> free_below{};
 };
 
 struct ParameterSummary {

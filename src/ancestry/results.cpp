@@ -22,7 +22,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChangeTotal, all, in_table, expected, listed,
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(NodeResult, name, support, samples, genes, families, genes_in_table,
                                    families_in_table, gains, losses, expansions, contractions,
                                    duplication_factor, loss_factor, transfer_factor, unusual,
-                                   genes_in_table_95, families_in_table_95, genes_by_model)
+                                   genes_in_table_95, families_in_table_95, genes_by_model, share_from_tree)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyResult, name, annotations, genes, genomes, root_mean, root_present,
                                    gains, losses, expansions, contractions, duplication, loss, transfer,
                                    relative_rate, group, p_fast, p_slow, p_fit, unusual)
@@ -37,7 +37,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Enrichment, node, is_expansion, term, descrip
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Wgd, node, copies, age, retention)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AncestryResults, nodes, root_source, outgroup, root_note, notes, samples,
                                    listing, annotation_names, families, unusual_below, simulated_tables,
-                                   checks, has_tests, significant, histories, terms_note, enriched, wgds)
+                                   checks, has_tests, significant, histories, terms_note, enriched, wgds,
+                                   averages_trees)
 
 namespace {
 

@@ -65,6 +65,9 @@ struct NodeResult {
     Extent genes_in_table_95{};
     Extent families_in_table_95{};
     Extent genes_by_model{};  ///< Of genes_in_table, over the better models of --auto.
+    /// With a sample of trees: the share of the variance of genes_in_table that is among the trees that hold
+    /// the clade.
+    double share_from_tree = no_value;
 
     [[nodiscard]] MeanAndInterval genes_of_table() const {
         return {genes_in_table, genes_in_table_95.low, genes_in_table_95.high};
@@ -196,6 +199,7 @@ struct AncestryResults {
     std::vector<Enrichment> enriched;      ///< The significant ones, the surest first.
     std::vector<Wgd> wgds;                 ///< With mean ages and retentions.
 
+    bool averages_trees = false;  ///< Of --tree-sample.
     int simulated_tables = 0;
     std::vector<PredictiveCheck> checks;  ///< Empty if the model could not be simulated; see `notes`.
 

@@ -120,6 +120,10 @@ Rooting root_of_the_model(const Tree& summary, const RootEvidence& evidence,
                         "dated tree the root cannot be moved afterwards: reroot the tree instead",
                         place));
     }
+    if (evidence.origin == TreeOrigin::tree_sample) {
+        return {summary, RootSource::user_tree, false,
+                fmt::format("Each of your trees keeps its root; in the tree shown it is {}.", place)};
+    }
     return {summary, RootSource::user_tree, false, fmt::format("The root is that of your tree, {}.", place)};
 }
 
@@ -177,6 +181,9 @@ Rooting choose_root(const Model& model, const Tree& summary, const RootEvidence&
                     std::span<const std::string> genomes) {
     if (!model.unrooted()) return root_of_the_model(summary, evidence, genomes);
     Rooting rooting = root_from_outside(summary, evidence);
+    rooting.keeps_roots = evidence.origin == TreeOrigin::tree_sample && evidence.outgroup.empty() &&
+                          rooting.source == RootSource::user_tree;
+    if (rooting.keeps_roots) rooting.note = "Each of your trees keeps its root, which in the tree shown is";
     rooting.note += fmt::format(": {}. Under this model the counts say nothing about the root.",
                                 root_place(rooting.tree, genomes));
     if (rooting.slides()) {

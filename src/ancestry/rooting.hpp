@@ -15,6 +15,7 @@ enum class TreeOrigin {
     sampled,         ///< The topology was free. The user's tree, if any, is where it started.
     fixed_topology,  ///< The user's, with sampled lengths unless it is dated.
     given,           ///< The user's with its lengths, at given rates.
+    tree_sample,     ///< The user's trees, each with its own root. The user's tree is the most central.
 };
 
 struct RootEvidence {
@@ -28,6 +29,7 @@ struct Rooting {
     RootSource source = RootSource::assumed;
     bool reroots = false;  ///< The samples' own roots mean nothing, and must be moved to this one.
     std::string note;
+    bool keeps_roots = false;  ///< Each sample stays on the branch where its root is, which may be another.
 
     /// Whether the root may be anywhere on a branch.
     [[nodiscard]] bool slides() const { return reroots && tree[tree.root].children.size() == 2; }

@@ -14,10 +14,12 @@ constexpr int wanted_per_clade = 10;
 
 PlannedSample planned(State state, const Rooting& rooting, double root_place) {
     const Tree& reported = rooting.tree;
-    if (rooting.reroots) state.tree = rooted_like(state.tree, reported, root_place);
+    if (rooting.reroots)
+        state.tree = rooted_like(state.tree, rooting.keeps_roots ? state.tree : reported, root_place);
     std::vector<int> node_of = match_clades(reported, state.tree);
     const auto is_held = [&](int node) { return node_of[node] != no_node; };
-    if (rooting.slides() && !std::ranges::all_of(reported[reported.root].children, is_held)) {
+    if (rooting.slides() && !rooting.keeps_roots &&
+        !std::ranges::all_of(reported[reported.root].children, is_held)) {
         node_of[reported.root] = no_node;
     }
     return {std::move(state), std::move(node_of)};
@@ -73,11 +75,12 @@ std::vector<int> match_clades(const Tree& reported, const Tree& tree) {
     return matches;
 }
 
-SamplePlan plan_samples(std::span<const State> states, const Rooting& rooting, int count) {
+SamplePlan plan_samples(std::span<const State> states, const Rooting& rooting, int count, int together) {
     const int nodes = rooting.tree.size();
     const auto available = static_cast<int>(states.size());
     SamplePlan plan;
     plan.even = std::min(count, std::max(available, rooting.slides() ? fewest_root_places : 1));
+    plan.even = std::max(plan.even / together, 1) * together;
     plan.uses.resize(nodes);
     plan.stand_in.resize(nodes);
 
@@ -92,12 +95,23 @@ SamplePlan plan_samples(std::span<const State> states, const Rooting& rooting, i
         plan.support.push_back(static_cast<double>(holding.size()) / available);
 
     std::vector<bool> used(available);
+    // The root's place is independent of a chain's state, so that one even grid serves for both. States that
+    // are in the order of their trees need two grids, each in a random order.
+    auto grid = [together, random = Random(1)](int points) mutable {
+        std::vector<double> places(points);
+        for (int i = 0; i < points; ++i) {
+            places[i] = (i + 0.5) / points;
+            if (together > 1) std::swap(places[i], places[random.below(i + 1)]);
+        }
+        return places;
+    };
+    const auto of_states = grid(plan.even / together);
+    const auto of_roots = grid(plan.even);
     for (int i = 0; i < plan.even; ++i) {
-        // The root's place is independent of the state, so that one even grid serves for both.
-        const double place = (i + 0.5) / plan.even;
-        const auto state = static_cast<int>(place * available);
+        const int state =
+            static_cast<int>(of_states[i / together] * available) / together * together + i % together;
         used[state] = true;
-        plan.samples.push_back(planned(states[state], rooting, place));
+        plan.samples.push_back(planned(states[state], rooting, of_roots[i]));
         for (int node = 0; node < nodes; ++node) plan.uses[node] += plan.samples[i].node_of[node] != no_node;
     }
     cover_rare_clades(plan, states, rooting, std::move(holders), std::move(used));

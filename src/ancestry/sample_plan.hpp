@@ -31,7 +31,8 @@ struct SamplePlan {
 };
 
 /// Takes about `count` of the states evenly, and for rare clades at most as many more.
-SamplePlan plan_samples(std::span<const State> states, const Rooting& rooting, int count);
+/// So many neighbouring states belong `together`, and are taken together.
+SamplePlan plan_samples(std::span<const State> states, const Rooting& rooting, int count, int together = 1);
 
 /// Per node of `reported`, the node of `tree` with the same genomes below it, or no_node.
 std::vector<int> match_clades(const Tree& reported, const Tree& tree);

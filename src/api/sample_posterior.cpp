@@ -50,9 +50,16 @@ RunSummary sample_posterior(const Dataset& data, const std::filesystem::path& fo
     require_in_range("--runs", settings.runs, 1, 1000);
     require_in_range("--samples", settings.samples, 1, 1e9);
     require_in_range("--stability", settings.stability, 0, 100'000);
+    require_in_range("--free-below", settings.free_below, 0, 100);
+    if (!settings.tree_sample.empty() && !data.content().tree_file.empty())
+        throw InputError("--tree-sample needs a dataset without a tree");
     ProblemOptions problem = problem_of(data.content(), settings);
     problem.is_auto = settings.choose_model;
     problem.prior_only = settings.prior_only;
+    problem.tree_sample.assign(settings.tree_sample.begin(), settings.tree_sample.end());
+    problem.burn_in = settings.burn_in;
+    problem.constraint = settings.constraint;
+    problem.free_below = settings.free_below;
     const WholeJobOptions options = job_options(settings);
     if (settings.resume) problem.resumed_folder = folder.string();
     StoredJob job = load_problem(problem, data.content().inputs);

@@ -10,8 +10,14 @@ void add_problem_options(CommandLine& line, ProblemOptions& options) {
     line.add("--tree", options.tree, "Fixes the topology").value_name("FILE");
     line.add("--start-tree", options.start_tree, "The topology is free, and the search starts here")
         .value_name("FILE");
-    line.add("--constraint", options.constraint, "A partly resolved tree whose groups every tree must have")
+    line.add("--constraint", options.constraint,
+             "A partly resolved tree whose groups every tree must have; genomes that it lacks are placed "
+             "freely")
         .value_name("FILE");
+    line.add("--free-below", options.free_below,
+             "Leave open the branches of --tree or --constraint with less support, such as 95 or 0.95")
+        .range(0, 100)
+        .value_name("SUPPORT");
     line.add("--search-effort", options.search_effort,
              "Scales the length of the tree search (default 1); 0 is a single climb")
         .range(0, 1e6);

@@ -52,6 +52,16 @@ void add_run_options(CommandLine& line, RunOptions& options) {
     line.add("--no-ancestors", options.job.skips_ancestors,
              "Leave the ancestors to the command of that name");
     add_problem_options(line, options.problem);
+    const std::string before = line.group("Tree");
+    line.add("--tree-sample", options.problem.tree_sample,
+             "Average over these bootstrap or posterior trees, each with its weight in the file; may be "
+             "repeated")
+        .value_name("FILE");
+    line.add("--burn-in", options.problem.burn_in,
+             "The trees to drop from the start of each such file: a number, or a share such as 25% (default "
+             "0)")
+        .value_name("N");
+    line.group(before);
     add_ancestry_options(line, options.job.ancestry);
 }
 
@@ -63,6 +73,7 @@ void run_main(CommandLine& line) {
     if (options.problem.is_auto && line.given("--family-rates"))
         throw InputError("--auto chooses --family-rates and --branch-rates; give neither with it");
     options.job.root = options.problem.model.root;
+    options.problem.outgroup = options.job.ancestry.outgroup;
     const IfUsed use = if_used(options.resume, options.force);
     JobControls& controls = options.job.controls;
     if (options.max_time) controls.deadline = later(start, parse_duration("--max-time", *options.max_time));

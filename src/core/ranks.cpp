@@ -1,6 +1,8 @@
 #include "core/ranks.hpp"
 
+#ifdef __linux__
 #include <sched.h>
+#endif
 
 #include <algorithm>
 #include <cstdint>
@@ -17,6 +19,20 @@
 
 namespace genetide {
 namespace {
+
+/// Per CPU, 1 if this process may use it. Only Linux has such masks.
+std::vector<double> affinity_mask() {
+#ifdef __linux__
+    cpu_set_t allowed{};
+    sched_getaffinity(0, sizeof allowed, &allowed);
+    std::vector<double> mask(CPU_SETSIZE);
+    for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) mask[cpu] = CPU_ISSET(cpu, &allowed) ? 1 : 0;
+#else
+    std::vector<double> mask(1024);
+    std::fill_n(mask.begin(), std::min(std::thread::hardware_concurrency(), 1024U), 1);
+#endif
+    return mask;
+}
 
 std::optional<int> first_variable(std::initializer_list<const char*> names) {
     for (const char* name : names) {
@@ -172,20 +188,18 @@ std::vector<double> Ranks::gather(std::span<const double> own) const {
 }
 
 int available_threads(const Ranks& machine) {
-    cpu_set_t allowed{};
-    sched_getaffinity(0, sizeof allowed, &allowed);
-    std::vector<double> own(CPU_SETSIZE);
-    for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) own[cpu] = CPU_ISSET(cpu, &allowed) ? 1 : 0;
+    const std::vector<double> own = affinity_mask();
     const std::vector<double> all = machine.gather(own);
     double share = 1e-9;  // Keeps three thirds from being rounded down.
-    for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
+    for (std::size_t cpu = 0; cpu < own.size(); ++cpu) {
         double users = 0;
         for (std::size_t at = cpu; at < all.size(); at += own.size()) users += all[at];
         share += own[cpu] / std::max(users, 1.0);
     }
     // Slurm's grant is per rank. Any other limit below the affinity mask is for all of them.
     int granted = available_threads();
-    if (granted < CPU_COUNT(&allowed) && !first_variable({"SLURM_CPUS_PER_TASK"})) granted /= machine.size();
+    if (granted < std::ranges::count(own, 1.0) && !first_variable({"SLURM_CPUS_PER_TASK"}))
+        granted /= machine.size();
     return std::max(1, std::min(granted, static_cast<int>(share)));
 }
 

@@ -108,6 +108,7 @@ NamedTree renumbered(const NamedTree& named, std::span<const int> matches,
     tree.nodes.resize(genomes.size());
     matched.labels.assign(genomes.begin(), genomes.end());
     matched.rooted = named.rooted;
+    matched.weight = named.weight;
     std::vector<int> stands_for(named.tree.size(), no_node);
     for (const int old : named.tree.postorder()) {
         std::vector<int> children;
@@ -177,18 +178,27 @@ std::string describe_leftovers(std::span<const std::string> names, std::span<con
 }
 
 NamedTree match_tree(const NamedTree& named, std::span<const std::string> genomes, const std::string& source,
-                     ExtraLeaves extra) {
+                     ExtraLeaves extra, MissingGenomes missing) {
     const std::span<const std::string> leaves(named.labels.data(), named.tree.leaf_count);
     const std::vector<int> matches = match_names(leaves, genomes);
     const std::size_t spare = std::count(matches.begin(), matches.end(), no_genome);
-    if (genomes.empty() || leaves.size() - spare < genomes.size() ||
+
+    if (genomes.empty() || (leaves.size() - spare < genomes.size() && missing == MissingGenomes::refuse) ||
         (spare > 0 && extra == ExtraLeaves::refuse)) {
+        if (missing == MissingGenomes::leave_free) {
+            const auto first = std::ranges::find(matches, no_genome) - matches.begin();
+            throw InputError(source + ": the table has no genome " + in_quotes(leaves[first]) +
+                             (spare > 1 ? ", nor " + counted(spare - 1, "other") + " of the tree" : "") +
+                             did_you_mean(leaves[first], genomes));
+        }
         throw InputError(source + ": the tree and the table do not have the same genomes" +
                          describe_leftovers(leaves, genomes, matches, "the tree") +
                          (extra == ExtraLeaves::refuse
                               ? "\nCorrect the names, or keep only the genomes in both with --common-genomes."
                               : ""));
     }
+    if (leaves.size() - spare < std::min<std::size_t>(genomes.size(), 3))
+        throw InputError(source + ": a constraint needs at least three of the table's genomes");
     return renumbered(named, matches, genomes);
 }
 

@@ -21,11 +21,14 @@ std::string describe_leftovers(std::span<const std::string> names, std::span<con
                                std::span<const int> matches, const std::string& source);
 
 enum class ExtraLeaves { refuse, prune };
+/// A genome that is left free becomes a leaf without a parent.
+enum class MissingGenomes { refuse, leave_free };
 
 /// The tree renumbered so that leaf i is genome i and bears its name; inner nodes follow, children before
 /// parents. A node with one child is left out and its length added to the child's. Throws InputError, naming
 /// `source`, if a genome is not in the tree.
 NamedTree match_tree(const NamedTree& named, std::span<const std::string> genomes, const std::string& source,
-                     ExtraLeaves extra = ExtraLeaves::refuse);
+                     ExtraLeaves extra = ExtraLeaves::refuse,
+                     MissingGenomes missing = MissingGenomes::refuse);
 
 }  // namespace genetide

@@ -4,6 +4,7 @@
 #include <limits>
 #include <unordered_set>
 
+#include <cmath>
 #include "core/text.hpp"
 #include "data/limits.hpp"
 #include "data/newick.hpp"
@@ -79,6 +80,12 @@ private:
         for (const std::string_view comment : comments) {
             if (comment == "R" || comment == "r") rooted_ = true;
             if (comment == "U" || comment == "u") rooted_ = false;
+            if (comment.starts_with("W ") || comment.starts_with("w ")) {
+                const std::size_t slash = std::min(comment.find('/'), comment.size());
+                weight_ = parse_number(trim(comment.substr(2, slash - 2))).value_or(NAN);
+                if (slash < comment.size())
+                    *weight_ /= parse_number(trim(comment.substr(slash + 1))).value_or(NAN);
+            }
         }
     }
 
@@ -206,6 +213,7 @@ private:
         tree.root = number.back();
         tree[tree.root].length = 0;
         named.rooted = rooted_;
+        named.weight = weight_;
         return named;
     }
 
@@ -215,6 +223,7 @@ private:
     std::vector<int> finished_;   ///< Nodes that wait for their parent.
     std::vector<Group> open_;
     std::optional<bool> rooted_;
+    std::optional<double> weight_;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include <span>
 #include "core/random.hpp"
 #include "data/tree.hpp"
 
@@ -15,11 +16,13 @@ using SplitKey = std::uint64_t;
 
 constexpr SplitKey genome_key(int genome) { return mix_bits(mix_bits(genome)); }
 
-/// Per node, the key of the genomes below it.
-std::vector<SplitKey> clade_keys(const Tree& tree);
+SplitKey key_of_genomes(const std::vector<int>& genomes);
+
+/// Per node, the key of the genomes below it, less the `ignored` ones.
+std::vector<SplitKey> clade_keys(const Tree& tree, std::span<const int> ignored = {});
 
 /// Per node, the key of the branch above: of its clade if `rooted`, else the smaller of its two sides' keys.
-std::vector<SplitKey> split_keys(const Tree& tree, bool rooted);
+std::vector<SplitKey> split_keys(const Tree& tree, bool rooted, std::span<const int> ignored = {});
 
 /// The same for all trees with the same splits, or clades if `rooted`.
 SplitKey topology_key(const Tree& tree, bool rooted);

@@ -59,6 +59,8 @@ struct NamedTree {
     std::optional<bool> rooted;
     /// Per node, the length with the file's digits. Empty unless the reader was asked for it.
     std::vector<std::string> written_lengths{};
+    /// From `[&W 0.25]`, with which a summary of a sample gives a tree's share.
+    std::optional<double> weight{};
 };
 
 }  // namespace genetide

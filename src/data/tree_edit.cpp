@@ -110,6 +110,30 @@ std::vector<int> genomes_below(const Tree& tree, int node) {
     return below;
 }
 
+std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes) {
+    std::vector<int> others;
+    for (int genome = 0; genome < genomes; ++genome) {
+        if (!std::binary_search(sorted.begin(), sorted.end(), genome)) others.push_back(genome);
+    }
+    return others;
+}
+
+void dissolve(Tree& tree, int node) {
+    Node& parent = tree[tree[node].parent];
+    std::erase(parent.children, node);
+    for (const int child : std::exchange(tree[node].children, {})) {
+        tree[child].parent = tree[node].parent;
+        parent.children.push_back(child);
+    }
+}
+
+Tree collapsed(Tree tree, std::vector<int> nodes) {
+    std::ranges::sort(nodes, std::greater());
+    for (const int node : nodes) dissolve(tree, node);
+    for (const int node : nodes) remove_node(tree, node);
+    return tree;
+}
+
 int last_common_ancestor(const Tree& tree, std::span<const int> nodes) {
     int top = nodes.front();
     for (const int node : nodes) {

@@ -14,6 +14,12 @@ void replace_child(Tree& tree, int parent, int child, int replacement);
 /// Exchanges two subtrees, neither of which holds the other. Each takes its branch along.
 void swap_subtrees(Tree& tree, int first, int second);
 
+/// Hands an inner node's children to its parent. The node stays, unused.
+void dissolve(Tree& tree, int node);
+
+/// Without the branches above these inner nodes. The last nodes take the numbers that are freed.
+Tree collapsed(Tree tree, std::vector<int> nodes);
+
 /// Makes an inner node the root. All nodes keep their numbers, so an old root with two children is left
 /// with one. Returns the path from the new root to the old: each branch on it now goes by the next node.
 std::vector<int> reroot_at(Tree& tree, int node);
@@ -34,6 +40,7 @@ bool is_within(const Tree& tree, int node, int top);
 
 /// In rising order.
 std::vector<int> genomes_below(const Tree& tree, int node);
+std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes);
 
 int last_common_ancestor(const Tree& tree, std::span<const int> nodes);
 

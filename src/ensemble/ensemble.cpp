@@ -38,8 +38,8 @@ Ensemble::Ensemble(const Table& table, const JobSpec& spec, std::function<bool()
     for (int run = 0; run < spec.runs; ++run) {
         if (run % share.parts == share.part)
             densities_.push_back(std::make_unique<Density>(parameters_, rows_, options));
-        state_.runs.emplace_back(spec.seed, run, checked_start(spec, parameters_.topologies()),
-                                 spec.search_effort);
+        state_.runs.emplace_back(TreeSchedule{spec.seed, run, spec.runs},
+                                 checked_start(spec, parameters_.topologies()), spec.search_effort);
     }
 }
 

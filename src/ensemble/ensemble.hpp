@@ -59,6 +59,9 @@ public:
     /// Where samples cost next to nothing, a job takes at least so many, whatever the stopping rule says.
     [[nodiscard]] int least_samples() const;
 
+    /// The fewest samples per run, from `samples` up, at which the trees of a sample have their weights.
+    [[nodiscard]] int in_whole_passes(int samples) const;
+
     /// Lets each run work for about so long, or until it has to wait or `should_pause`, and then holds the
     /// synchronisation if one is due. Where the pauses fall changes no sample.
     void advance(double seconds, const std::function<bool()>& should_pause = {});

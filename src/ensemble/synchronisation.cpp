@@ -21,6 +21,13 @@ int Ensemble::least_samples() const {
     return static_cast<int>(std::clamp(2e6 / iteration_cost(), 100.0, 2000.0));
 }
 
+int Ensemble::in_whole_passes(int samples) const {
+    const WeightedTrees* sample = parameters_.topologies().sample();
+    if (sample == nullptr) return samples;
+    const int pass = TreeSchedule{.runs = static_cast<int>(state_.runs.size())}.samples_per_pass(*sample);
+    return (samples + pass - 1) / pass * pass;
+}
+
 // Each run has searched by itself, and what it found is reported. They then cross their peaks with each
 // other's. A run keeps its own as its start unless that turns out to be negligible.
 void Ensemble::synchronise_after_search() {
@@ -72,7 +79,8 @@ void Ensemble::synchronise_after_window() {
     const bool is_ready = book_is_steady && is_steady(state_.last_posteriors, windows, is_cheap);
     ++state_.windows;
     if (is_ready || state_.windows == most_windows) {
-        if (state_.thinning == 0) state_.thinning = thinning_for(windows, is_cheap);
+        if (state_.thinning == 0)
+            state_.thinning = thinning_for(windows, is_cheap, parameters_.topologies().sample() != nullptr);
         for (Run& run : state_.runs) run.start_sampling(jumps, state_.thinning);
         return;
     }

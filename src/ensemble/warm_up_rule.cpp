@@ -41,10 +41,10 @@ bool is_steady(const Chains& posteriors_before, const Windows& windows, bool is_
     return iterations >= 8 * slowest_mixing(windows) || iterations > (is_cheap ? 1000 : 80);
 }
 
-int thinning_for(const Windows& windows, bool is_cheap) {
+int thinning_for(const Windows& windows, bool is_cheap, bool changes_trees) {
     const double slowest = slowest_mixing(windows);
-    return static_cast<int>(
-        std::clamp(is_cheap ? std::ceil(slowest) + 1 : std::floor(std::sqrt(slowest)), 1.0, 200.0));
+    const double dear = changes_trees ? std::min(std::round(slowest), 10.0) : std::floor(std::sqrt(slowest));
+    return static_cast<int>(std::clamp(is_cheap ? std::ceil(slowest) + 1 : dear, 1.0, 200.0));
 }
 
 }  // namespace genetide

@@ -18,7 +18,7 @@ constexpr int most_windows = 7;
 bool is_steady(const Chains& posteriors_before, const Windows& windows, bool is_cheap);
 
 /// Iterations per sample. Where they are cheap, samples are nearly independent. Elsewhere more are kept,
-/// since thinning would only throw information away.
-int thinning_for(const Windows& windows, bool is_cheap);
+/// since thinning would only throw information away, unless the chain has a last tree to forget.
+int thinning_for(const Windows& windows, bool is_cheap, bool changes_trees);
 
 }  // namespace genetide

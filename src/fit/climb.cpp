@@ -17,10 +17,10 @@ Climb::Climb(Point start, std::vector<int> bounds, Visits visits, RegraftEffort 
       visits_(std::move(visits)),
       effort_(effort) {}
 
-void Climb::anneal(const Topologies& topologies, double temperature, int sweeps) {
+void Climb::anneal(const Topologies& topologies, double temperature, int sweeps, std::set<SplitKey> firm) {
     temperature_ = temperature;
     hot_steps_ = sweeps * static_cast<int>(sliding_ends(topologies, peak_.point.tree).size());
-    visits_ = {};
+    firm_ = std::move(firm);
 }
 
 void Climb::step(Density& density, Random& random) {
@@ -73,8 +73,17 @@ void Climb::settle(Density& density) {
 }
 
 void Climb::regraft_hot(Density& density, Random& random) {
+    const Topologies& topologies = density.parameters().topologies();
     const Tree& tree = peak_.point.tree;
-    const auto ends = sliding_ends(density.parameters().topologies(), tree);
+    const auto ends = sliding_ends(topologies, tree);
+    const auto splits = topologies.keys(tree);
+    const auto is_held = [&](BranchEnd end) {
+        return std::ranges::all_of(branches_beside(tree, end),
+                                   [&](int node) { return firm_.contains(splits[node]); });
+    };
+    while (hot_steps_ % ends.size() != 1 && is_held(ends[hot_steps_ % ends.size()]) &&
+           random.uniform() > 0.05)
+        temperature_ -= temperature_ / hot_steps_--;
     const std::size_t turn = hot_steps_ % ends.size();
     const auto keys = clade_keys(tree);
     const SplitKey subtree = keys[ends[turn].branch] ^ (ends[turn].is_top ? 0 : keys[tree.root]);

@@ -17,8 +17,9 @@ public:
     Climb(Point start, std::vector<int> bounds, Visits visits, RegraftEffort effort);
 
     /// Begins with simulated annealing: so many sweeps over all ends, in which a regraft that loses d is made
-    /// with probability exp(-d / T), while T falls evenly from `temperature` to 0.
-    void anneal(const Topologies& topologies, double temperature, int sweeps);
+    /// with probability exp(-d / T), while T falls evenly from `temperature` to 0. Subtrees that would have
+    /// to cross one of the `firm` splits are seldom tried.
+    void anneal(const Topologies& topologies, double temperature, int sweeps, std::set<SplitKey> firm = {});
 
     void step(Density& density, Random& random);
 
@@ -37,7 +38,7 @@ public:
         archive("stage", stage_, "is_cold", is_cold_, "peak", peak_, "bounds", bounds_, "visits", visits_,
                 "places", effort_.places, "optimised", effort_.optimised, "optimiser", optimiser_,
                 "settling_steps", settling_steps_, "gain", gain_, "temperature", temperature_, "hot_steps",
-                hot_steps_, "immobile", immobile_);
+                hot_steps_, "immobile", immobile_, "firm", firm_);
     }
 
 private:
@@ -60,6 +61,7 @@ private:
     double temperature_ = 0;
     int hot_steps_ = 0;            ///< Left to make.
     std::set<SplitKey> immobile_;  ///< Subtrees that had nowhere to go when last tried.
+    std::set<SplitKey> firm_;
 };
 
 }  // namespace genetide

@@ -97,6 +97,27 @@ void Curvature::replace(const Parameters& parameters, Point centre, const std::v
     describe_short_branches(parameters);
 }
 
+Curvature Curvature::moved_to(const Parameters& parameters, const Point& mode) const {
+    const Selection all = parameters.everything(mode.tree);
+    Point known = mode;
+    copy_from_peak(parameters, known, all.nodes);
+    const State before = parameters.values(known).state;
+    const State after = parameters.values(mode).state;
+    std::vector<double> scales(all.globals, 1);
+    for (std::size_t i = 0; i < all.nodes.size() && mode.per_branch() > 0; ++i) {
+        const auto from = parameters.rough_precision(known, before, all.nodes[i]).diagonal;
+        const auto to = parameters.rough_precision(mode, after, all.nodes[i]).diagonal;
+        for (std::size_t part = 0; part < to.size(); ++part)
+            scales.push_back(std::sqrt(to[part] / from[part]));
+    }
+    auto matrix = precision(parameters, mode.tree);
+    for (std::size_t i = 0; i < matrix.size(); ++i)
+        matrix[i] *= scales[i / scales.size()] * scales[i % scales.size()];
+    Curvature result;
+    result.replace(parameters, mode, matrix);
+    return result;
+}
+
 void Curvature::describe_short_branches(const Parameters& parameters) {
     const Selection all = parameters.everything(peak_.tree);
     const std::size_t size = all.read(peak_).size();
@@ -123,7 +144,7 @@ void Curvature::describe_short_branches(const Parameters& parameters) {
 
 std::vector<int> Curvature::peak_nodes(const Parameters& parameters, const Tree& tree,
                                        const std::vector<int>& nodes) const {
-    if (parameters.topologies().are_one() && tree.root == peak_.tree.root) return nodes;
+    if (std::ranges::equal(tree.nodes, peak_.tree.nodes, {}, &Node::parent, &Node::parent)) return nodes;
     std::unordered_map<SplitKey, int> at_peak;
     for (const SplitKey key : parameters.topologies().keys(peak_.tree)) at_peak.emplace(key, at_peak.size());
     const auto keys = parameters.topologies().keys(tree);
@@ -152,6 +173,8 @@ std::vector<double> Curvature::precision(const Parameters& parameters, const Tre
     const auto at = places(parameters, tree);
     const std::size_t size = at.size();
     const std::size_t per_branch = parameters.per_branch();
+    const std::size_t own_size =
+        parameters.globals().without_spreads() + (peak_.tree.size() - 1) * per_branch;
     std::vector<double> result(size * size);
     for (std::size_t row = 0; row < size; ++row) {
         if (at[row] < 0) {
@@ -159,7 +182,7 @@ std::vector<double> Curvature::precision(const Parameters& parameters, const Tre
             std::copy_n(&short_precision_[part * per_branch], per_branch, &result[row * size + row - part]);
         }
         for (std::size_t column = 0; column < size && at[row] >= 0; ++column)
-            result[row * size + column] = at[column] < 0 ? 0 : matrix_[at[row] * size + at[column]];
+            result[row * size + column] = at[column] < 0 ? 0 : matrix_[at[row] * own_size + at[column]];
     }
     return result;
 }

@@ -22,6 +22,9 @@ public:
     /// Takes another centre on the peak's tree, and another precision there.
     void replace(const Parameters& parameters, Point centre, const std::vector<double>& precision);
 
+    /// For a mode on another tree. Each coordinate's scale changes as its rough precision does.
+    [[nodiscard]] Curvature moved_to(const Parameters& parameters, const Point& mode) const;
+
     [[nodiscard]] const Point& peak() const { return peak_; }
 
     /// Minus the Hessian for Parameters::everything on this tree, row by row, at the peak's spreads. A branch

@@ -102,7 +102,7 @@ std::vector<Regraft> regrafts(Density& density, const Peak& from, BranchEnd end,
             const Tree& slid = place.peak.point.tree;
             density.focus(place.peak.point, slid[end.node(slid)].children);
             place.peak.value = density.guide(density.surrogate(place.peak.point));
-            places.push_back(std::move(place));
+            if (place.peak.value != log_zero) places.push_back(std::move(place));
         }
     };
     for (const int across : branches_beside(from.point.tree, end)) cross({from, {}}, across);

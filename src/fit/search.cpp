@@ -14,8 +14,8 @@ namespace {
 constexpr RegraftEffort quick{36, 2};
 constexpr RegraftEffort thorough{120, 6};
 constexpr std::size_t most_peaks = 12;
-/// In the units of Climb::cost: some minutes of one core. A search also ends by failing to improve.
-constexpr double work_allowed = 5e11;
+/// From so many genomes on, a fresh climb ends too far below the best peak to have much to offer.
+constexpr int many_genomes = 120;
 /// Peaks this close are taken for the same one.
 constexpr double same_height = 2;
 
@@ -43,6 +43,11 @@ bool are_apart(const Peak& a, const Peak& b) {
 std::vector<int> bounds_for(const Point& start, const std::vector<Peak>& peaks,
                             const std::vector<int>& bounds) {
     return !peaks.empty() && have_like_rates(start, peaks.front().point) ? bounds : std::vector<int>();
+}
+
+/// Whether the climb of this number starts from the best peak.
+bool reheats(const Density& density, int climb) {
+    return density.rows().genomes() >= many_genomes ? climb >= 2 : climb % 4 == 3;
 }
 
 bool has_free_topology(const Density& density) {
@@ -87,9 +92,10 @@ void Search::step(Density& density) {
     if (!is_polishing_ && has_free_topology(density)) {
         if (std::abs(found.value - before) < same_height) {
             // Where fresh starts lead straight to the best peak, there is little more to find.
-            if (climbs_ % 4 != 0) ++failures_;
-        } else if (may_polish()) {
-            climb_ = Climb(found.point, climb_.bounds(), {}, thorough);
+            if (!reheats(density, climbs_ - 1)) ++failures_;
+        } else if (may_polish(density)) {
+            // A lower peak can only be better where it differs from the best.
+            climb_ = Climb(found.point, climb_.bounds(), found.value < before ? visits_ : Visits(), thorough);
             is_polishing_ = true;
             stage_ = Stage::climb;
             return;
@@ -107,6 +113,9 @@ void Search::step(Density& density) {
 
 void Search::record(const Topologies& topologies, const Peak& peak) {
     const auto key = [&](const Peak& each) { return topology_key(each.point.tree, topologies.are_rooted()); };
+    const auto splits = topologies.keys(peak.point.tree);
+    if (peaks_.empty()) firm_.insert(splits.begin(), splits.end());
+    std::erase_if(firm_, [&](SplitKey split) { return std::ranges::count(splits, split) == 0; });
     const auto same = std::find_if(peaks_.begin(), peaks_.end(), [&](const Peak& each) {
         return key(each) == key(peak) && !(topologies.are_one() && are_apart(each, peak));
     });
@@ -123,15 +132,21 @@ void Search::record(const Topologies& topologies, const Peak& peak) {
 
 int Search::affordable_sweeps(const Density& density) const {
     const double genomes = density.rows().genomes();
-    const double sweeps = (effort_ * work_allowed - work_) / (3 * genomes * quick.cost(density));
+    const double sweeps = (work_allowed(density) - work_) / (3 * genomes * quick.cost(density));
     return static_cast<int>(std::clamp(sweeps - 4, 0.0, std::min(genomes / 3, 6.0)));
 }
 
-bool Search::may_polish() const { return work_ < 1.5 * effort_ * work_allowed; }
+// In the units of Climb::cost: some minutes of one core, and with hundreds of genomes up to half an hour. A
+// search also ends by failing to improve.
+double Search::work_allowed(const Density& density) const {
+    return effort_ * 5e11 * std::clamp(std::pow(1.0 * density.rows().genomes() / many_genomes, 2), 1.0, 6.0);
+}
+
+bool Search::may_polish(const Density& density) const { return work_ < 1.5 * work_allowed(density); }
 
 bool Search::may_go_on(const Density& density) const {
     const Parameters& parameters = density.parameters();
-    if (!density.uses_data() || work_ >= effort_ * work_allowed) return false;
+    if (!density.uses_data() || work_ >= work_allowed(density)) return false;
     // On a fixed tree only a mixture has several peaks.
     if (parameters.topologies().are_one())
         return parameters.model().classes_have_own_rates && failures_ < 3 * effort_;
@@ -141,9 +156,10 @@ bool Search::may_go_on(const Density& density) const {
 }
 
 // Annealing leads to the same few peaks again and again, and plain climbs to many, mostly lower ones. Each
-// kind finds what the other misses, so they take turns, and every fourth climb anneals the best.
+// kind finds what the other misses, so they take turns, and every fourth climb anneals the best where the
+// peaks have differed. With many genomes all but the first two do that.
 void Search::choose(Density& density) {
-    const bool anneals = has_free_topology(density) && climbs_ % 2 == 1;
+    const bool anneals = has_free_topology(density) && (climbs_ % 2 == 1 || reheats(density, climbs_));
     stage_ = Stage::climb;
     is_polishing_ = false;
     if (!to_cross_.empty()) {
@@ -151,15 +167,17 @@ void Search::choose(Density& density) {
         to_cross_.pop_back();
         if (!cross(density, other)) stage_ = Stage::choose;
     } else if (peaks_.empty() || may_go_on(density)) {
-        if (anneals && climbs_ % 4 == 3) {
-            climb_ = Climb(best().point, bounds_, {}, quick);
+        const bool is_from_best = anneals && reheats(density, climbs_);
+        if (is_from_best) {
+            climb_ = Climb(best().point, bounds_, visits_, quick);
         } else {
             start_afresh(density);
         }
         if (anneals) {
             // Barriers between peaks grow with the size of the genomes.
             const double temperature = std::sqrt(density.parameters().genes()) * (1 + random_.uniform());
-            climb_.anneal(density.parameters().topologies(), temperature, affordable_sweeps(density));
+            climb_.anneal(density.parameters().topologies(), temperature, affordable_sweeps(density),
+                          is_from_best ? firm_ : std::set<SplitKey>());
         }
         ++climbs_;
         ++failures_;
@@ -190,9 +208,9 @@ bool Search::restart(const Density& density) {
     return true;
 }
 
-void Search::climb_near_best(Point start) {
+void Search::climb_near_best(const Density& density, Point start) {
     auto bounds = bounds_for(start, peaks_, bounds_);
-    climb_ = Climb(std::move(start), std::move(bounds), visits_, may_polish() ? thorough : quick);
+    climb_ = Climb(std::move(start), std::move(bounds), visits_, may_polish(density) ? thorough : quick);
     is_polishing_ = true;
 }
 
@@ -219,7 +237,7 @@ bool Search::cross(Density& density, const Peak& other) {
     const Parameters& parameters = density.parameters();
     const Topologies& topologies = parameters.topologies();
     if (other.value > best().value + 0.1) {
-        climb_near_best(other.point);
+        climb_near_best(density, other.point);
         return true;
     }
     record(topologies, other);
@@ -241,7 +259,7 @@ bool Search::cross(Density& density, const Peak& other) {
         crossed = {std::move(point), value};
         is_higher = true;
     }
-    if (is_higher) climb_near_best(std::move(crossed.point));
+    if (is_higher) climb_near_best(density, std::move(crossed.point));
     return is_higher;
 }
 

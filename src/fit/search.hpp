@@ -45,7 +45,7 @@ public:
                 "is_confirmed", is_confirmed_, "random", random_, "first", first_, "first_globals",
                 first_globals_, "effort", effort_, "climb", climb_, "peaks", peaks_, "bounds", bounds_,
                 "visits", visits_, "to_cross", to_cross_, "climbs", climbs_, "failures", failures_, "work",
-                work_, "is_polishing", is_polishing_);
+                work_, "is_polishing", is_polishing_, "firm", firm_);
     }
 
 private:
@@ -54,11 +54,12 @@ private:
     void choose(Density& density);
     void start_afresh(Density& density);
     bool restart(const Density& density);
-    void climb_near_best(Point start);
+    void climb_near_best(const Density& density, Point start);
     bool cross(Density& density, const Peak& other);
     void record(const Topologies& topologies, const Peak& peak);
     [[nodiscard]] int affordable_sweeps(const Density& density) const;
-    [[nodiscard]] bool may_polish() const;
+    [[nodiscard]] double work_allowed(const Density& density) const;
+    [[nodiscard]] bool may_polish(const Density& density) const;
     [[nodiscard]] bool may_go_on(const Density& density) const;
 
     Stage stage_ = Stage::choose;
@@ -70,6 +71,7 @@ private:
     std::vector<Peak> peaks_;
     std::vector<int> bounds_;  ///< The surrogate's, and
     Visits visits_;            ///< the record of regrafts, at the best peak.
+    std::set<SplitKey> firm_;  ///< The splits that all peaks so far have had, however low.
     std::vector<Peak> to_cross_;
     int climbs_ = 0;
     int steps_ = 0;

@@ -53,6 +53,13 @@ class Joiner {
 public:
     Joiner(Tree tree, Distances distances) : tree_(std::move(tree)), distances_(std::move(distances)) {
         for (int leaf = 0; leaf < tree_.leaf_count; ++leaf) nodes_.push_back(leaf);
+        for (const int leaf : nodes_) {
+            if (tree_[leaf].parent != no_node) continue;
+            const int nearest = std::ranges::min(nodes_, {}, [&](int other) {
+                return tree_[other].parent == no_node ? HUGE_VAL : distances_[leaf][other];
+            });
+            tree_[tree_[leaf].parent = tree_[nearest].parent].children.push_back(leaf);
+        }
     }
 
     Tree finish(std::size_t at_root) && {

@@ -7,7 +7,8 @@
 namespace genetide {
 
 /// Resolves the polytomies of `outline` by neighbour joining on the shared genes of a random part of the
-/// families, so that each stream gives another good tree. All lengths are positive.
+/// families, so that each stream gives another good tree. A genome that the outline lacks starts beside its
+/// nearest. All lengths are positive.
 Tree start_tree(const Rows& rows, const Tree& outline, bool rooted, Random& random);
 
 }  // namespace genetide

@@ -56,6 +56,7 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     source.node_numbers = states.is_fit() ? job.node_numbers : read_stored_job(folder).node_numbers;
     if (job.spec.problem.tree)
         source.origin = states.is_fit() ? TreeOrigin::given : TreeOrigin::fixed_topology;
+    if (job.spec.problem.tree_sample && !states.is_preliminary()) source.origin = TreeOrigin::tree_sample;
     source.rivals = stored_modes(folder, job);
     if (!source.rivals.empty()) source.rivals.erase(source.rivals.begin());
     if (states.is_preliminary()) {

@@ -8,10 +8,12 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "ensemble/memory.hpp"
+#include "fit/branch_tests.hpp"
 #include "genetide/error.hpp"
 #include "job/influence.hpp"
 #include "job/refit_work.hpp"
 #include "store/checkpoint_format1.hpp"
+#include "summary/summary.hpp"
 #include "trace/trace_check.hpp"
 
 namespace genetide {
@@ -50,7 +52,7 @@ Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, s
                     ? controls_.pool->enlist(job, stop_)
                     : Ensemble(job.table, job.spec, [this] { return stop_.should_abort(); })),
       status_(first_status(job, ensemble_.parameters(), controls_.command)),
-      monitor_(ensemble_.columns().names(), job.spec.runs, status_.rooted, status_.fixed_topology) {
+      monitor_(ensemble_.columns().names(), job.spec.runs, status_.rooted, !status_.infers_topology()) {
     status_.robustness.ladder = std::move(ladder);
     const RankPool* pool = controls_.pool;
     check_memory(ensemble_.parameters(), ensemble_.rows(), job.spec.runs,
@@ -61,7 +63,7 @@ Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, s
         claim.clear(job.is_auto);
         write_stored_job(claim.folder(), job);
         record_.fingerprint = fingerprint(job);
-        record_.next_check = 20;
+        record_.next_check = ensemble_.in_whole_passes(20);
         save();
     }
     samples_at_start_ = record_.samples;
@@ -123,7 +125,8 @@ void Job::write_draws() {
 std::optional<Ending> Job::check_samples() {
     if (record_.samples == record_.next_check) {
         assessment_ = monitor_.assess(ConvergenceMonitor::Branches::if_decisive);
-        record_.next_check += std::max(10, record_.next_check / 14);
+        record_.next_check =
+            ensemble_.in_whole_passes(record_.next_check + std::max(10, record_.next_check / 14));
         if (!assessment_.different_peaks) {
             record_.stuck_since = 0;
         } else if (record_.stuck_since == 0) {
@@ -145,7 +148,8 @@ void Job::report_progress() const {
     progress.samples = record_.samples;
     progress.worst = assessment_.worst;
     progress.seconds = record_.seconds;
-    if (record_.samples > samples_at_start_ && (controls_.samples || assessment_.samples > 0)) {
+    if (record_.samples > samples_at_start_ &&
+        (controls_.samples || assessment_.samples > 0 || status_.tree_sample)) {
         const double needed =
             std::max(assessment_.samples * assessment_.sample_factor,
                      static_cast<double>(std::max(ensemble_.least_samples(), record_.next_check)));
@@ -223,6 +227,19 @@ Ending Job::run(const std::function<void()>& before_samples) {
 void Job::probe_families(const StopSignal& stop) {
     if (record_.samples == 0 || !ensemble_.is_warm() || job_.spec.prior_only) return;
     probe_influence(job_, ensemble_, stop, status_.robustness);
+    write_status(claim_.folder().status(), status_);
+}
+
+void Job::test_given_branches(const StopSignal& stop) {
+    if (record_.samples == 0 || !status_.tree_sample || job_.spec.prior_only) return;
+    try {
+        const Tree tree = compute_summary(claim_.folder()).best.tree;
+        for (BranchTest& test : test_branches(job_.table, job_.spec.problem, tree, stop))
+            status_.tree_sample->by_counts[key_of_genomes(test.genomes)] = {test.log_ratio, test.support,
+                                                                            std::move(test.rival)};
+    } catch (const Cancelled&) {
+        return;
+    }
     write_status(claim_.folder().status(), status_);
 }
 

@@ -26,10 +26,12 @@ public:
     /// be summarised.
     Ending run(const std::function<void()>& before_samples = {});
 
-    // After `run`. Both leave their results in the status, and do nothing for a job without a posterior.
+    // After `run`. These leave their results in the status, and do nothing for a job without a posterior.
 
     /// The scatter among tables and the influence of single families, as far as `stop` allows.
     void probe_families(const StopSignal& stop);
+    /// With a sample of trees, what the counts say of the summary tree's branches.
+    void test_given_branches(const StopSignal& stop);
     /// Refits resampled tables until there are so many.
     void measure_stability(int replicates, Clock::time_point deadline);
     /// How many it has been asked for, and whether it has them.

@@ -78,7 +78,9 @@ JobStatus first_status(const StoredJob& job, const Parameters& parameters, const
     status.model = describe(model);
     status.dated = model.dated;
     status.rooted = parameters.topologies().are_rooted();
-    status.fixed_topology = parameters.topologies().are_one();
+    if (const WeightedTrees* sample = parameters.topologies().sample())
+        status.tree_sample = {sample->total(), static_cast<int>(sample->trees.size())};
+    status.fixed_topology = parameters.topologies().are_one() && !status.tree_sample;
     status.prior_only = job.spec.prior_only;
     status.priors = to_toml(job.spec.problem.priors);
     status.robustness.is_auto = job.is_auto;

@@ -62,8 +62,8 @@ private:
             throw InputError(
                 job_.spec.prior_only
                     ? "--stability resamples the table, which --prior-only ignores"
-                    : "--stability is of inferred splits, and the topology is fixed; give --start-tree in "
-                      "place of --tree. Rates get robust95 without it");
+                    : "--stability is of inferred splits, and the topology is given; give --start-tree in "
+                      "place of --tree or --tree-sample. Rates get robust95 without it");
         }
         if (!job_.is_auto && claim_.resumes_ladder()) {
             throw InputError(
@@ -101,7 +101,10 @@ private:
         const bool is_free = !parameters().topologies().are_one();
         const int by_default = job_.is_auto && is_free ? usual_replicates : 0;
         JobControls controls = options_.controls;
-        controls.deadline = deadline_for(options_.stability.value_or(by_default) > 0 ? 0.65 : 0.96, reserve);
+        controls.deadline = deadline_for(options_.stability.value_or(by_default) > 0 ? 0.65
+                                         : job_.spec.problem.tree_sample             ? 0.85
+                                                                                     : 0.96,
+                                         reserve);
         const Clock::time_point last_deadline = deadline_for(1, reserve);
         Job job(job_, claim_, controls, rungs_);
         const int replicates =
@@ -117,7 +120,9 @@ private:
         if (controls.pool != nullptr) controls.pool->release();
         // Every job should have its robust intervals, so they may take some of the results' time.
         const auto probe_deadline = last_deadline + (deadline_ - last_deadline) / 3;
-        job.probe_families([&] { return is_interrupted() || Clock::now() > probe_deadline; });
+        const auto is_late = [&] { return is_interrupted() || Clock::now() > probe_deadline; };
+        job.probe_families(is_late);
+        job.test_given_branches(is_late);
         job.measure_stability(replicates, last_deadline);
         return false;
     }

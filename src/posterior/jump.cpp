@@ -14,12 +14,6 @@ namespace {
 
 using KeyIndex = std::unordered_map<SplitKey, int>;
 
-SplitKey key_of_genomes(const std::vector<int>& genomes) {
-    SplitKey key = 0;
-    for (const int genome : genomes) key ^= genome_key(genome);
-    return key;
-}
-
 /// Hung so that every split is a clade in the sense of Jump::Exchange.
 Point oriented(const Parameters& parameters, Point point) {
     if (!parameters.topologies().are_rooted()) reroot(point, point.tree[0].parent);
@@ -106,15 +100,6 @@ private:
     std::vector<int> partners_;
     std::map<SplitKey, std::vector<int>> regions_;
 };
-
-void dissolve(Tree& tree, int node) {
-    Node& parent = tree[tree[node].parent];
-    std::erase(parent.children, node);
-    for (const int child : std::exchange(tree[node].children, {})) {
-        tree[child].parent = tree[node].parent;
-        parent.children.push_back(child);
-    }
-}
 
 /// Makes the unused `node` the ancestor of just these genomes, if no clade conflicts.
 bool form_clade(Tree& tree, int node, const std::vector<int>& genomes) {

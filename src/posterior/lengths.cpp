@@ -1,6 +1,7 @@
 #include "posterior/lengths.hpp"
 
 #include <algorithm>
+#include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 #include <numeric>
 
@@ -11,10 +12,7 @@ double softplus(double x) { return x > 36 ? x : std::log1p(std::exp(x)); }
 double logistic(double x) { return 1 / (1 + std::exp(-x)); }
 
 /// std::lgamma writes to a global.
-double log_gamma_of(double x) {
-    int sign = 0;
-    return lgamma_r(x, &sign);
-}
+double log_gamma_of(double x) { return boost::math::lgamma(x); }
 
 }  // namespace
 

@@ -31,7 +31,8 @@ Parameters::Parameters(const Problem& problem, int genomes, double genes)
     for (int i = 0; i < model_.table.per_branch.size(); ++i) {
         if (model_.table.per_branch[i].spread != no_parameter) factors_.push_back(i);
     }
-    static_cast<void>(model_.evolution(model_.typical_state(topologies_.outline())));  // May refuse the tree.
+    if (problem.tree)
+        static_cast<void>(model_.evolution(model_.typical_state(topologies_.outline())));  // May refuse it.
 }
 
 Selection Parameters::everything(const Tree& tree) const {
@@ -48,7 +49,7 @@ GlobalValues Parameters::values(const Point& point) const {
     auto globals = std::move(state.globals);
     state = model_.typical_state(point.tree);
     state.globals = std::move(globals);
-    result.prior.density += topologies_.log_prior();
+    result.prior.density += topologies_.log_prior(point.tree);
     if (!model_.dated) {
         const LogPrior of_lengths = lengths_.apply(point, state.tree);
         result.prior.density += of_lengths.density;

@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include <memory>
+#include "data/weighted_trees.hpp"
 #include "model/model.hpp"
 #include "prior/priors.hpp"
 
@@ -13,8 +15,12 @@ struct Problem {
     Priors priors;
     /// Fixes the topology, and with Model::dated the lengths. As the user rooted it.
     std::optional<Tree> tree;
-    /// A partly resolved tree whose splits, or clades in a rooted model, every tree must have.
+    /// A partly resolved tree whose splits, or clades in a rooted model, every tree must have. A leaf without
+    /// a parent is a genome that it leaves free, and that does not count in its splits.
     std::optional<Tree> constraint;
+    /// The trees that a run averages over. `tree` is then the most central of them, on which all else is
+    /// done.
+    std::shared_ptr<const WeightedTrees> tree_sample{};
 };
 
 }  // namespace genetide

@@ -20,7 +20,8 @@ Tree star_tree(int genomes) {
 
 }  // namespace
 
-Topologies::Topologies(const Problem& problem, int genomes) : rooted_(!problem.model.unrooted()) {
+Topologies::Topologies(const Problem& problem, int genomes)
+    : rooted_(!problem.model.unrooted()), sample_(problem.tree_sample) {
     if (genomes < 2) throw InputError("a tree needs at least two genomes");
     if (problem.tree && problem.constraint)
         throw InputError("--constraint has no meaning with --tree, which fixes the whole topology");
@@ -40,20 +41,32 @@ Topologies::Topologies(const Problem& problem, int genomes) : rooted_(!problem.m
         }
     }
     std::sort(required_.begin(), required_.end());
+    for (int genome = 0; genome < genomes; ++genome) {
+        if (outline_[genome].parent == no_node) unplaced_.push_back(genome);
+    }
+    // One after the other, each of these can join any branch.
+    for (int placed = genomes - static_cast<int>(unplaced_.size()); placed < genomes; ++placed) {
+        log_prior_ -= std::log(2 * placed - (rooted_ ? 1 : 3));
+        are_one_ = false;
+    }
+}
+
+double Topologies::log_prior(const Tree& tree) const {
+    return unplaced_.empty() || allows(tree) ? log_prior_ : -HUGE_VAL;
 }
 
 std::vector<bool> Topologies::free_branches(const Tree& tree) const {
     std::vector<bool> result(tree.size());
-    const auto all = required_.empty() ? std::vector<SplitKey>(tree.size()) : keys(tree);
+    const bool has_fixed = !required_.empty() && unplaced_.empty();
+    const auto all = has_fixed ? keys(tree) : std::vector<SplitKey>();
     for (int node = tree.leaf_count; node < tree.size() && !are_one_; ++node) {
-        result[node] =
-            node != tree.root && !std::binary_search(required_.begin(), required_.end(), all[node]);
+        result[node] = node != tree.root && !(has_fixed && std::ranges::binary_search(required_, all[node]));
     }
     return result;
 }
 
 bool Topologies::allows(const Tree& tree) const {
-    auto all = keys(tree);
+    auto all = split_keys(tree, rooted_, unplaced_);
     std::sort(all.begin(), all.end());
     return std::includes(all.begin(), all.end(), required_.begin(), required_.end());
 }

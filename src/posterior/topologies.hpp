@@ -15,12 +15,15 @@ public:
 
     [[nodiscard]] bool are_rooted() const { return rooted_; }
     [[nodiscard]] bool are_one() const { return are_one_; }
-    /// The fixed tree, or the tree whose polytomies are to be resolved. Unrooted if the model is.
+    /// The fixed tree, or the constraint, or a star. Unrooted if the model is.
     [[nodiscard]] const Tree& outline() const { return outline_; }
-    [[nodiscard]] double log_prior() const { return log_prior_; }
+    /// Null without Problem::tree_sample.
+    [[nodiscard]] const WeightedTrees* sample() const { return sample_.get(); }
+    [[nodiscard]] double log_prior(const Tree& tree) const;
 
     [[nodiscard]] std::vector<SplitKey> keys(const Tree& tree) const { return split_keys(tree, rooted_); }
-    /// Per node, whether its branch is an inner one that the outline does not require.
+    /// Per node, whether its branch is an inner one that the outline does not require. A genome that the
+    /// outline lacks may cross any branch, so all are free then, and only the prior refuses a tree.
     [[nodiscard]] std::vector<bool> free_branches(const Tree& tree) const;
     /// Whether `tree` has all splits of the outline.
     [[nodiscard]] bool allows(const Tree& tree) const;
@@ -29,6 +32,8 @@ private:
     bool rooted_;
     bool are_one_ = true;
     Tree outline_;
+    std::shared_ptr<const WeightedTrees> sample_;
+    std::vector<int> unplaced_;  ///< The genomes that the outline lacks.
     std::vector<SplitKey> required_;
     double log_prior_ = 0;
 };

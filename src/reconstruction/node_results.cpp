@@ -7,6 +7,8 @@
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "data/tree_edit.hpp"
+#include "sampler/tree_schedule.hpp"
+#include "summary/visit_variance.hpp"
 
 namespace genetide {
 namespace {
@@ -50,6 +52,20 @@ double set_expected(const Predictions& predictions, int kind, AncestryResults& r
     return expected > 0 ? found / expected : 1;
 }
 
+double share_from_tree(const SamplePlan& plan, const SampleTotals& in_table, int node) {
+    std::vector<double> means;
+    double at_one_state = 0;
+    for (int i = 0; i < plan.even; ++i) {
+        if (plan.samples[i].node_of[node] == no_node) continue;
+        means.push_back(in_table[i][node][quantity::genes].mean);
+        at_one_state += in_table[i][node][quantity::genes].variance;
+    }
+    if (means.size() < std::size_t{4} * samples_per_visit) return no_value;
+    const VisitVariance parts = visit_variance({means});
+    const double total = parts.total + at_one_state / static_cast<double>(means.size());
+    return total > 1e-6 ? parts.share_from_tree() * parts.total / total : no_value;
+}
+
 /// A posterior mean varies less than the count it estimates, whose variance is below its mean.
 bool is_far_from(double found, double expected, int tables) {
     const double deviation = std::sqrt((expected + 1) * (1 + 1.0 / tables));
@@ -79,6 +95,7 @@ void set_totals(const SamplePlan& plan, const SampleTotals& in_table, const Samp
         result.support = plan.support[node];
         result.samples = plan.stand_in[node] ? 0 : plan.uses[node];
         set(quantity::genes, result.genes, result.genes_in_table, result.genes_in_table_95);
+        if (results.averages_trees) result.share_from_tree = share_from_tree(plan, in_table, node);
         set(quantity::present, result.families, result.families_in_table, result.families_in_table_95);
         for (int kind = 0; kind < change_kinds.size() && node != results.tree.root; ++kind) {
             ChangeTotal& total = result.*change_totals[kind];

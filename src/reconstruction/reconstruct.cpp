@@ -17,6 +17,7 @@
 #include "reconstruction/history_tables.hpp"
 #include "reconstruction/node_results.hpp"
 #include "reconstruction/result_files.hpp"
+#include "sampler/tree_schedule.hpp"
 
 namespace genetide {
 namespace {
@@ -41,7 +42,10 @@ public:
 
     AncestryResults run(const std::filesystem::path& folder) {
         const Rooting rooting = root_and_name();
-        plan_ = plan_samples(source_.states, rooting, sample_count());
+        results_.averages_trees =
+            source_.origin == TreeOrigin::tree_sample && source_.states.size() % samples_per_visit == 0;
+        plan_ = plan_samples(source_.states, rooting, sample_count(),
+                             results_.averages_trees ? samples_per_visit : 1);
         results_.samples = plan_.even;
         report(fmt::format("Reconstructing the ancestors of {} from {}",
                            counted(table_.families.size(), "family", "families"),
@@ -97,7 +101,8 @@ private:
     int sample_count() {
         Effort effort(model_, table_);
         const double slowness = effort.try_out(model_, table_, source_.states.front(), options_.stop);
-        const int wanted = options_.samples.value_or(effort.default_samples());
+        const int wanted =
+            options_.samples.value_or(std::max(effort.default_samples(), results_.averages_trees ? 100 : 0));
         if (!options_.seconds) return wanted;
         // Simulation may take a third of the time, and rare clades may double the samples.
         const double left = deadline_.left();
@@ -127,6 +132,7 @@ private:
 
     void compare_with(const ModelAtMode& rival, Rooting rooting) {
         rooting.reroots = rival.model.unrooted();
+        rooting.keeps_roots = false;
         const SamplePlan plan = plan_samples({&rival.state, 1}, rooting, 3);
         SampleTotals totals(plan.samples.size(), std::vector<NodeTotals>(results_.nodes.size()));
         const int stretch = families_per_stretch();

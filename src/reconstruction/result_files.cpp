@@ -42,6 +42,7 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
         columns.insert(columns.end(), {"genes_in_table_low", "genes_in_table_high",
                                        "genes_in_table_least_of_models", "genes_in_table_most_of_models"});
     }
+    if (results.averages_trees) columns.emplace_back("share_from_tree");
     columns.emplace_back("genomes");
     const Tree& tree = results.tree;
     write_tidy_table(path, columns, [&](TidyTable& out) {
@@ -68,6 +69,7 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
             for (const Extent& extent : {at.genes_in_table_95, at.genes_by_model}) {
                 if (results.compares_models()) out.number(extent.low).number(extent.high);
             }
+            if (results.averages_trees) out.number(at.share_from_tree);
             std::vector<std::string> genomes;
             for (const int genome : genomes_below(tree, node)) genomes.push_back(results.nodes[genome].name);
             out.text(name_list(genomes)).end_row();

@@ -22,6 +22,14 @@ std::string model_sentences(const JobStatus& status) {
     if (status.fixed_topology)
         tree = "The topology was fixed, and its branch lengths were sampled along with the rates.";
     if (status.dated) tree = "The topology and its branch lengths, in units of time, were fixed.";
+    if (status.tree_sample) {
+        tree = fmt::format(
+            "Results were averaged over a sample of {} that the counts did not reweigh (a cut posterior; "
+            "Plummer 2015). "
+            "On each tree the rates{} had a warm-up of their own.",
+            counted(status.tree_sample->distinct, status.dated ? "dated tree" : "different tree"),
+            status.dated ? "" : " and the branch lengths");
+    }
     return fmt::format(
         "Copy numbers of {} gene families in {} were analysed with genetide {}, under the birth-and-death "
         "process of Csűrös and Miklós (2006). The model was {}.{} {}",
@@ -40,7 +48,7 @@ std::string sampling_sentences(const Summary& summary) {
         status.seed, count_text(summary.total_samples()), status.thinning, required_ess, rhat_limit);
     if (summary.assessment.branches)
         text += fmt::format(", an R-hat below {} for each branch's length and factors", branch_rhat_limit);
-    if (!status.fixed_topology) {
+    if (status.infers_topology()) {
         text += fmt::format(
             ", the same effective sample size for topologies, an average standard deviation of split "
             "frequencies below {}, and no split on which the runs disagreed beyond chance",

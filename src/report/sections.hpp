@@ -27,6 +27,7 @@ void add_tree(Page& page, const Results& results);
 void add_ancestors(Page& page, const Results& results);
 void add_expansions(Page& page, const Results& results);
 void add_topologies(Page& page, const Results& results);
+void add_sequences(Page& page, const Results& results);
 void add_traces(Page& page, const Results& results);
 void add_model_checks(Page& page, const Results& results);
 void add_families(Page& page, const Results& results);

@@ -37,13 +37,6 @@ std::string by_run(const Frequency& frequency) {
     return join(runs, ", ");
 }
 
-/// Large groups are told by how they differ, since their first few names would be the same.
-std::string rival_in_words(const Genomes& group, const Genomes& rival, const Summary& summary) {
-    if (rival.size() <= 3) return some_names(summary.names(rival));
-    return fmt::format("with {}; without {}", some_names(summary.names(without(rival, group)), 2),
-                       some_names(summary.names(without(group, rival)), 2));
-}
-
 TextTable weakest_branches(const Summary& summary) {
     const SummaryTree& best = summary.best;
     std::vector<int> weak;
@@ -91,9 +84,15 @@ void add_titled_table(Page& page, std::string_view title, const TextTable& table
 
 }  // namespace
 
+std::string rival_in_words(const Genomes& group, const Genomes& rival, const Summary& summary) {
+    if (rival.size() <= 3) return some_names(summary.names(rival));
+    return fmt::format("with {}; without {}", some_names(summary.names(without(rival, group)), 2),
+                       some_names(summary.names(without(group, rival)), 2));
+}
+
 void add_topologies(Page& page, const Results& results) {
     const Summary& summary = results.summary;
-    if (summary.status.fixed_topology || !summary.has_posterior()) return;
+    if (!summary.status.infers_topology() || !summary.has_posterior()) return;
     page.section("Rival trees");
     page.list(topology_findings(summary));
     page.note(

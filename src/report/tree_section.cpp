@@ -35,17 +35,27 @@ SummaryTree tree_to_draw(const Results& results) {
     return drawn;
 }
 
+/// Empty for a branch that nothing speaks against.
+std::string support_label(const BranchSummary& branch) {
+    const bool is_opposed = branch.counts && branch.counts->support <= 1 - firm_support;
+    std::string label;
+    if (!is_supported(branch) || is_opposed) {
+        label = probability_text(branch.support);
+        if (branch.stability) label += " / " + probability_text(*branch.stability);
+        if (branch.counts) label += " / " + probability_text(branch.counts->support);
+    }
+    return label + (branch.depends_on_model ? "†" : "") + (branch.is_unsettled ? " ?" : "");
+}
+
 void draw_support(Svg& svg, Point at, const BranchSummary& branch) {
     const bool firm = is_supported(branch);
-    const std::string stability =
-        branch.stability ? fmt::format(", stability {:.2f}", *branch.stability) : "";
+    const std::string second = branch.stability ? fmt::format(", stability {:.2f}", *branch.stability)
+                               : branch.counts ? fmt::format(", by the counts {:.2f}", branch.counts->support)
+                                               : "";
     svg.marker(at, 3.2, {firm ? colour::ink : colour::vermilion, 1.3}, firm ? colour::ink : colour::white, 0,
-               fmt::format("Probability {:.3f}{}; length {} ({})", branch.support, stability,
+               fmt::format("Probability {:.3f}{}; length {} ({})", branch.support, second,
                            rounded(branch.length.mean, branch.length), rounded_interval(branch.length)));
-    std::string label = firm ? "" : probability_text(branch.support);
-    if (!firm && branch.stability) label += " / " + probability_text(*branch.stability);
-    if (branch.depends_on_model) label += "†";
-    if (!label.empty())
+    if (const std::string label = support_label(branch); !label.empty())
         svg.text({at.x + 7, at.y}, label,
                  {.size = 10, .colour = firm ? colour::ink : colour::vermilion, .bold = true});
 }
@@ -60,20 +70,22 @@ Svg support_figure(const Results& results, bool with_support) {
     const double depth = std::max(320.0, figure_width - names - 30);
     const TreeLayout layout(tree, {10, 30}, depth, [&](int node) -> double {
         if (tree.is_leaf(node)) return genomes.size() <= 20 ? 26 : 15;
-        return has_mark(node) &&
-                       (!is_supported(drawn.branches[node]) || drawn.branches[node].depends_on_model)
-                   ? 12
-                   : 0;
+        return has_mark(node) && !support_label(drawn.branches[node]).empty() ? 12 : 0;
     });
     Svg svg(depth + names + 30, layout.bottom() + 8);
     layout.draw_scale(svg, {10, 14}, results.length_unit());
     if (with_support) {
         const bool has_stability = results.summary.status.robustness.replicates > 0;
-        Legend legend(svg, {has_stability ? 300.0 : 400.0, 13});
+        const bool is_given = results.summary.status.tree_sample.has_value();
+        Legend legend(svg, {has_stability || is_given ? 300.0 : 400.0, 13});
         legend.marker({}, colour::ink, 0,
-                      has_stability ? "probability and stability 0.95 or more" : "probability 0.95 or more");
+                      is_given        ? "in 95% of your trees or more"
+                      : has_stability ? "probability and stability 0.95 or more"
+                                      : "probability 0.95 or more");
         legend.marker({colour::vermilion, 1.3}, colour::white, 0,
-                      has_stability ? "less: probability / stability" : "less, as written");
+                      is_given        ? "in fewer; numbers are sequences / counts"
+                      : has_stability ? "less: probability / stability"
+                                      : "less, as written");
     }
     layout.draw_branches(svg);
     for (int node = 0; node < tree.size(); ++node) {
@@ -96,8 +108,14 @@ void add_tree(Page& page, const Results& results) {
         caption = summary.status.dated ? "Lengths are as given." : "Lengths are posterior means.";
     if (results.fit != nullptr)
         caption = summary.status.dated ? "Lengths are as given." : "Lengths are the most likely ones.";
-    if (inferred) caption += " Each circle gives the posterior probability of the branch that leads to it.";
-    if (const int replicates = summary.status.robustness.replicates; inferred && replicates > 0) {
+    if (inferred && !summary.status.tree_sample)
+        caption += " Each circle gives the posterior probability of the branch that leads to it.";
+    if (inferred && summary.status.tree_sample) {
+        caption +=
+            " Each circle gives the share of your trees that have the branch that leads to it. Where that is "
+            "low or "
+            "the counts clearly oppose the branch, their support stands beside it.";
+    } else if (const int replicates = summary.status.robustness.replicates; inferred && replicates > 0) {
         caption += fmt::format(
             " Stability is its share among the best trees of {} tables of resampled families, and a branch "
             "counts as supported only if both are high. Neither shows a bias that all families share.",
@@ -108,6 +126,8 @@ void add_tree(Page& page, const Results& results) {
     }
     if (std::ranges::any_of(summary.best.branches, &BranchSummary::depends_on_model))
         caption += " † marks a branch that the tree of another of the better models lacks.";
+    if (!summary.unsettled.empty())
+        caption += " ? marks a branch on which the runs disagree, and whose probability is not known yet.";
     if (!summary.status.rooted) caption += " The tree is unrooted: the model cannot tell where the root is.";
     const char* title = inferred ? "The summary tree" : "The given tree";
     if (!summary.has_posterior())

@@ -15,9 +15,11 @@ constexpr int topology_probes = 6;
 
 }  // namespace
 
-Run::Run(std::uint64_t seed, int number, std::optional<Tree> start, double search_effort)
-    : random_(seed, 2 * static_cast<std::uint64_t>(number)),
-      search_(Random(seed, 2 * static_cast<std::uint64_t>(number) + 1), std::move(start), search_effort) {}
+Run::Run(TreeSchedule schedule, std::optional<Tree> start, double search_effort)
+    : random_(schedule.seed, 2 * static_cast<std::uint64_t>(schedule.run)),
+      search_(Random(schedule.seed, 2 * static_cast<std::uint64_t>(schedule.run) + 1), std::move(start),
+              search_effort),
+      tour_(schedule, search_effort) {}
 
 bool Run::is_waiting() const {
     if (stage_ == Stage::search) return search_.is_done();
@@ -51,6 +53,7 @@ void Run::step(Density& density, const Columns& columns) {
         case Stage::adapt:
             return adapt_step(density, columns);
         case Stage::sample:
+            if (visit_tree(density)) return;
             // The exact kernel costs as much as a few gradients, and seldom rejects.
             const int sweeps = std::min(iterations_ - iteration_, 3);
             iterate(density, Chain::Adapt::no, sweeps);
@@ -110,7 +113,9 @@ void Run::adapt(const JumpBook& jumps, int iterations) {
 
 void Run::iterate(Density& density, Chain::Adapt adapt, int sweeps) {
     density.use_bounds(bounds_);
-    const Tuning tuning{mass_, jumps_, adapt == Chain::Adapt::yes ? &refinement_ : nullptr};
+    const bool is_touring = stage_ == Stage::sample && density.parameters().topologies().sample() != nullptr;
+    const Tuning tuning{is_touring ? tour_.mass(density.parameters(), mass_) : mass_, jumps_,
+                        stage_ == Stage::adapt ? &refinement_ : nullptr};
     chain_.iterate(density, all_moves(density.parameters(), jumps_), tuning, adapt, sweeps);
 }
 
@@ -148,12 +153,32 @@ void Run::adapt_step(Density& density, const Columns& columns) {
     iterate(density, Chain::Adapt::yes);
     record(density.parameters(), columns);
     ++iteration_;
-    // Where the surrogate is too low the chain sticks, so that is the place to raise its bounds. But one
-    // branch with much duplication can call for ten times the cost, which is more than sticking there costs.
+    raise_bounds_if_short(density);
+}
+
+// Where the surrogate is too low the chain sticks, so that is the place to raise its bounds. But one branch
+// with much duplication can call for ten times the cost, which is more than sticking there costs.
+void Run::raise_bounds_if_short(Density& density) {
     if (chain_.error() < usual_error_ + 1 || density.surrogate_cost() > most_cost_) return;
     density.widen_bounds(bounds_, chain_.point());
     chain_.place(density, chain_.point());
     usual_error_ = chain_.error();
+}
+
+bool Run::visit_tree(Density& density) {
+    if (density.parameters().topologies().sample() == nullptr) return false;
+    if (!tour_.has_arrived(drawn_)) {
+        density.use_bounds(bounds_);
+        chain_.place(density, tour_.move_on(density, mass_, chain_.point(), drawn_, iterations_));
+        if (!tour_.is_warm()) raise_bounds_if_short(density);
+        return true;
+    }
+    if (tour_.is_warm()) return false;
+    const Point before = chain_.point();
+    const auto trajectories = chain_.tallies().front().acceptances;
+    iterate(density, Chain::Adapt::yes);
+    tour_.count_iteration(chain_.tallies().front().acceptances > trajectories && chain_.point() != before);
+    return true;
 }
 
 void Run::record(const Parameters& parameters, const Columns& columns) {

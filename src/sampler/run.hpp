@@ -9,6 +9,7 @@
 #include "fit/settling.hpp"
 #include "posterior/columns.hpp"
 #include "sampler/chain.hpp"
+#include "sampler/tree_tour.hpp"
 
 namespace genetide {
 
@@ -27,7 +28,8 @@ public:
     enum class Stage : char { search, settle, measure, adapt, sample };
 
     Run() = default;
-    Run(std::uint64_t seed, int number, std::optional<Tree> start, double search_effort);
+    /// The schedule has the job's seed and the run's number.
+    Run(TreeSchedule schedule, std::optional<Tree> start, double search_effort);
 
     /// Only while it is not waiting. If this throws, the run is spoilt.
     void step(Density& density, const Columns& columns);
@@ -69,7 +71,8 @@ public:
                 "refinement", refinement_, "bounds", bounds_, "mass", mass_, "usual_error", usual_error_,
                 "most_cost", most_cost_, "jumps", jumps_, "surveyed", surveyed_, "surveys_left",
                 surveys_left_, "chain", chain_, "pivot", pivot_, "window", window_, "iteration", iteration_,
-                "iterations", iterations_, "drawn", drawn_, "wanted", wanted_, "draws", draws_);
+                "iterations", iterations_, "drawn", drawn_, "wanted", wanted_, "draws", draws_, "tour",
+                tour_);
     }
 
 private:
@@ -77,6 +80,9 @@ private:
     void measure(Density& density);
     void adapt_step(Density& density, const Columns& columns);
     bool survey(Density& density);
+    void raise_bounds_if_short(Density& density);
+    /// One step towards the next sample's tree. False if the chain is ready there.
+    bool visit_tree(Density& density);
     void record(const Parameters& parameters, const Columns& columns);
     void iterate(Density& density, Chain::Adapt adapt, int sweeps = 1);
 
@@ -94,6 +100,7 @@ private:
     Peak surveyed_;  ///< Whose ends the book is working through, if it has any nodes.
     int surveys_left_ = 0;
     Chain chain_;
+    TreeTour tour_;
     std::vector<double> pivot_;
     std::vector<std::vector<double>> window_;
     int iteration_ = 0;   ///< Within the window, or since the last draw.

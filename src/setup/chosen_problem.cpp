@@ -5,53 +5,103 @@
 #include <fmt/format.h>
 #include "genetide/error.hpp"
 #include "setup/input_checks.hpp"
+#include "setup/sequence_trees.hpp"
 #include "store/task_checkpoint.hpp"
 
 namespace genetide {
 
-StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> loaded) {
-    if (options.model.dated && options.tree.empty())
+namespace {
+
+void check_combination(const ProblemOptions& options) {
+    const bool has_sample = !options.tree_sample.empty();
+    const bool is_free = !options.start_tree.empty() || !options.constraint.empty();
+    if (options.model.dated && options.tree.empty() && !has_sample)
         throw InputError("--dated needs --tree, whose lengths are the times");
-    if (!options.tree.empty() && !(options.start_tree.empty() && options.constraint.empty())) {
+    if ((has_sample || !options.tree.empty()) && is_free) {
         throw InputError(
-            "--tree fixes the topology, so --start-tree and --constraint have no meaning with it");
+            fmt::format("{} the topology, so --start-tree and --constraint have no meaning with it",
+                        has_sample ? "--tree-sample gives" : "--tree fixes"));
     }
+    if (!has_sample && !options.burn_in.empty()) throw InputError("--burn-in is that of --tree-sample");
+    if (has_sample && !options.model.wgd.empty())
+        throw InputError(
+            "--wgd needs one tree, on whose branches its ages lie; give --tree and no --tree-sample");
+    if (options.free_below &&
+        (has_sample || options.model.dated || (options.tree.empty() && options.constraint.empty())))
+        throw InputError("--free-below needs --tree or --constraint, and neither --dated nor --tree-sample");
     if (const ModelOptions usual = inference_model();
         options.is_auto &&
         (options.model.family_rates != usual.family_rates || !options.model.branch_rates.empty()))
         throw InputError("--auto chooses --family-rates and --branch-rates; give neither with it");
+}
+
+/// How this file of trees is read.
+InputOptions reading_of(const ProblemOptions& options, const std::string& file) {
+    InputOptions input = options.input;
+    if (file == options.constraint && file != options.start_tree)
+        input.missing_genomes = MissingGenomes::leave_free;
+    if (options.tree_sample.empty()) return input;
+    input.keeps_annotations = false;
+    input.tree_of_ages = options.tree;
+    return input;
+}
+
+/// `first` are the trees of `first_file`, unless it has not been read yet.
+void set_trees(const ProblemOptions& options, const std::string& first_file, std::vector<NamedTree> first,
+               StoredJob& job) {
+    Problem& problem = job.spec.problem;
+    if (!options.tree_sample.empty()) {
+        ProblemOptions of_sample = options;
+        of_sample.input = reading_of(options, first_file);
+        return set_tree_sample(options, sampled_trees(of_sample, job.table, std::move(first)), job);
+    }
+    const auto tree_in = [&](const std::string& file) {
+        return only_tree(file == first_file && !first.empty()
+                             ? first
+                             : load_trees(reading_of(options, file), job.table, file),
+                         file);
+    };
+    if (!options.start_tree.empty())
+        job.spec.start_tree = (job.user_tree = tree_in(options.start_tree))->tree;
+    if (!options.tree.empty()) job.user_tree = tree_in(options.tree);
+    if (!options.constraint.empty()) {
+        const NamedTree named = tree_in(options.constraint);
+        problem.constraint = options.free_below ? firm_part(options, named, options.constraint) : named.tree;
+    } else if (options.free_below) {
+        problem.constraint = firm_part(options, *job.user_tree, options.tree);
+    } else if (!options.tree.empty()) {
+        problem.tree = job.user_tree->tree;
+    }
+    if (!options.model.dated) return;
+    require_lengths(*job.user_tree, options.tree);
+    if (!options.prior_only && !problem.model.spec.annotation_error)
+        require_distance_between_genomes(*problem.tree, job.table, problem.model.observation, options.tree);
+}
+
+}  // namespace
+
+StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> loaded) {
+    check_combination(options);
     StoredJob job;
     Problem& problem = job.spec.problem;
     problem.priors = load_priors(options.priors);
-    const std::string& first_file = !options.tree.empty()         ? options.tree
+    const std::string& first_file = !options.tree_sample.empty()  ? options.tree_sample.front()
+                                    : !options.tree.empty()       ? options.tree
                                     : !options.start_tree.empty() ? options.start_tree
                                                                   : options.constraint;
     Inputs inputs =
-        suited_to(options.model.process, loaded ? std::move(*loaded) : load_inputs(options.input, first_file),
+        suited_to(options.model.process,
+                  loaded ? std::move(*loaded) : load_inputs(reading_of(options, first_file), first_file),
                   options.input);
     if (const RunFolder resumed(options.resumed_folder);
         !options.resumed_folder.empty() && std::filesystem::exists(resumed.checkpoint()))
         keep_stored_filter(inputs, options.input, read_stored_job(resumed).spec.problem.model.observation);
-    const auto tree_in = [&](const std::string& file) -> std::optional<Tree> {
-        if (file.empty()) return std::nullopt;
-        return only_tree(file == first_file ? inputs.trees : load_trees(options.input, inputs.table, file),
-                         file)
-            .tree;
-    };
-    problem.tree = tree_in(options.tree);
-    problem.constraint = tree_in(options.constraint);
-    job.spec.start_tree = tree_in(options.start_tree);
-    if (problem.tree || job.spec.start_tree) job.user_tree = inputs.trees.front();
-    if (options.model.dated) {
-        require_lengths(inputs.trees.front(), options.tree);
-        if (!options.prior_only && !options.model.annotation_error && !options.model.error_by_genome)
-            require_distance_between_genomes(*problem.tree, inputs.table, inputs.observation, options.tree);
-        options.input.tell(dated_tree_warnings(inputs.trees.front(), options.tree));
-    }
-    if (!options.prior_only) options.input.tell(table_size_warnings(inputs.table, !options.model.dated));
-    job.spec.prior_only = options.prior_only;
     problem.model = make_model(options.model, inputs.table.genomes, inputs.observation);
     job.table = std::move(inputs.table);
+    set_trees(options, first_file, std::move(inputs.trees), job);
+    if (options.model.dated) options.input.tell(dated_tree_warnings(*job.user_tree, first_file));
+    if (!options.prior_only) options.input.tell(table_size_warnings(job.table, !options.model.dated));
+    job.spec.prior_only = options.prior_only;
     job.max_genes = options.input.max_genes;
     job.spec.seed = options.seed ? *options.seed : std::random_device()();
     job.spec.search_effort = options.search_effort;
@@ -60,9 +110,9 @@ StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> load
         (*problem.tree)[problem.tree->root].children.size() > 2) {
         options.input.tell(
             {fmt::format("Warning: {} has more than two branches at its base, as a tree without a root has. "
-                         "{} that node for "
-                         "the root; if it is not, root the tree first.",
-                         options.tree, options.is_auto ? "The richer models take" : "This model takes")});
+                         "{} that node for the root; if it is not, {}.",
+                         first_file, options.is_auto ? "The richer models take" : "This model takes",
+                         problem.tree_sample ? "give --outgroup" : "root the tree first")});
     }
     if (!options.is_auto) options.input.tell({"Model: " + describe(problem.model) + "."});
     if (!options.prior_only) options.input.tell(model_advice(problem.model, job.table, problem.tree));

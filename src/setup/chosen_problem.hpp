@@ -18,6 +18,10 @@ struct ProblemOptions {
     std::string tree;
     std::string start_tree;
     std::string constraint;
+    std::optional<double> free_below;
+    std::vector<std::string> tree_sample;
+    std::string burn_in;
+    std::vector<std::string> outgroup;  ///< For sampled trees without a root.
     std::string priors = "default";
     std::optional<std::uint64_t> seed;
     double search_effort = 1;
@@ -28,8 +32,10 @@ struct ProblemOptions {
 
     /// All that may name a file.
     [[nodiscard]] std::vector<std::string> input_files() const {
-        return {input.counts, input.completeness, tree,     start_tree, constraint,
-                priors,       model.rate_tree,    model.wgd};
+        std::vector files{input.counts, input.completeness, tree,     start_tree, constraint,
+                          priors,       model.rate_tree,    model.wgd};
+        files.insert(files.end(), tree_sample.begin(), tree_sample.end());
+        return files;
     }
 };
 

@@ -19,7 +19,7 @@ namespace {
 /// Leaves the first of the trees in the job, and returns them all.
 std::vector<NamedTree> load_candidates(const ProblemOptions& options, std::optional<Inputs> loaded,
                                        StoredJob& job) {
-    if (options.tree.empty()) {
+    if (options.tree.empty() || options.free_below) {
         job = load_problem(options, std::move(loaded));
         return {};
     }

@@ -8,6 +8,7 @@
 
 #include "core/text.hpp"
 #include "data/names.hpp"
+#include "data/node_ages.hpp"
 #include "data/tree_edit.hpp"
 #include "model/family_filter.hpp"
 #include "store/stored_job.hpp"
@@ -100,12 +101,23 @@ std::string match_trees(TreeFile& file, const std::string& name, const Table& ta
     for (std::size_t i = 0; i < file.trees.size(); ++i) {
         const std::string source = file.trees.size() == 1 ? name : fmt::format("{}, tree {}", name, i + 1);
         file.trees[i] = match_tree(file.trees[i], table.genomes, source,
-                                   options.common_genomes ? ExtraLeaves::prune : ExtraLeaves::refuse);
+                                   options.common_genomes ? ExtraLeaves::prune : ExtraLeaves::refuse,
+                                   options.missing_genomes);
         zeroed += zero_negative_lengths(file.trees[i], options.zero_negative_lengths, source);
     }
     if (leaves.size() > table.genomes.size())
         notes.push_back("pruned " + counted(leaves.size() - table.genomes.size(), "leaf", "leaves") +
                         " not in the table");
+    std::vector<std::string> unplaced;
+    for (int genome = 0; genome < table.genome_count(); ++genome) {
+        if (file.trees[0].tree[genome].parent == no_node) unplaced.push_back(table.genomes[genome]);
+    }
+    if (!unplaced.empty()) {
+        if (options.both_sides)
+            throw InputError("--both-sides needs a tree of all genomes, and " + name + " lacks " +
+                             list_some(unplaced));
+        notes.push_back("it leaves " + counted(unplaced.size(), "genome") + " free: " + list_some(unplaced));
+    }
     if (zeroed > 0) notes.push_back("read " + counted(zeroed, "negative length") + " as 0");
     return join(notes, "; ") + ".";
 }
@@ -165,7 +177,14 @@ Table load_table(const InputOptions& options, const Phrases& known_genomes, Phra
 
 TreeFile read_tree_file(const InputOptions& options, const std::string& path) {
     TextInput input = path == tree_in_memory ? TextInput(path, options.newick) : TextInput(path);
-    return read_trees(input);
+    if (holds_node_ages(input) == options.tree_of_ages.empty()) {
+        throw input.error(
+            0, options.tree_of_ages.empty()
+                   ? "holds MCMCtree's ages; give it as --tree-sample, with its FigTree.tre as --tree"
+                   : "holds trees of its own, so --tree has no meaning with it");
+    }
+    if (options.tree_of_ages.empty()) return read_trees(input, {.annotations = options.keeps_annotations});
+    return read_node_ages(input, only_tree(read_trees(options.tree_of_ages), options.tree_of_ages));
 }
 
 std::optional<Completeness> read_completeness_file(const InputOptions& options) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "data/completeness.hpp"
+#include "data/names.hpp"
 #include "data/table_file.hpp"
 #include "data/tree_file.hpp"
 #include "model/model.hpp"
@@ -31,6 +32,9 @@ struct InputOptions {
     bool common_genomes = false;
     bool zero_negative_lengths = false;
     TableOptions table;
+    MissingGenomes missing_genomes = MissingGenomes::refuse;  ///< From a tree.
+    bool keeps_annotations = true;                            ///< Of trees.
+    std::string tree_of_ages;                                 ///< For a sample of MCMCtree.
     /// What the library's caller holds in memory. `counts` and `completeness` are then only names for
     /// messages.
     std::shared_ptr<const Table> table_in_memory;

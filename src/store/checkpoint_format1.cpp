@@ -203,7 +203,7 @@ Checkpoint upgrade_checkpoint(std::string_view body, const StoredJob& job, const
     parameters.model().relabel(pivot);
     for (int i = 0; i < runs.size(); ++i) {
         // New random streams, since the samples so far have used the seed's own.
-        Run& run = state.runs[i] = Run(mix_bits(job.spec.seed + 1), i, std::nullopt, 0);
+        Run& run = state.runs[i] = Run({mix_bits(job.spec.seed + 1), static_cast<int>(i)}, std::nullopt, 0);
         archive::read({{"search", {{"peaks", archive::write(runs[i].peaks)}}}, {"drawn", record.samples}},
                       run);
         run.leave_search(parameters, runs[i].latest, pivot, fresh.first_window());

@@ -61,6 +61,7 @@ constexpr auto output_files = std::to_array<OutputFile>({
     {Output::summary, "summary.tree", "[ genetide "},
     {Output::summary, "majority.tree", "[ genetide "},
     {Output::summary, "topologies.tsv", "topology\tfrequency\trun1"},
+    {Output::summary, "branch_support.tsv", "split\tsequences\tcounts\tlog_ratio"},
     {Output::summary, "roots.tsv", "outgroup\tsize\tfrequency\trun1"},
     {Output::summary, "uncertain_genomes.tsv", "genome\tinstability"},
     {Output::summary, "splits.tsv", "split\tsize\tfrequency\trun1"},

@@ -77,6 +77,36 @@ void read_format2(const Settings& settings, const Table& table, ModelSpec& spec,
     for (const Settings& genome : settings.value("both-sides", Settings())) seen.one_side.push_back(genome);
 }
 
+std::vector<std::string> genome_numbers(int genomes) {
+    std::vector<std::string> numbers;
+    while (numbers.size() < genomes) numbers.push_back(std::to_string(numbers.size() + 1));
+    return numbers;
+}
+
+/// Each tree after its count, with the genomes' numbers for their names.
+Settings settings_of_sample(const Problem& problem) {
+    Settings all;
+    if (!problem.tree_sample) return all;
+    const auto numbers = genome_numbers(problem.tree->leaf_count);
+    for (std::size_t i = 0; const Tree& tree : problem.tree_sample->trees)
+        all.push_back({problem.tree_sample->counts[i++], to_newick(tree, numbers)});
+    return all;
+}
+
+std::shared_ptr<const WeightedTrees> sample_from(const Settings& all, int genomes,
+                                                 const std::string& source) {
+    if (all.is_null()) return nullptr;
+    const auto numbers = genome_numbers(genomes);
+    WeightedTrees sample;
+    for (const Settings& each : all) {
+        sample.counts.push_back(each.at(0));
+        if (sample.counts.back() < 1) throw InputError(source + " is damaged: a tree's count is below 1");
+        sample.trees.push_back(
+            match_tree(parse_newick(each.at(1).get<std::string>(), source), numbers, source).tree);
+    }
+    return std::make_shared<const WeightedTrees>(std::move(sample));
+}
+
 /// By the names of the options.
 Settings settings_of(const StoredJob& job) {
     const JobSpec& spec = job.spec;
@@ -106,13 +136,16 @@ Settings settings_of(const StoredJob& job) {
                  {"runs", spec.runs},
                  {"search-effort", spec.search_effort}};
     all.update(settings_of_format2(model));
+    all["tree-sample"] = settings_of_sample(spec.problem);
     return all;
 }
 
 JobSpec spec_from(const Settings& settings, const Table& table, const std::string& source) {
-    const auto tree = [&](const char* name) -> std::optional<Tree> {
+    const auto tree = [&](const std::string& name) -> std::optional<Tree> {
         if (settings.at(name).is_null()) return std::nullopt;
-        return match_tree(parse_newick(settings.at(name).get<std::string>(), source), table.genomes, source)
+        return match_tree(parse_newick(settings.at(name).get<std::string>(), source), table.genomes, source,
+                          ExtraLeaves::refuse,
+                          name == "constraint" ? MissingGenomes::leave_free : MissingGenomes::refuse)
             .tree;
     };
     ModelSpec spec{settings.at("model"), settings.at("family-rates"), settings.at("branch-rates"), {},
@@ -122,7 +155,8 @@ JobSpec spec_from(const Settings& settings, const Table& table, const std::strin
     Observation seen{settings.at("min-genes"), settings.at("min-genomes"), settings.at("completeness")};
     read_format2(settings, table, spec, seen);
     const Model model(spec, seen);
-    return {{model, parse_priors(settings.at("priors"), source), tree("tree"), tree("constraint")},
+    return {{model, parse_priors(settings.at("priors"), source), tree("tree"), tree("constraint"),
+             sample_from(settings.value("tree-sample", Settings()), table.genome_count(), source)},
             tree("start-tree"),
             settings.at("prior-only"),
             settings.at("seed"),
@@ -184,6 +218,7 @@ struct PackedJob {
 void write_stored_job(const RunFolder& folder, const StoredJob& job) {
     const Settings later = settings_of_format2(job.spec.problem.model);
     const bool is_of_format1 =
+        !job.spec.problem.tree_sample &&
         std::all_of(later.begin(), later.end(), [](const Settings& each) { return each.is_null(); });
     Settings all{{"format", is_of_format1 ? 1 : settings_format}, {"settings", settings_of(job)}};
     if (job.node_numbers == NodeNumbers::by_genomes) all["node_numbers"] = "by genomes";

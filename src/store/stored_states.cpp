@@ -4,9 +4,12 @@
 
 #include <numeric>
 
+#include <map>
+#include "ancestry/rooting.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "posterior/columns.hpp"
+#include "sampler/tree_schedule.hpp"
 #include "store/fit_files.hpp"
 #include "store/stored_ladder.hpp"
 #include "trace/sample_reader.hpp"
@@ -81,7 +84,35 @@ std::vector<State> StoredStates::read(const std::function<bool(int)>& is_wanted)
     return states;
 }
 
+std::vector<State> StoredStates::spread_over_trees(int most) const {
+    const JobSpec& spec = job_.spec;
+    const WeightedTrees& sample = *spec.problem.tree_sample;
+    std::vector<std::pair<int, int>> visits;  // The tree, and the first sample on it.
+    for (int run = 0, first = 0; run < spec.runs; first += rows_[run++]) {
+        for (int row = 0; row + samples_per_visit <= rows_[run]; row += samples_per_visit)
+            visits.emplace_back(TreeSchedule{spec.seed, run, spec.runs}.tree_of(sample, row), first + row);
+    }
+    std::ranges::sort(visits);
+    const std::size_t wanted = std::min<std::size_t>(most / samples_per_visit, visits.size());
+    std::map<int, std::pair<std::size_t, int>> chosen;  // By sample, its place in the result and its tree.
+    for (std::size_t i = 0; i < wanted * samples_per_visit; ++i) {
+        const auto [tree, first] = visits[(i / samples_per_visit * 2 + 1) * visits.size() / (2 * wanted)];
+        chosen[first + static_cast<int>(i % samples_per_visit)] = {i, tree};
+    }
+    std::vector<State> states(chosen.size());
+    for (auto own = chosen.begin(); State & state : read([&](int i) { return chosen.contains(i); })) {
+        const auto [place, tree] = (own++)->second;
+        if (spec.problem.model.unrooted()) state.tree = rooted_like(state.tree, sample.trees[tree], 0.5);
+        states[place] = std::move(state);
+    }
+    if (std::ranges::any_of(states, [](const State& state) { return state.tree.size() == 0; }))
+        throw InputError(folder_.path().string() + ": a row of the logs has no tree in the traces yet");
+    return states;
+}
+
 std::vector<State> StoredStates::spread(int most) const {
+    if (job_.spec.problem.tree_sample && !mode_ && std::min(most, rows_.front()) >= samples_per_visit)
+        return spread_over_trees(most);
     return read(
         [most, total = count()](std::int64_t i) { return (i + 1) * most / total > i * most / total; });
 }

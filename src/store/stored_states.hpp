@@ -21,7 +21,8 @@ public:
     [[nodiscard]] bool is_fit() const { return rows_.empty(); }
     [[nodiscard]] bool is_preliminary() const { return mode_.has_value(); }
     [[nodiscard]] int count() const;
-    /// At most so many, spread evenly over all runs.
+    /// At most so many, spread evenly over all runs. With a sample of trees they are spread evenly over
+    /// those, and come visit by visit, in the order of the trees. Each then has the root of its tree.
     [[nodiscard]] std::vector<State> spread(int most) const;
     /// Samples are counted from 0, run after run.
     [[nodiscard]] State at(int sample) const;
@@ -29,6 +30,7 @@ public:
     [[nodiscard]] std::string place(int sample) const;
 
 private:
+    [[nodiscard]] std::vector<State> spread_over_trees(int most) const;
     [[nodiscard]] std::vector<State> read(const std::function<bool(int)>& is_wanted) const;
 
     RunFolder folder_;

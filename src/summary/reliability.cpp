@@ -48,6 +48,12 @@ void mark_branches(const JobStatus& status, SummaryTree& marked) {
         if (node != tree.root)
             marked.branches[node].stability = stability_of(status, genomes_below(tree, node));
     }
+    for (int node = 0; const SplitKey key : clade_keys(tree)) {
+        if (status.tree_sample && status.tree_sample->by_counts.contains(key))
+            marked.branches[node].counts = status.tree_sample->by_counts.at(key);
+        ++node;
+    }
+    if (status.tree_sample) return;
     for (const Rung* rival : rival_rungs(status)) {
         const std::string source = "the tree of " + rival->name();
         const auto own =
@@ -100,7 +106,7 @@ void with_other_families(const Summary& summary, Finding& finding) {
     if (found.replicates < found.wanted_replicates) {
         text += fmt::format(" Only {} of {} resampled tables are done; --resume goes on.", found.replicates,
                             found.wanted_replicates);
-    } else if (found.replicates == 0 && !summary.status.fixed_topology) {
+    } else if (found.replicates == 0 && summary.status.infers_topology()) {
         text +=
             " The branches have not been tested, and on real tables many probable ones are not stable: "
             "--stability 50 tests them.";
@@ -132,7 +138,7 @@ void with_another_model(const Summary& summary, Finding& finding) {
     }
     std::string text = fmt::format("With another model ({}): {}.", join(names, ", "),
                                    ranges.empty() ? "the rates are fixed" : join(ranges, ", "));
-    if (!summary.status.fixed_topology) {
+    if (summary.status.infers_topology()) {
         const int changed = inner_branches(summary, [](const BranchSummary& branch) {
             return is_supported(branch) && branch.depends_on_model;
         });
@@ -176,18 +182,15 @@ bool is_main_parameter(const std::string& name) {
 std::optional<double> stability_of(const JobStatus& status, const std::vector<int>& genomes) {
     const Robustness& found = status.robustness;
     if (found.replicates == 0) return std::nullopt;
-    const auto key_of = [](const std::vector<int>& group) {
-        return std::transform_reduce(group.begin(), group.end(), SplitKey{0}, std::bit_xor(), genome_key);
-    };
-    SplitKey key = key_of(genomes);
+    SplitKey key = key_of_genomes(genomes);
     if (!status.rooted)
-        key = std::min(key, key_of(other_genomes(genomes, static_cast<int>(status.genomes.size()))));
+        key = std::min(key, key_of_genomes(other_genomes(genomes, static_cast<int>(status.genomes.size()))));
     const auto counted = found.replicates_with_split.find(key);
     return counted == found.replicates_with_split.end() ? 0 : 1.0 * counted->second / found.replicates;
 }
 
 bool is_supported(const BranchSummary& branch) {
-    return is_probable(branch) && branch.stability.value_or(1) >= firm_support;
+    return is_probable(branch) && !branch.is_unsettled && branch.stability.value_or(1) >= firm_support;
 }
 
 void apply_robustness(Summary& summary) {
@@ -195,7 +198,10 @@ void apply_robustness(Summary& summary) {
     const NamedValues& widening = status.robustness.widening;
     for (Parameter& parameter : summary.parameters) {
         if (widening.contains(parameter.name)) {
-            parameter.robust95 = widened(parameter, widening.at(parameter.name));
+            // The variance among the trees of a sample is not the counts' to understate.
+            const double from_tree = parameter.visits ? parameter.visits->share_from_tree() : 0;
+            parameter.robust95 = widened(
+                parameter, std::sqrt(std::lerp(std::pow(widening.at(parameter.name), 2), 1.0, from_tree)));
         } else if (status.prior_only || is_density(parameter.name)) {
             parameter.robust95 = parameter.estimate.hpd95;
         }

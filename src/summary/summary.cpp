@@ -15,6 +15,7 @@
 #include "summary/summary_trees.hpp"
 #include "summary/topology.hpp"
 #include "summary/topology_lists.hpp"
+#include "summary/unsettled.hpp"
 #include "trace/nexus_text.hpp"
 #include "trace/sample_reader.hpp"
 
@@ -49,6 +50,8 @@ std::vector<Parameter> parameters_of(const ConvergenceMonitor& monitor, const Su
         for (const ColumnDiagnostics& diagnostics : summary.assessment.columns) {
             if (diagnostics.name == column.name) parameter.diagnostics = diagnostics;
         }
+        if (summary.status.tree_sample && summary.total_samples() >= 20)
+            parameter.visits = visit_variance(column.runs);
         parameters.push_back(std::move(parameter));
     }
     return parameters;
@@ -131,7 +134,7 @@ Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) 
     const bool traced =
         status.phase == Phase::sampling || std::filesystem::exists(folder.trees(status.runs - 1));
     ConvergenceMonitor monitor(traced ? LogReader(folder.log(0)).columns() : std::vector<std::string>{},
-                               status.runs, status.rooted, status.fixed_topology);
+                               status.runs, status.rooted, !status.infers_topology());
     if (traced) {
         monitor.add_traces(folder, genomes, [&](int run, const Tree& tree) {
             topologies.add(run, tree);
@@ -152,6 +155,7 @@ Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) 
                     summary);
     summarize_trees(folder, monitor.splits(), summary);
     apply_robustness(summary);
+    find_unsettled_regions(summary);
     return summary;
 }
 

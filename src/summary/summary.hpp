@@ -10,6 +10,7 @@
 #include "ancestry/results.hpp"
 #include "data/tree.hpp"
 #include "summary/convergence.hpp"
+#include "summary/visit_variance.hpp"
 #include "trace/job_status.hpp"
 
 namespace genetide {
@@ -22,6 +23,7 @@ struct Parameter {
     Chains runs;
     std::optional<Interval> robust95{};     ///< The HPD, widened to the scatter among resampled tables.
     std::optional<Interval> model_range{};  ///< Of the estimate, over the better models of --auto.
+    std::optional<VisitVariance> visits{};  ///< With a sample of trees.
 };
 
 /// Over the samples that hold the branch.
@@ -31,7 +33,9 @@ struct BranchSummary {
     std::map<std::string, Estimate> factors;  ///< On the rates, by the rate's name.
     /// Of an inner branch: its share among resampled tables, if there are any,
     std::optional<double> stability{};
-    bool depends_on_model = false;  ///< and whether the tree of another good model lacks its split.
+    bool depends_on_model = false;           ///< and whether the tree of another good model lacks its split.
+    bool is_unsettled = false;               ///< The runs disagree on it.
+    std::optional<CountsOnBranch> counts{};  ///< With a sample of trees, whose share `support` then is.
 };
 
 /// Leaf i is genome i, and lengths are posterior means. An unrooted tree hangs from genome 0's neighbour.
@@ -70,6 +74,12 @@ struct GenomeInstability {
     double instability = 0;
 };
 
+struct UnsettledRegion {
+    int branches = 0;
+    double difference = 0;     ///< The largest in a split's frequency between two runs.
+    std::vector<int> genomes;  ///< The smallest group that holds the region.
+};
+
 struct Answer {
     std::string question;
     Frequency frequency;
@@ -85,7 +95,8 @@ struct Summary {
     TopologySummary topology;
     std::vector<std::vector<Tree>> spaced_trees;  ///< Per run, evenly spaced; a few hundred in all.
     std::vector<GenomeInstability>
-        instabilities;  ///< The least certain first. None if the topology is fixed.
+        instabilities;                       ///< The least certain first. None if the topology is fixed.
+    std::vector<UnsettledRegion> unsettled;  ///< The worst first.
     std::vector<Answer> answers;
     /// From the folder's ancestors, if it has any.
     std::vector<PredictiveCheck> checks;

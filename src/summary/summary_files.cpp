@@ -31,6 +31,10 @@ std::string tree_file_text(const Summary& summary, const SummaryTree& tree, cons
         if (!tree.tree.is_leaf(node)) pairs.push_back(fmt::format("posterior={:.6f}", branch.support));
         if (branch.stability) pairs.push_back(fmt::format("stability={:.6f}", *branch.stability));
         if (branch.depends_on_model) pairs.emplace_back("depends_on_model=1");
+        if (branch.is_unsettled) pairs.emplace_back("unsettled=1");
+        if (branch.counts)
+            pairs.push_back(fmt::format("counts_support={:.4f},counts_log_ratio={:.2f}",
+                                        branch.counts->support, branch.counts->log_ratio));
         if (node != tree.tree.root) pairs.push_back(estimate_notes("length", branch.length));
         for (const auto& [rate, factor] : branch.factors) pairs.push_back(estimate_notes(rate, factor));
         text += join(pairs, ",");
@@ -95,6 +99,24 @@ void write_topologies(const RunFolder& folder, const Summary& summary) {
     });
 }
 
+void write_branch_support(const RunFolder& folder, const Summary& summary) {
+    const Tree& tree = summary.best.tree;
+    const auto names = [&](const std::vector<int>& genomes) {
+        return name_list(
+            summary.names(summary.status.rooted ? genomes : smaller_side(genomes, tree.leaf_count)));
+    };
+    write_tidy_table(
+        folder.branch_support(), {"split", "sequences", "counts", "log_ratio", "rival"}, [&](TidyTable& out) {
+            for (int node = tree.leaf_count; node < tree.size(); ++node) {
+                if (node == tree.root) continue;
+                const BranchSummary& branch = summary.best.branches[node];
+                const auto counts = branch.counts.value_or(CountsOnBranch{no_value, no_value, {}});
+                out.text(names(genomes_below(tree, node))).number(branch.support).number(counts.support);
+                out.number(counts.log_ratio).text(branch.counts ? names(counts.rival) : "NA").end_row();
+            }
+        });
+}
+
 void write_instabilities(const RunFolder& folder, const Summary& summary) {
     std::string text = "genome\tinstability\n";
     for (const GenomeInstability& row : summary.instabilities) {
@@ -130,6 +152,7 @@ void write_summary(const RunFolder& folder, const Summary& summary) {
                  summary.status.robustness.replicates > 0);
     if (!summary.status.robustness.ladder.empty()) write_models(folder, summary.status.robustness.ladder);
     write_topologies(folder, summary);
+    if (summary.status.tree_sample && summary.has_posterior()) write_branch_support(folder, summary);
     if (!summary.topology.roots.empty())
         write_groups(folder.roots(), "outgroup", summary, summary.topology.roots);
     if (!summary.instabilities.empty()) write_instabilities(folder, summary);

@@ -72,6 +72,7 @@ SummaryJson parameters_json(const Summary& summary) {
             {"rhat", diagnostics ? SummaryJson(diagnostics->rhat) : SummaryJson()},
             {"unit", parameter.unit},
             {"robust95", interval_json(parameter.robust95)}};
+        if (parameter.visits) all[parameter.name]["share_from_tree"] = parameter.visits->share_from_tree();
         if (parameter.model_range) all[parameter.name]["model_range"] = interval_json(parameter.model_range);
     }
     return all;
@@ -85,6 +86,15 @@ SummaryJson conflicts_json(const Summary& summary) {
     return all;
 }
 
+SummaryJson regions_json(const Summary& summary) {
+    SummaryJson all = SummaryJson::array();
+    for (const UnsettledRegion& region : summary.unsettled)
+        all.push_back({{"branches", region.branches},
+                       {"difference", region.difference},
+                       {"genomes", summary.names(region.genomes)}});
+    return all;
+}
+
 SummaryJson topology_json(const Summary& summary) {
     const auto& deviation = summary.assessment.split_deviation;
     const auto& ess = summary.assessment.topology_ess;
@@ -94,6 +104,7 @@ SummaryJson topology_json(const Summary& summary) {
         {"split_deviation", deviation ? SummaryJson(deviation->average) : SummaryJson()},
         {"widest_split_difference", deviation ? SummaryJson(deviation->widest_difference) : SummaryJson()},
         {"conflicts", conflicts_json(summary)},
+        {"unsettled_regions", regions_json(summary)},
         {"ess", ess ? SummaryJson(*ess) : SummaryJson()},
         {"distinct", summary.topology.distinct},
         {"credible_set_95", summary.topology.credible},
@@ -151,6 +162,9 @@ std::string summary_json(const Summary& summary) {
                                     {"branch_rates", chosen->branch_rates},
                                     {"mode", chosen->estimates}};
     }
+    if (status.tree_sample)
+        document["tree_sample"] = {{"trees", status.tree_sample->trees},
+                                   {"distinct", status.tree_sample->distinct}};
     for (const WgdEvidence& each : wgd_evidence(summary)) {
         document["wgd"][each.name] = {{"event", each.event},
                                       {"log10_bayes_factor", each.log10_bayes_factor},

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include "data/tree_edit.hpp"
 
 namespace genetide {
 
@@ -18,14 +19,6 @@ std::vector<SplitKey> inner_keys(const Tree& tree, bool rooted) {
     std::sort(keys.begin(), keys.end());
     keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
     return keys;
-}
-
-std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes) {
-    std::vector<int> others;
-    for (int genome = 0; genome < genomes; ++genome) {
-        if (!std::binary_search(sorted.begin(), sorted.end(), genome)) others.push_back(genome);
-    }
-    return others;
 }
 
 std::vector<int> smaller_side(const std::vector<int>& sorted, int genomes) {

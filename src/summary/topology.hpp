@@ -4,14 +4,13 @@
 #include <vector>
 
 #include "data/split_keys.hpp"
+#include "data/tree_edit.hpp"
 
 namespace genetide {
 
 /// The keys that tell topologies apart, sorted: not those of single genomes or of all of them.
 std::vector<SplitKey> inner_keys(const Tree& tree, bool rooted);
 
-/// In rising order.
-std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes);
 /// The group or, if they are fewer, the others.
 std::vector<int> smaller_side(const std::vector<int>& sorted, int genomes);
 

@@ -7,7 +7,9 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "sampler/tree_schedule.hpp"
 #include "summary/reliability.hpp"
+#include "summary/unsettled.hpp"
 #include "summary/wgd_evidence.hpp"
 
 namespace genetide {
@@ -86,7 +88,7 @@ Verdict peaks_verdict(const Summary& summary) {
         "probabilities." +
             (means.empty() ? "" : " Their mean log-likelihoods are " + join(means, ", ") + "."),
         summary.assessment.problems,
-        summary.status.fixed_topology
+        !summary.status.infers_topology()
             ? "More samples are unlikely to help. Compare the runs' traces, then start a new job with more "
               "--runs or a simpler model."
             : "More samples are unlikely to help. Compare the runs' columns in splits.tsv. Then start a new "
@@ -110,6 +112,29 @@ std::string least_certain(const Summary& summary) {
         if (genomes.size() < most && entry.instability >= noticeable) genomes.push_back(entry.genome);
     }
     return genomes.empty() ? "" : "Least certain in their place: " + list_some(summary.names(genomes)) + ".";
+}
+
+std::vector<std::string> sample_findings(const Summary& summary) {
+    const TreeSampleStatus& sample = *summary.status.tree_sample;
+    int firm = 0;
+    int favoured = 0;
+    int opposed = 0;
+    for (int node = summary.best.tree.leaf_count; node < summary.best.tree.size(); ++node) {
+        const BranchSummary& branch = summary.best.branches[node];
+        firm += node != summary.best.tree.root && branch.support >= firm_support ? 1 : 0;
+        favoured += branch.counts && branch.counts->support >= firm_support ? 1 : 0;
+        opposed += branch.counts && branch.counts->support <= 1 - firm_support ? 1 : 0;
+    }
+    return {fmt::format("The results are averaged over {} to your {}, which the counts did not reweigh.",
+                        counted(summary.total_samples() / samples_per_visit, "visit"),
+                        counted(sample.distinct, "different tree")),
+            fmt::format("Inner branches of the summary tree that are in 95% of them or more: {} of {}.", firm,
+                        summary.best.tree.size() - summary.best.tree.leaf_count - 1),
+            sample.by_counts.empty()
+                ? "What the counts favour has not been tested, which a job does when it ends by itself."
+                : fmt::format("The counts clearly favour {} of the branches and clearly oppose {}; see "
+                              "branch_support.tsv.",
+                              favoured, opposed)};
 }
 
 /// Runs share their peaks in the warm-up, so their agreement afterwards does not show that they found the
@@ -165,8 +190,42 @@ std::string tail_warning(const Summary& summary) {
            ".";
 }
 
-std::vector<std::string> named_conflicts(const Summary& summary) {
+std::string drift_warning(const Summary& summary) {
+    std::vector<std::string> names;
+    for (const Parameter& parameter : summary.parameters) {
+        if (parameter.visits && parameter.visits->drifts()) names.push_back(parameter.name);
+    }
+    if (names.empty()) return "";
+    return "The warm-up on each tree of the sample was too short: " + list_some(names) +
+           " still moved between a tree's two samples. Start again with --search-effort 3, which triples it.";
+}
+
+std::vector<std::string> named_regions(const Summary& summary) {
     constexpr std::size_t most = 6;
+    if (summary.unsettled.empty()) return {};
+    const Tree& tree = summary.best.tree;
+    std::vector<std::string> lines;
+    int settled = tree.size() - tree.leaf_count - 1;
+    for (const UnsettledRegion& region : summary.unsettled) {
+        settled -= region.branches;
+        if (lines.size() == most) continue;
+        lines.push_back(
+            fmt::format("unsettled: {} within the group of {}, where the runs differ by up to {:.2f}",
+                        counted(region.branches, "branch", "branches"),
+                        list_some(summary.names(region.genomes), 4), region.difference));
+    }
+    if (summary.unsettled.size() > most)
+        lines.push_back(fmt::format("and {} more regions, in summary.json and marked in the tree",
+                                    summary.unsettled.size() - most));
+    if (settled > 0)
+        lines.push_back(
+            fmt::format("settled: the other {} of the summary tree, on which the runs agree within {}",
+                        counted(settled, "inner branch", "inner branches"), settled_difference));
+    return lines;
+}
+
+std::vector<std::string> named_conflicts(const Summary& summary) {
+    const std::size_t most = summary.unsettled.empty() ? 6 : 2;
     constexpr std::size_t most_names = 8;
     const std::vector<GroupFrequency>& conflicts = summary.topology.conflicts;
     std::vector<std::string> lines;
@@ -286,14 +345,16 @@ std::vector<std::string> Verdict::first_problems() const {
 Verdict verdict_on(const Summary& summary) {
     Verdict verdict = outcome_of(summary);
     verdict.conflicts = named_conflicts(summary);
+    std::ranges::copy(named_regions(summary), std::back_inserter(verdict.conflicts));
     verdict.warnings = {search_warning(summary.status), rejection_warning(summary.status),
-                        tail_warning(summary)};
+                        tail_warning(summary), drift_warning(summary)};
     std::erase(verdict.warnings, "");
     return verdict;
 }
 
 std::vector<std::string> topology_findings(const Summary& summary) {
     if (summary.status.fixed_topology || !summary.has_posterior()) return {};
+    if (summary.status.tree_sample) return sample_findings(summary);
     const TopologySummary& topology = summary.topology;
     const Tree& tree = summary.best.tree;
     int certain = 0;

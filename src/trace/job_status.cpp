@@ -21,6 +21,8 @@ NLOHMANN_JSON_SERIALIZE_ENUM(Ending, {{Ending::running, "running"},
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MoveRecord, name, tries, acceptances, seconds)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(DensityCurve, x, density)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WgdPlace, words, copies, branch, length)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CountsOnBranch, log_ratio, support, rival)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TreeSampleStatus, trees, distinct, by_counts)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyInfluence, family, factors)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Rung, family_rates, branch_rates, held_out, standard_error, chosen,
                                    estimates, tree)
@@ -55,6 +57,7 @@ void write_status(const std::filesystem::path& path, const JobStatus& status) {
     document["restarted_runs"] = status.restarted_runs.value_or(std::vector<int>{});
     document["robustness"] = status.robustness;
     document["wgds"] = status.wgds;
+    if (status.tree_sample) document["tree_sample"] = *status.tree_sample;
     replace_file(path, document.dump(1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
 }
 
@@ -73,6 +76,7 @@ JobStatus read_status(const std::filesystem::path& path) {
         if (format > 1) status.restarted_runs = document.at("restarted_runs").get<std::vector<int>>();
         if (document.contains("robustness")) document.at("robustness").get_to(status.robustness);
         status.wgds = document.value("wgds", status.wgds);
+        if (document.contains("tree_sample")) document.at("tree_sample").get_to(status.tree_sample.emplace());
         if (status.runs < 1 || status.genomes.empty()) {
             throw InputError(path.string() + ": is damaged: it names no runs or no genomes");
         }

@@ -42,6 +42,19 @@ struct WgdPlace {
     double length = 0;  ///< Of that.
 };
 
+/// What the counts say of a branch, as in BranchTest.
+struct CountsOnBranch {
+    double log_ratio = 0;
+    double support = 0;
+    std::vector<int> rival;
+};
+
+struct TreeSampleStatus {
+    int trees = 0;
+    int distinct = 0;
+    std::map<std::uint64_t, CountsOnBranch> by_counts{};  ///< By the key of a clade of the summary tree.
+};
+
 struct JobStatus {
     std::string version = GENETIDE_VERSION;
     std::string command;
@@ -70,6 +83,9 @@ struct JobStatus {
     Robustness robustness;
     std::vector<WgdPlace> wgds;
 
+    std::optional<TreeSampleStatus> tree_sample;
+
+    [[nodiscard]] bool infers_topology() const { return !fixed_topology && !tree_sample; }
     [[nodiscard]] double share_of_time(const MoveRecord& move) const;
 };
 

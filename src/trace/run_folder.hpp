@@ -30,6 +30,7 @@ public:
     [[nodiscard]] Path majority_tree() const { return path_ / "majority.tree"; }
     [[nodiscard]] Path splits() const { return path_ / "splits.tsv"; }
     [[nodiscard]] Path topologies() const { return path_ / "topologies.tsv"; }
+    [[nodiscard]] Path branch_support() const { return path_ / "branch_support.tsv"; }
     [[nodiscard]] Path roots() const { return path_ / "roots.tsv"; }
     [[nodiscard]] Path uncertain_genomes() const { return path_ / "uncertain_genomes.tsv"; }
 

@@ -25,7 +25,9 @@ inline Distribution around(double median, double sdlog = 0.4) {
 }
 
 inline Tree case_tree(const std::string& newick) {
-    return match_tree(parse_newick(newick), genome_names(case_genomes), "tree").tree;
+    return match_tree(parse_newick(newick), genome_names(case_genomes), "tree", ExtraLeaves::refuse,
+                      MissingGenomes::leave_free)
+        .tree;
 }
 
 /// Narrow enough that every draw gives a table of small families.
@@ -72,6 +74,7 @@ inline std::vector<Case> all_cases() {
     };
     const Change tree = [](Problem& p) { p.tree = case_tree("((g1:1,g2:1):2,(g3:2,g4:1,g5:2):1,g6:3);"); };
     const Change constraint = [](Problem& p) { p.constraint = case_tree("((g1,g2,g3),g4,g5,g6);"); };
+    const Change backbone = [](Problem& p) { p.constraint = case_tree("((g1,g2),(g4,g6));"); };
     const Change fixed_duplication = [](Problem& p) {
         p.priors.duplication.distribution = Distribution::fixed_at(0.3);
     };
@@ -117,6 +120,8 @@ inline std::vector<Case> all_cases() {
         Case("constraint, bounded lengths", {}, constraint,
              lengths({law("'uniform', lower = 0.05, upper = 0.8")})),
         Case("rooted constraint", {.root = "negative-binomial"}, constraint),
+        Case("backbone", {}, backbone),
+        Case("rooted backbone", {.root = "poisson"}, backbone),
         Case("compound lengths", {}, lengths({around(2.5), true, 2})),
         Case("fixed total and duplication", {}, lengths({Distribution::fixed_at(2), true, 1.5}),
              fixed_duplication),

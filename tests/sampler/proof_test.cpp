@@ -129,12 +129,38 @@ TEST_CASE("with the likelihood off, a job visits 105 topologies evenly and draws
         }
     }
     REQUIRE(topologies.size() == 105);
-    CHECK(std::exp(-ensemble.parameters().topologies().log_prior()) == Approx(105));
+    CHECK(std::exp(-ensemble.parameters().topologies().log_prior({})) == Approx(105));
     std::vector<double> counts;
     counts.reserve(topologies.size());
     for (const auto& [key, count] : topologies) counts.push_back(count);
     CHECK(unevenness(counts) < largest_fair_drift);
     for (const auto& each : deciles) CHECK(unevenness(each) < largest_fair_drift);
+}
+
+TEST_CASE("with the likelihood off, a job visits the topologies that a backbone allows evenly", "[slow]") {
+    // A backbone's resolutions times the branches that each further genome can join: 3 * 7, 5 * 7 and 3 * 7
+    // * 9.
+    const auto [root, newick, allowed] =
+        GENERATE(table<std::string, std::string, int>({{"equilibrium", "((g1,g3),g4,g5,g6);", 21},
+                                                       {"equilibrium", "((g1,g2),(g4,g6));", 35},
+                                                       {"poisson", "((g1,g2,g4),g6);", 189}}));
+    JobSpec spec{Case("prior", {.root = root}).problem, {}, true, 3};
+    spec.problem.constraint = case_tree(newick);
+    const Table counts = table_of({std::vector(case_genomes, 1)});
+    Ensemble ensemble(counts, spec);
+    const Topologies& topologies = ensemble.parameters().topologies();
+    std::map<SplitKey, double> visits;
+    for (const auto& run : ensemble.sample(1200)) {
+        for (const Draw& draw : run) {
+            REQUIRE(std::exp(-topologies.log_prior(draw.point.tree)) == Approx(allowed));
+            ++visits[topology_key(draw.point.tree, topologies.are_rooted())];
+        }
+    }
+    REQUIRE(visits.size() == allowed);
+    std::vector<double> shares;
+    shares.reserve(visits.size());
+    for (const auto& [key, count] : visits) shares.push_back(count);
+    CHECK(unevenness(shares) < largest_fair_drift);
 }
 
 TEST_CASE("a state leads back to its coordinates in every model") {

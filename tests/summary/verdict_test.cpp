@@ -98,6 +98,8 @@ TEST_CASE_METHOD(Outputs, "one split in conflict among 200 genomes is seen and n
     CHECK(mentions(all[0], "the split 'g199', 'g200', with frequencies of 1.00, 0.00 by run"));
     CHECK(
         mentions(all[2], "the split &#39;g198&#39;, &#39;g200&#39;, with frequencies of 0.00, 1.00 by run"));
+    CHECK(mentions(all[0], "unsettled: 1 branch within the group of 'g198', 'g199', 'g200', where"));
+    CHECK(mentions(all[0], "settled: the other 196 inner branches"));
     const auto expected = R"({"genomes": ["g198", "g200"], "frequencies": [0, 1]})"_json;
     CHECK(std::ranges::count(json["topology"]["conflicts"], expected) == 1);
 }

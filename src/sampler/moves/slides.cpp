@@ -84,8 +84,9 @@ void add_slide_moves(const Parameters& parameters, Moves& moves) {
     add("NNI", 0, false, plain);
     add("SPR", 0.5, false, plain / 2);
     if (parameters.per_branch() == 0) return;
-    add("guided NNI", 0, true, 0.25);
-    add("guided SPR", 0.5, true, 0.1);
+    const double guided = std::max(1.0, genomes / 100);
+    add("guided NNI", 0, true, 0.25 * guided);
+    add("guided SPR", 0.5, true, 0.1 * guided);
 }
 
 }  // namespace genetide
