@@ -10,6 +10,11 @@ include(cmake/embed.cmake)
 add_subdirectory(src)
 include(cmake/install.cmake)
 
+option(GENETIDE_PYTHON "Build the Python package" OFF)
+if(GENETIDE_PYTHON)
+    add_subdirectory(python)
+endif()
+
 # A project that fetches genetide gets the library and the program, whatever its own BUILD_TESTING says.
 if(PROJECT_IS_TOP_LEVEL)
     add_subdirectory(analysis)

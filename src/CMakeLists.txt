@@ -41,11 +41,17 @@ foreach(folder IN LISTS GENETIDE_FOLDERS)
 endforeach()
 target_link_libraries(genetide_data PRIVATE ${GENETIDE_READER_LIBRARIES})
 
+# The program and Python's module share the commands.
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+add_library(genetide_commands OBJECT)
+genetide_compile(genetide_commands ${sources})
+target_link_libraries(genetide_commands PUBLIC genetide_internal PRIVATE CLI11::CLI11)
+target_compile_options(genetide_commands PRIVATE ${cold_option})
+
 add_executable(genetide)
-genetide_compile(genetide ${sources})
-target_link_libraries(genetide PRIVATE genetide_library genetide_internal CLI11::CLI11)
-target_compile_options(genetide PRIVATE ${cold_option})
+genetide_compile(genetide cli/main.cpp)
+target_link_libraries(genetide PRIVATE genetide_commands genetide_library)
 # The installed program finds libraries outside the system's folders, such as conda's or a cluster's MPI.
 set_target_properties(genetide PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
                       INSTALL_RPATH_USE_LINK_PATH ON)

@@ -29,5 +29,12 @@ foreach(folder IN LISTS folders)
     target_link_libraries(test_${folder} PRIVATE test_support)
     string(APPEND registrations "register_cases(${folder} [[${CMAKE_CURRENT_BINARY_DIR}/test_${folder}]])\n")
 endforeach()
+if(GENETIDE_PYTHON)
+    find_package(Python REQUIRED COMPONENTS Interpreter)
+    add_test(NAME "python: the package" COMMAND Python::Interpreter -B -m pytest -p no:cacheprovider
+             ${PROJECT_SOURCE_DIR}/python/tests)
+    set_tests_properties("python: the package" PROPERTIES LABELS slow ENVIRONMENT
+                         "PYTHONPATH=${PROJECT_BINARY_DIR}/python;GENETIDE_PROGRAM=${PROJECT_BINARY_DIR}/genetide")
+endif()
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/registrations.cmake "${registrations}")
 set_property(DIRECTORY PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY_DIR}/registrations.cmake)

@@ -19,9 +19,12 @@ void ancestors(CommandLine& line) {
     AncestorsOptions options;
     std::string tree_file;
     int threads = 0;
-    line.add("--tree", tree_file, "With COUNTS: the tree, with lengths").value_name("FILE");
+    line.add("--tree", tree_file, "With COUNTS: the tree, with lengths")
+        .value_name("FILE")
+        .common("With a table: the tree, with lengths");
     line.add("--out", options.out, "The folder to write to (default: that of the run or fit)")
-        .value_name("DIR");
+        .value_name("DIR")
+        .common("Default: the folder of the run or fit");
     line.add("--force", options.force, "Replace the results in --out");
     line.add("--seed", options.seed, "Of the tables simulated for the checks (default: the job's, or 1)");
     line.add("--threads", threads, "Default: all that are available").range(1, 4096);
@@ -39,9 +42,9 @@ void ancestors(CommandLine& line) {
             "with a table, --tree, the rates and --out are required; or name the folder of a run or a fit");
     }
     with_threads(threads, [&] {
-        print_ancestry(
-            has_job ? ancestors_from_job(RunFolder(input.counts), options)
-                    : ancestors_at_rates(load_inputs(input, tree_file), input, tree_file, given, options));
+        print_ancestry(line.console(), has_job ? ancestors_from_job(RunFolder(input.counts), options)
+                                               : ancestors_at_rates(load_inputs(input, tree_file), input,
+                                                                    tree_file, given, options));
     });
 }
 

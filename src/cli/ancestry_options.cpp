@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iostream>
 
 #include "cli/input_options.hpp"
 #include "core/text.hpp"
@@ -14,7 +13,8 @@ namespace genetide::cli {
 void add_ancestry_options(CommandLine& line, AncestryOptions& options) {
     const std::string before = line.group("Ancestors");
     line.add("--outgroup", options.outgroup, "The genomes on one side of the root, where the model has none")
-        .value_name("A,B,...");
+        .value_name("A,B,...")
+        .common("The genomes on one side of the root");
     line.add("--ancestor-samples", options.samples,
              "Posterior samples to average over (default: 16 to 400, fewer for larger tables)")
         .range(1, 100'000);
@@ -26,24 +26,25 @@ void add_ancestry_options(CommandLine& line, AncestryOptions& options) {
     line.add("--terms", options.terms,
              "Test these functions for enrichment: families or genes with their terms, or the output of "
              "eggNOG-mapper or InterProScan")
-        .value_name("FILE");
+        .value_name("FILE")
+        .common("Test these functions for enrichment");
     line.group(before);
-    options.progress = [](const std::string& text) { announce({text}); };
+    options.progress = [&line](const std::string& text) { line.console().announce({text}); };
 }
 
-void print_ancestry(const AncestryResults& results) {
-    announce({results.root_note});
-    announce(results.notes);
+void print_ancestry(const Console& console, const AncestryResults& results) {
+    console.announce({results.root_note});
+    console.announce(results.notes);
     const auto is_unusual = [](const auto& item) { return !item.unusual.empty(); };
-    std::cout
+    console.out
         << root_size_in_words(results) << '\n'
         << fmt::format(
                "Listed: {} with a probability of at least {}; {:.1f}% of them are expected to be false.\n",
                counted(results.listing.count, "change"), results.listing.min_probability,
                100 * results.listing.false_discovery_rate);
-    std::cout << significance_in_words(results) << '\n';
+    console.out << significance_in_words(results) << '\n';
     if (results.checks.empty()) return;
-    std::cout << fmt::format(
+    console.out << fmt::format(
         "Unusual: {} and {}.\n",
         counted(std::ranges::count_if(results.families, is_unusual), "family", "families"),
         counted(std::ranges::count_if(results.nodes, is_unusual), "branch", "branches"));
@@ -52,7 +53,7 @@ void print_ancestry(const AncestryResults& results) {
         verdicts.push_back(fmt::format("{} {} (p = {:.2g})", lower_case(check.title),
                                        check.fits ? "fit" : "do not fit", check.p_value));
     }
-    std::cout << "Predictive checks: " << join(verdicts, ", ") << ".\n";
+    console.out << "Predictive checks: " << join(verdicts, ", ") << ".\n";
 }
 
 }  // namespace genetide::cli

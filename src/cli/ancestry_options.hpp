@@ -10,6 +10,6 @@ namespace genetide::cli {
 void add_ancestry_options(CommandLine& line, AncestryOptions& options);
 
 /// The root and the notes on standard error, the main figures on standard output.
-void print_ancestry(const AncestryResults& results);
+void print_ancestry(const Console& console, const AncestryResults& results);
 
 }  // namespace genetide::cli

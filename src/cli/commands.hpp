@@ -15,13 +15,16 @@ Command ancestors_command();
 Command evidence_command();
 Command report_command();
 Command convert_command();
+Command completion_command();
+Command manual_command();
 
 /// In the order of the help.
-inline std::vector<Command> all_commands() {
-    return {
-        run_command(),       fit_command(),      loglik_command(), simulate_command(), summarize_command(),
-        ancestors_command(), evidence_command(), report_command(), convert_command(),
-    };
-}
+std::vector<Command> all_commands();
+/// Throws InputError if there is none of that name.
+Command find_command(const std::string& name);
+std::vector<OptionHelp> options_of(const Command& command);
+
+/// Carries out a whole command line, whose first word is the program. Fails by throwing.
+void dispatch(std::vector<std::string> words, const Console& console, RankPool* pool = nullptr);
 
 }  // namespace genetide::cli

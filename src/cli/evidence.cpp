@@ -2,12 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <iostream>
-
 #include "cli/commands.hpp"
 #include "cli/problem_options.hpp"
 #include "cli/progress_display.hpp"
-#include "cli/signals.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "evidence/evidence_file.hpp"
@@ -29,7 +26,7 @@ struct EvidenceOptions {
     bool force = false;
 };
 
-void estimate_into_folder(const EvidenceOptions& options, bool gives_effort) {
+void estimate_into_folder(const Console& console, const EvidenceOptions& options, bool gives_effort) {
     if (!options.results.empty())
         throw InputError(
             "--out is for one table; results are compared without it, as `genetide evidence DIR DIR`");
@@ -46,32 +43,33 @@ void estimate_into_folder(const EvidenceOptions& options, bool gives_effort) {
     std::error_code error;
     std::filesystem::create_directories(options.out, error);
     if (error) throw InputError(fmt::format("--out {}: {}", options.out, error.message()));
-    announce({fmt::format("{} {} with seed {}.", checkpoint.resumed() ? "Resuming" : "Starting",
-                          counted(job.spec.runs, "run"), job.spec.seed)});
+    console.announce({fmt::format("{} {} with seed {}.", checkpoint.resumed() ? "Resuming" : "Starting",
+                                  counted(job.spec.runs, "run"), job.spec.seed)});
 
-    ProgressDisplay display;
+    ProgressDisplay display(console);
     JobControls controls = options.controls;
     controls.progress = [&](const Progress& progress) { display.show(progress); };
-    catch_interruptions();
-    controls.is_interrupted = was_interrupted;
+    console.catch_interruptions();
+    controls.is_interrupted = console.was_interrupted;
     Evidence evidence;
     with_threads(options.problem.threads,
                  [&] { evidence = estimate_evidence(job.table, job.spec, controls, &checkpoint); });
     display.clear();
     write_evidence(options.out, job, evidence, controls.command);
     if (const auto& estimate = evidence.estimate) {
-        std::cout << fmt::format("The log evidence is {:.3f}, with a standard error of {:.3f}.\n",
-                                 estimate->log_normaliser, estimate->standard_error);
+        console.out << fmt::format("The log evidence is {:.3f}, with a standard error of {:.3f}.\n",
+                                   estimate->log_normaliser, estimate->standard_error);
     }
-    for (const std::string& warning : evidence.warnings) announce({"Warning: " + warning});
-    throw_if_interrupted();
+    for (const std::string& warning : evidence.warnings) console.announce({"Warning: " + warning});
+    console.throw_if_interrupted();
 }
 
 void evidence_main(CommandLine& line) {
     const auto start = Clock::now();
     EvidenceOptions options;
     line.add("--out", options.out, "The folder for evidence.json. Without it, results are compared")
-        .value_name("DIR");
+        .value_name("DIR")
+        .common("The folder for the result; without it, compare");
     line.add("--samples", options.controls.samples, "Per run (default 200 to 500, by the table's size)")
         .range(fewest_evidence_samples, 1e6);
     line.add("--max-time", options.max_time,
@@ -86,13 +84,14 @@ void evidence_main(CommandLine& line) {
     options.controls.command = line.text();
     if (options.max_time)
         options.controls.deadline = later(start, parse_duration("--max-time", *options.max_time));
-    if (line.given("--out")) return estimate_into_folder(options, line.given("--search-effort"));
+    if (line.given("--out"))
+        return estimate_into_folder(line.console(), options, line.given("--search-effort"));
     if (options.results.empty())
         throw InputError("give --out DIR for the evidence of a table, or two results or more to compare");
     options.results.insert(options.results.begin(), options.problem.input.counts);
     const EvidenceComparison comparison = compare_evidence(options.results);
-    std::cout << comparison.table << std::flush;
-    announce(comparison.notes);
+    line.console().out << comparison.table << std::flush;
+    line.console().announce(comparison.notes);
 }
 
 }  // namespace

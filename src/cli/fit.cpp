@@ -1,23 +1,24 @@
 #include <fmt/format.h>
 
-#include <iostream>
-
 #include "cli/commands.hpp"
 #include "cli/problem_options.hpp"
 #include "cli/progress_display.hpp"
-#include "cli/signals.hpp"
 #include "setup/fit_task.hpp"
 
 namespace genetide::cli {
 namespace {
 
 void add_fit_options(CommandLine& line, FitArguments& arguments, std::optional<std::string>& max_time) {
-    line.add("--out", arguments.out, "The folder for the results").required().value_name("DIR");
+    line.add("--out", arguments.out, "The folder for the results")
+        .required()
+        .value_name("DIR")
+        .common("The folder for the results");
     line.add("--resume", arguments.resume, "Continue the fit in DIR, or start it if there is none");
     line.add("--force", arguments.force, "Replace the fit in DIR");
     line.add("--bootstrap", arguments.replicates,
              "Refit so many tables of resampled families, for intervals and the support of branches")
-        .range(1, 1e6);
+        .range(1, 1e6)
+        .common("Intervals and supports from resampled tables");
     line.add("--cluster", arguments.clusters,
              "With --family-rates groups:K, put each family in one group, as Csuros and Miklos (2006) do");
     line.add("--by", arguments.by,
@@ -40,21 +41,22 @@ void fit_main(CommandLine& line) {
     if (max_time) arguments.deadline = later(start, parse_duration("--max-time", *max_time));
     arguments.gives_effort = line.given("--search-effort");
     arguments.command = line.text();
-    arguments.on_start = catch_interruptions;
-    arguments.is_interrupted = was_interrupted;
-    if (line.given("--priors")) announce({"A fit uses the priors only where they fix a parameter."});
+    const Console& console = line.console();
+    arguments.on_start = console.catch_interruptions;
+    arguments.is_interrupted = console.was_interrupted;
+    if (line.given("--priors")) console.announce({"A fit uses the priors only where they fix a parameter."});
     const FitResults results = fit_task(arguments);
-    std::cout << fit_text(results);
+    console.out << fit_text(results);
     const Fit& fit = results.fits[results.best];
     for (std::size_t i = 0; i < results.fits.size(); ++i) {
         const std::string which = results.fits.size() > 1 ? fmt::format(" for tree {}", i + 1) : "";
         for (const std::string& warning : results.fits[i].warnings)
-            announce({fmt::format("Warning{}: {}", which, warning)});
+            console.announce({fmt::format("Warning{}: {}", which, warning)});
     }
     if (fit.replicates < arguments.replicates)
-        announce({fmt::format("Warning: there was time for {} of {} replicates.", fit.replicates,
-                              arguments.replicates)});
-    throw_if_interrupted();
+        console.announce({fmt::format("Warning: there was time for {} of {} replicates.", fit.replicates,
+                                      arguments.replicates)});
+    console.throw_if_interrupted();
 }
 
 }  // namespace

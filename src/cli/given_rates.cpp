@@ -7,9 +7,9 @@ namespace genetide::cli {
 void add_given_rates(CommandLine& line, GivenRates& given) {
     add_model_options(line, given.model);
     const std::string before = line.group("Rates, per unit of the tree's length");
-    line.add("--duplication", given.duplication, "Per gene").at_least(0);
-    line.add("--transfer", given.transfer, "Per family").at_least(0);
-    line.add("--loss", given.loss, "Per gene (default 1)").positive();
+    line.add("--duplication", given.duplication, "Per gene").at_least(0).common("The rate per gene");
+    line.add("--transfer", given.transfer, "Per family").at_least(0).common("The rate per family");
+    line.add("--loss", given.loss, "Per gene (default 1)").positive().common("The rate per gene (default 1)");
     line.add("--gamma-shape", given.gamma_shape, "With --family-rates gamma:K").positive();
     line.add("--group", given.groups, "A rate group and its share of the observable families; one for each")
         .value_name("SHARE,DUP,LOSS,TRANSFER");
@@ -26,7 +26,8 @@ void add_given_rates(CommandLine& line, GivenRates& given) {
 
 void add_from_option(CommandLine& line, std::string& folder) {
     line.add("--from", folder, "Take the model, filter, tree and parameters of this run or fit")
-        .value_name("DIR");
+        .value_name("DIR")
+        .common("Take the model and its values from a run or a fit");
 }
 
 void require_tree_or_from(const CommandLine& line) {

@@ -1,7 +1,5 @@
 #include "cli/input_options.hpp"
 
-#include <iostream>
-
 namespace genetide::cli {
 
 void add_table_options(CommandLine& line, TableOptions& options) {
@@ -35,7 +33,8 @@ void add_input_options(CommandLine& line, InputOptions& options) {
     line.add("--min-genes", options.min_genes,
              "Families with fewer genes could not be in the table (default: its smallest total; 0: no "
              "correction)")
-        .at_least(0);
+        .at_least(0)
+        .common("The table left out families with fewer genes");
     line.add("--min-genomes", options.min_genomes,
              "2: nor could families found in one genome only; 0: they could (default: as the table suggests)")
         .range(0, 2);
@@ -44,18 +43,15 @@ void add_input_options(CommandLine& line, InputOptions& options) {
     line.add("--max-genes", options.max_genes, "Set aside families with more genes in all").at_least(1);
     line.add("--completeness", options.completeness,
              "Genomes and the shares of their genes found, or a CheckM table")
-        .value_name("FILE");
+        .value_name("FILE")
+        .common("Shares of genes found, as from CheckM");
     line.add("--completeness-unit", options.completeness_unit, "Default: told by the values")
         .choices({"share", "percent"});
     line.add("--common-genomes", options.common_genomes, "Keep only the genomes that all files have");
     line.add("--zero-negative-lengths", options.zero_negative_lengths, "Read a negative branch length as 0");
     line.group(before);
     add_table_options(line, options.table);
-    options.tell = announce;
-}
-
-void announce(const std::vector<std::string>& lines) {
-    for (const std::string& line : lines) std::cerr << line << '\n';
+    options.tell = line.console().announcer();
 }
 
 }  // namespace genetide::cli

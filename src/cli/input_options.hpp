@@ -15,7 +15,4 @@ void add_table_options(CommandLine& line, TableOptions& options);
 /// differs. What is read will be announced.
 void add_input_options(CommandLine& line, InputOptions& options);
 
-/// Prints lines on standard error.
-void announce(const std::vector<std::string>& lines);
-
 }  // namespace genetide::cli

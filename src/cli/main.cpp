@@ -1,4 +1,5 @@
-#include <fmt/format.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -9,51 +10,16 @@
 
 #include "cli/commands.hpp"
 #include "cli/launch.hpp"
-#include "core/text.hpp"
+#include "cli/signals.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide::cli {
 namespace {
 
-std::string overview() {
-    std::string text =
-        "genetide infers how gene content evolved, from a table of gene counts.\n\n"
-        "Usage: genetide COMMAND [OPTIONS]\n\nCommands:\n";
-    for (const Command& command : all_commands()) {
-        text += fmt::format("  {:<11}{}\n", command.name, command.description);
-    }
-    return text +
-           "\nExample:\n  genetide run Orthogroups.GeneCount.tsv --out results\n\n"
-           "genetide COMMAND --help lists a command's options; genetide --version prints the version.\n";
-}
-
-void dispatch(std::vector<std::string> words, RankPool* pool) {
-    if (words.size() < 2) throw InputError("no command given\n\n" + overview());
-    if (words[1] == "help" && words.size() == 3) words = {words[0], words[2], "--help"};
-    const std::string& name = words[1];
-    if (name == "--version") {
-        std::cout << "genetide " GENETIDE_VERSION "\n";
-        return;
-    }
-    if (name == "--help" || name == "-h" || name == "help") {
-        std::cout << overview();
-        return;
-    }
-    std::vector<std::string> known{"--help", "--version"};
-    for (const Command& command : all_commands()) {
-        known.push_back(command.name);
-        if (command.name != name) continue;
-        CommandLine line(command, words, pool);
-        try {
-            command.main(line);
-        } catch (const HelpShown&) {
-            return;
-        }
-        return;
-    }
-    const std::string hint = did_you_mean(name, known);
-    throw InputError("there is no command " + in_quotes(name) +
-                     (hint.empty() ? "; see genetide --help" : hint));
+int terminal_columns() {
+    winsize size{};
+    if (isatty(STDERR_FILENO) == 0) return 0;
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
 void flush_results() {
@@ -78,7 +44,10 @@ bool uses_ranks(const std::vector<std::string>& words) {
 int exit_status(const std::vector<std::string>& words, const Launched& launched) {
     try {
         if (launched.rank() == 0) {
-            dispatch(words, launched.pool());
+            dispatch(words,
+                     {std::cout, [](const std::string& text) { std::cerr << text; }, terminal_columns,
+                      catch_interruptions, was_interrupted},
+                     launched.pool());
             flush_results();
         } else {
             launched.serve();

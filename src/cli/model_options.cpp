@@ -31,7 +31,8 @@ void add_model_options(CommandLine& line, ModelOptions& options) {
              "equilibrium where there "
              "is transfer and no branch variation, else negative-binomial)")
         .value_name("NAME");
-    line.add("--dated", options.dated, "The lengths of --tree are times, and fixed");
+    line.add("--dated", options.dated, "The lengths of --tree are times, and fixed")
+        .common("The tree's lengths are times");
     line.add("--wgd", options.wgd,
              "Whole-genome duplications: a table with genome_a, genome_b, k and, if known, age and retention")
         .value_name("FILE");

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <iostream>
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
@@ -35,18 +34,23 @@ std::string shell_word(const std::string& word) {
 
 }  // namespace
 
+Option& Option::choices(std::vector<std::string> words) {
+    return value_name(join(words, "|")).set(about_.choices, std::move(words));
+}
+
 void Option::read(const std::string& text, std::string& value) const {
-    if (text.empty()) throw InputError(name_ + ": the value is empty");
-    if (!choices_.empty() && std::find(choices_.begin(), choices_.end(), text) == choices_.end()) {
-        throw InputError(fmt::format("{}: {} is not one of {}{}", name_, in_quotes(text),
-                                     join(choices_, ", "), did_you_mean(text, choices_)));
+    if (text.empty()) throw InputError(about_.name + ": the value is empty");
+    if (!about_.choices.empty() &&
+        std::find(about_.choices.begin(), about_.choices.end(), text) == about_.choices.end()) {
+        throw InputError(fmt::format("{}: {} is not one of {}{}", about_.name, in_quotes(text),
+                                     join(about_.choices, ", "), did_you_mean(text, about_.choices)));
     }
     value = text;
 }
 
 void Option::read(const std::string& text, double& value) const {
     const auto refuse = [&](const std::string& cause) {
-        return InputError(fmt::format("{}: {} {}", name_, in_quotes(text), cause));
+        return InputError(fmt::format("{}: {} {}", about_.name, in_quotes(text), cause));
     };
     const auto number = parse_number(text);
     if (!number) throw refuse("is not a finite number");
@@ -60,15 +64,15 @@ void Option::read(const std::string& text, std::int64_t& value) const {
     double number = 0;
     read(text, number);
     if (number != std::floor(number))
-        throw InputError(name_ + ": " + in_quotes(text) + " is not a whole number");
-    if (std::abs(number) >= 0x1p63) throw InputError(name_ + ": " + in_quotes(text) + " is too large");
+        throw InputError(about_.name + ": " + in_quotes(text) + " is not a whole number");
+    if (std::abs(number) >= 0x1p63) throw InputError(about_.name + ": " + in_quotes(text) + " is too large");
     value = parse_integer(text).value_or(static_cast<std::int64_t>(number));
 }
 
 void Option::read(const std::string& text, int& value) const {
     std::int64_t wide = 0;
     read(text, wide);
-    if (!std::in_range<int>(wide)) throw InputError(name_ + ": " + in_quotes(text) + " is too large");
+    if (!std::in_range<int>(wide)) throw InputError(about_.name + ": " + in_quotes(text) + " is too large");
     value = static_cast<int>(wide);
 }
 
@@ -77,24 +81,22 @@ void Option::read(const std::string& text, std::uint64_t& value) const {
     read(text, number);
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
     if (error != std::errc() || end != text.data() + text.size()) {
-        throw InputError(name_ + ": " + in_quotes(text) + " is not a whole number from 0 to 2^64 - 1");
+        throw InputError(about_.name + ": " + in_quotes(text) + " is not a whole number from 0 to 2^64 - 1");
     }
 }
 
-CommandLine::CommandLine(Command command, std::vector<std::string> words, RankPool* pool)
-    : command_(std::move(command)), words_(std::move(words)), pool_(pool) {}
+CommandLine::CommandLine(Command command, std::vector<std::string> words, const Console& console,
+                         RankPool* pool)
+    : command_(std::move(command)), words_(std::move(words)), console_(console), pool_(pool) {}
 
 Option& CommandLine::declare(const std::string& name, const std::string& help) {
     Option& option = options_.emplace_back();
-    option.name_ = name;
-    option.help_ = help;
-    option.group_ = group_;
+    option.about_ = {name, help, group_};
     return option;
 }
 
 Option& CommandLine::add(const std::string& name, bool& variable, const std::string& help) {
     Option& option = declare(name, help);
-    option.kind_ = Option::Kind::flag;
     option.store_ = [&variable, name](const Option& /*self*/, const std::string& text) {
         if (text != "true") throw InputError(name + " takes no value");
         variable = true;
@@ -105,7 +107,7 @@ Option& CommandLine::add(const std::string& name, bool& variable, const std::str
 void CommandLine::refuse_unknown_options() const {
     std::vector<std::string> known{"--help"};
     for (const Option& option : options_) {
-        if (option.name_.starts_with('-')) known.push_back(option.name_);
+        if (option.about_.name.starts_with('-')) known.push_back(option.about_.name);
     }
     for (std::size_t i = 2; i < words_.size() && words_[i] != "--"; ++i) {
         const std::string name = words_[i].substr(0, words_[i].find('='));
@@ -121,34 +123,28 @@ void CommandLine::refuse_unknown_options() const {
 void CommandLine::parse() {
     refuse_unknown_options();
     CLI::App app(command_.description, "genetide " + command_.name);
-    app.footer("Example:\n  " + CLI::detail::find_and_replace(command_.example, "\n", "\n  "));
-    app.get_formatter()->column_width(32);
     std::vector<CLI::Option*> parsed;
+    HelpWanted wanted{{}, std::ranges::count(words_, "--help") == 0};
     for (const Option& option : options_) {
-        const bool positional = !option.name_.starts_with('-');
-        const bool flag = option.kind_ == Option::Kind::flag;
-        CLI::Option* added = flag ? app.add_flag(option.name_) : app.add_option(option.name_);
-        added->description(option.help_)->required(option.required_)->group(option.group_);
-        if (!flag && !positional) {
-            added->type_name(option.choices_.empty() ? option.value_name_ : join(option.choices_, "|"));
-        }
-        if (option.kind_ == Option::Kind::list) added->take_all();
-        if (option.kind_ == Option::Kind::list && positional) added->expected(1, -1)->allow_extra_args();
+        const OptionHelp& about = wanted.options.emplace_back(option.about_);
+        CLI::Option* added = about.value.empty() ? app.add_flag(about.name) : app.add_option(about.name);
+        added->required(about.is_required);
+        if (about.is_repeatable) added->take_all();
+        if (about.is_repeatable && about.is_positional()) added->expected(1, -1)->allow_extra_args();
         parsed.push_back(added);
     }
     try {
         app.parse(std::vector<std::string>(words_.rbegin(), words_.rend() - 2));
     } catch (const CLI::CallForHelp&) {
-        std::cout << app.help();
-        throw HelpShown();
+        throw HelpWanted(wanted);
     } catch (const CLI::ParseError& error) {
         throw InputError(fmt::format("{}; see genetide {} --help", error.what(), command_.name));
     }
     for (std::size_t i = 0; i < options_.size(); ++i) {
         Option& option = options_[i];
         const std::vector<std::string>& values = parsed[i]->results();
-        if (values.size() > 1 && option.kind_ == Option::Kind::single) {
-            throw InputError(option.name_ + " is given more than once");
+        if (values.size() > 1 && !option.about_.is_repeatable && !option.about_.value.empty()) {
+            throw InputError(option.about_.name + " is given more than once");
         }
         option.given_ = !values.empty();
         for (const std::string& value : values) option.store_(option, value);
@@ -157,12 +153,12 @@ void CommandLine::parse() {
 
 bool CommandLine::given(const std::string& name) const {
     return std::any_of(options_.begin(), options_.end(),
-                       [&](const Option& option) { return option.name_ == name && option.given_; });
+                       [&](const Option& option) { return option.about_.name == name && option.given_; });
 }
 
 std::string CommandLine::first_given_under(const std::string& heading) const {
     for (const Option& option : options_) {
-        if (option.given_ && option.group_.starts_with(heading)) return option.name_;
+        if (option.given_ && option.about_.topic.starts_with(heading)) return option.about_.name;
     }
     return "";
 }

@@ -9,6 +9,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "cli/console.hpp"
 
 namespace genetide {
 class RankPool;
@@ -28,23 +29,44 @@ struct Command {
     bool uses_ranks = false;
 };
 
-/// Thrown by CommandLine::parse after --help, to end the command successfully.
-struct HelpShown {};
+/// What the help, the manual page, the shells and Python know of an option.
+struct OptionHelp {
+    std::string name;
+    std::string help;
+    std::string topic;
+    std::string value{};  ///< What the help calls it. Empty for a flag.
+    std::string brief{};  ///< One line for -h. Empty unless it is a common option.
+    std::vector<std::string> choices{};
+    bool is_required = false;
+    bool is_repeatable = false;
+
+    [[nodiscard]] bool is_positional() const { return !name.starts_with('-'); }
+    [[nodiscard]] std::string with_value() const {
+        return is_positional() || value.empty() ? name : name + ' ' + value;
+    }
+};
+
+/// Thrown by CommandLine::parse for -h and --help.
+struct HelpWanted {
+    std::vector<OptionHelp> options;
+    bool is_brief = false;
+};
 
 class Option {
 public:
-    Option& required() { return set(required_, true); }
+    Option& required() { return set(about_.is_required, true); }
+    /// Lists it under -h, in these few words.
+    Option& common(std::string brief) { return set(about_.brief, std::move(brief)); }
     /// Both ends are allowed.
     Option& range(double lowest, double highest) { return set(lowest_, lowest).set(highest_, highest); }
     Option& at_least(double lowest) { return set(lowest_, lowest); }
     Option& positive() { return set(positive_, true); }
-    Option& choices(std::vector<std::string> words) { return set(choices_, std::move(words)); }
+    Option& choices(std::vector<std::string> words);
     /// What the help calls the value, such as FILE.
-    Option& value_name(std::string name) { return set(value_name_, std::move(name)); }
+    Option& value_name(std::string name) { return set(about_.value, std::move(name)); }
 
 private:
     friend class CommandLine;
-    enum class Kind { flag, single, list };
 
     template <class T>
     Option& set(T& field, T value) {
@@ -75,24 +97,23 @@ private:
         return placeholder(typename Holder::value_type{});
     }
 
-    std::string name_;
-    std::string help_;
-    std::string group_;
-    std::string value_name_;
-    Kind kind_ = Kind::single;
+    OptionHelp about_;
     std::function<void(const Option&, const std::string&)> store_;
-    std::vector<std::string> choices_;
+
     double lowest_ = std::numeric_limits<double>::lowest();
     double highest_ = std::numeric_limits<double>::max();
     bool positive_ = false;
-    bool required_ = false;
+
     bool given_ = false;
 };
 
 class CommandLine {
 public:
     /// `words` is the whole line: the program, the command, and its arguments.
-    CommandLine(Command command, std::vector<std::string> words, RankPool* pool = nullptr);
+    CommandLine(Command command, std::vector<std::string> words, const Console& console,
+                RankPool* pool = nullptr);
+
+    [[nodiscard]] const Console& console() const { return console_; }
 
     /// The other ranks, if there are any.
     [[nodiscard]] RankPool* pool() const { return pool_; }
@@ -103,14 +124,14 @@ public:
     template <class T>
     Option& add(const std::string& name, T& variable, const std::string& help) {
         Option& option = declare(name, help);
-        option.value_name_ = Option::placeholder(variable);
+        option.about_.value = Option::placeholder(variable);
         option.store_ = [&variable](const Option& self, const std::string& text) {
             self.read(text, variable);
         };
         constexpr bool is_list = requires { variable.emplace_back(); };
         constexpr bool is_optional = requires { variable.has_value(); };
-        option.kind_ = is_list ? Option::Kind::list : Option::Kind::single;
-        option.required_ = !name.starts_with('-') && !is_list && !is_optional;
+        option.about_.is_repeatable = is_list;
+        option.about_.is_required = !name.starts_with('-') && !is_list && !is_optional;
         return option;
     }
     /// A flag.
@@ -133,6 +154,7 @@ private:
 
     Command command_;
     std::vector<std::string> words_;
+    const Console& console_;
     RankPool* pool_;
     std::deque<Option> options_;
     std::string group_ = "Options";

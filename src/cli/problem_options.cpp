@@ -4,10 +4,13 @@ namespace genetide::cli {
 
 void add_problem_options(CommandLine& line, ProblemOptions& options) {
     line.add("--seed", options.seed,
-             "The same seed gives the same results on any number of threads (default: random)");
+             "The same seed gives the same results on any number of threads (default: random)")
+        .common("Makes the results repeatable");
     line.add("--threads", options.threads, "Default: all that are available").range(1, 4096);
     const std::string before = line.group("Tree");
-    line.add("--tree", options.tree, "Fixes the topology").value_name("FILE");
+    line.add("--tree", options.tree, "Fixes the topology")
+        .value_name("FILE")
+        .common("Fixes the topology; without it, it is inferred");
     line.add("--start-tree", options.start_tree, "The topology is free, and the search starts here")
         .value_name("FILE");
     line.add("--constraint", options.constraint,

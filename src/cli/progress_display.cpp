@@ -1,12 +1,9 @@
 #include "cli/progress_display.hpp"
 
 #include <fmt/format.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <iostream>
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
@@ -33,22 +30,18 @@ std::string progress_line(const Progress& progress) {
 
 }  // namespace
 
-ProgressDisplay::ProgressDisplay() : is_terminal_(isatty(STDERR_FILENO) != 0) {}
-
 void ProgressDisplay::clear() {
-    if (has_line_) std::cerr << "\r\x1b[K";
+    if (has_line_) console_.err("\r\x1b[K");
     has_line_ = false;
 }
 
 void ProgressDisplay::show(const Progress& progress) {
-    if (is_terminal_) {
-        winsize size{};
-        const bool is_known = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
-        std::cerr << '\r' + progress_line(progress).substr(0, is_known ? size.ws_col - 1 : 79) + "\x1b[K";
+    if (const int columns = console_.columns(); columns > 0) {
+        console_.err('\r' + progress_line(progress).substr(0, columns - 1) + "\x1b[K");
         has_line_ = true;
     } else if (progress.seconds >= next_line_ || progress.seconds < last_line_ ||
                (progress.samples > 0 && !has_samples_)) {
-        std::cerr << progress_line(progress) + '\n';
+        console_.announce({progress_line(progress)});
         last_line_ = progress.seconds;
         next_line_ = progress.seconds + std::clamp(progress.seconds / 3, 5.0, 600.0);
         has_samples_ = progress.samples > 0;

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "cli/console.hpp"
 #include "job/status.hpp"
 
 namespace genetide::cli {
@@ -9,7 +10,7 @@ namespace genetide::cli {
 /// On standard error: one line that is rewritten on a terminal, else a line at growing intervals.
 class ProgressDisplay {
 public:
-    ProgressDisplay();
+    explicit ProgressDisplay(const Console& console) : console_(console) {}
     ~ProgressDisplay() { clear(); }
     ProgressDisplay(const ProgressDisplay&) = delete;
     ProgressDisplay& operator=(const ProgressDisplay&) = delete;
@@ -19,7 +20,7 @@ public:
     void clear();
 
 private:
-    bool is_terminal_;
+    const Console& console_;
     bool has_line_ = false;
     bool has_samples_ = false;
     double last_line_ = 0;  ///< The choice of a model has a clock of its own.

@@ -12,14 +12,14 @@ void report_main(CommandLine& line) {
     line.parse();
     const RunFolder folder(path);
     report_on_run_or_fit(folder);
-    fmt::print(stderr, "Wrote {}, and its figures in {}.\n", folder.report().string(),
-               folder.figures().string());
+    line.console().announce({fmt::format("Wrote {}, and its figures in {}.", folder.report().string(),
+                                         folder.figures().string())});
 }
 
 }  // namespace
 
 Command report_command() {
-    return {"report", "Write a job's results as one web page.", "genetide report results", report_main};
+    return {"report", "Write a job's results as one web page", "genetide report results", report_main};
 }
 
 }  // namespace genetide::cli

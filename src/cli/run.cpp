@@ -1,14 +1,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <iostream>
 #include <stdexcept>
 
 #include "cli/ancestry_options.hpp"
 #include "cli/commands.hpp"
 #include "cli/problem_options.hpp"
 #include "cli/progress_display.hpp"
-#include "cli/signals.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
@@ -29,13 +27,16 @@ struct RunOptions {
 };
 
 void add_run_options(CommandLine& line, RunOptions& options) {
+    line.group("The job");
     line.add("--out", options.out, "The folder for traces, checkpoint and results")
         .required()
-        .value_name("DIR");
+        .value_name("DIR")
+        .common("The folder for traces and results");
     line.add("--auto", options.problem.is_auto,
              "The recommended analysis: choose the variation among families and branches on held-out "
              "families, and "
-             "with a free topology measure stability");
+             "with a free topology measure stability")
+        .common("Choose the model from the table (recommended)");
     line.add("--stability", options.job.stability,
              "Give each split its share among so many resampled tables (default 0; with --auto 50)")
         .range(0, 100'000);
@@ -44,9 +45,11 @@ void add_run_options(CommandLine& line, RunOptions& options) {
         .range(1, 1e9);
     line.add("--max-time", options.max_time,
              "End within this time, such as 90, 30m or 12h, with a checkpoint and summaries")
-        .value_name("SECONDS");
+        .value_name("SECONDS")
+        .common("End in time, such as 30m or 12h");
     line.add("--runs", options.runs, "Independent runs (default 2)").range(1, 1000);
-    line.add("--resume", options.resume, "Continue the job in DIR, or start it if there is none");
+    line.add("--resume", options.resume, "Continue the job in DIR, or start it if there is none")
+        .common("Continue the job in DIR");
     line.add("--force", options.force, "Replace the job in DIR");
     line.add("--prior-only", options.problem.prior_only, "Switch the likelihood off");
     line.add("--no-ancestors", options.job.skips_ancestors,
@@ -56,7 +59,8 @@ void add_run_options(CommandLine& line, RunOptions& options) {
     line.add("--tree-sample", options.problem.tree_sample,
              "Average over these bootstrap or posterior trees, each with its weight in the file; may be "
              "repeated")
-        .value_name("FILE");
+        .value_name("FILE")
+        .common("Average over bootstrap or posterior trees");
     line.add("--burn-in", options.problem.burn_in,
              "The trees to drop from the start of each such file: a number, or a share such as 25% (default "
              "0)")
@@ -70,6 +74,7 @@ void run_main(CommandLine& line) {
     RunOptions options;
     add_run_options(line, options);
     line.parse();
+    const Console& console = line.console();
     if (options.problem.is_auto && line.given("--family-rates"))
         throw InputError("--auto chooses --family-rates and --branch-rates; give neither with it");
     options.job.root = options.problem.model.root;
@@ -86,34 +91,34 @@ void run_main(CommandLine& line) {
     Restated given{options.problem.seed, options.runs, {}};
     if (line.given("--search-effort")) given.search_effort = options.problem.search_effort;
     complete_spec(job.spec, given, claim);
-    announce({fmt::format("{} {} with seed {}.", claim.resumes() ? "Resuming" : "Starting",
-                          counted(job.spec.runs, "run"), job.spec.seed)});
+    console.announce({fmt::format("{} {} with seed {}.", claim.resumes() ? "Resuming" : "Starting",
+                                  counted(job.spec.runs, "run"), job.spec.seed)});
 
     int threads = options.problem.threads;
     RankPool* const pool = controls.pool = line.pool();
     if (pool != nullptr) {
         pool->set_threads(threads);
         threads = pool->threads();
-        announce({pool->describe_teams(job.spec.runs)});
+        console.announce({pool->describe_teams(job.spec.runs)});
     }
 
-    catch_interruptions();
-    ProgressDisplay display;
+    console.catch_interruptions();
+    ProgressDisplay display(console);
     controls.command = line.text();
-    controls.is_interrupted = was_interrupted;
+    controls.is_interrupted = console.was_interrupted;
     controls.progress = [&](const Progress& progress) { display.show(progress); };
     options.job.on_news = options.job.ancestry.progress = [&](const std::string& news) {
         display.clear();
-        announce({news});
+        console.announce({news});
     };
     WholeJobResult result;
     with_threads(threads, [&] { result = run_whole_job(std::move(job), claim, options.job); });
     display.clear();
-    if (pool != nullptr) announce({pool->describe_traffic()});
-    std::cout << summary_text(result.summary) << std::flush;
-    if (result.ancestry) print_ancestry(*result.ancestry);
-    announce(result.notes);
-    std::cout << "Report: " << claim.folder().report().string() << '\n';
+    if (pool != nullptr) console.announce({pool->describe_traffic()});
+    console.out << summary_text(result.summary) << std::flush;
+    if (result.ancestry) print_ancestry(console, *result.ancestry);
+    console.announce(result.notes);
+    console.out << "Report: " << claim.folder().report().string() << '\n';
     if (result.summary.status.ending == Ending::interrupted)
         throw std::runtime_error("interrupted, with a checkpoint; the same command with --resume goes on");
 }

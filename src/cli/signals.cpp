@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <csignal>
-#include <stdexcept>
 
 namespace genetide::cli {
 namespace {
@@ -24,10 +23,5 @@ void catch_interruptions() {
 }
 
 bool was_interrupted() { return interrupted; }
-
-void throw_if_interrupted() {
-    if (interrupted)
-        throw std::runtime_error("interrupted, with a checkpoint; the same command with --resume goes on");
-}
 
 }  // namespace genetide::cli

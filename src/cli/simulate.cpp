@@ -1,4 +1,3 @@
-#include <iostream>
 
 #include "cli/commands.hpp"
 #include "cli/given_rates.hpp"
@@ -10,13 +9,16 @@ namespace genetide::cli {
 namespace {
 
 void add_simulate_options(CommandLine& line, SimulateOptions& options, int& threads) {
-    line.add("--tree", options.tree, "With branch lengths").value_name("FILE");
+    line.add("--tree", options.tree, "With branch lengths").value_name("FILE").common("With branch lengths");
     add_from_option(line, options.from);
     line.add("--sample", options.sample,
              "With --from a run: its sample to use, from 1 (default: one that the seed picks)")
         .at_least(1);
-    line.add("--families", options.families, "How many to keep").required().range(1, limits::families);
-    line.add("--seed", options.seed, "Default: a new one, announced");
+    line.add("--families", options.families, "How many to keep")
+        .required()
+        .range(1, limits::families)
+        .common("How many to keep");
+    line.add("--seed", options.seed, "Default: a new one, announced").common("Default: a new one, announced");
     line.add("--histories", options.histories,
              "Also write the true genes at every node, of all families drawn")
         .value_name("FILE");
@@ -43,8 +45,8 @@ void simulate(CommandLine& line) {
     add_simulate_options(line, options, threads);
     line.parse();
     require_tree_or_from(line);
-    options.input.tell = announce;
-    write_table(std::cout, simulate_task(options));
+    options.input.tell = line.console().announcer();
+    write_table(line.console().out, simulate_task(options));
 }
 
 }  // namespace

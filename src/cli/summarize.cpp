@@ -29,14 +29,15 @@ void summarize_main(CommandLine& line) {
     prepare_output(folder, {Output::summary});
     const bool reads_summary = OutputFiles(folder, {Output::summary}).includes(options.tree_files);
     if (reads_summary)
-        fmt::print(stderr, "A summary tree is an input, so the summaries are not rewritten.\n");
-    fmt::print("{}", summary_text((reads_summary ? compute_summary : summarize)(RunFolder(folder), options)));
+        line.console().announce({"A summary tree is an input, so the summaries are not rewritten."});
+    line.console().out << summary_text(
+        (reads_summary ? compute_summary : summarize)(RunFolder(folder), options));
 }
 
 }  // namespace
 
 Command summarize_command() {
-    return {"summarize", "Rewrite a job's summaries from its traces.",
+    return {"summarize", "Rewrite a job's summaries from its traces",
             "genetide summarize results --clade Human,Chimp --topology published.nwk", summarize_main};
 }
 

@@ -170,14 +170,16 @@ bool Run::visit_tree(Density& density) {
     if (!tour_.has_arrived(drawn_)) {
         density.use_bounds(bounds_);
         chain_.place(density, tour_.move_on(density, mass_, chain_.point(), drawn_, iterations_));
-        if (!tour_.is_warm()) raise_bounds_if_short(density);
+
         return true;
     }
     if (tour_.is_warm()) return false;
     const Point before = chain_.point();
     const auto trajectories = chain_.tallies().front().acceptances;
     iterate(density, Chain::Adapt::yes);
-    tour_.count_iteration(chain_.tallies().front().acceptances > trajectories && chain_.point() != before);
+    const bool was_proposed = chain_.tallies().front().acceptances > trajectories;
+    tour_.count_iteration(was_proposed && chain_.point() != before);
+    if (was_proposed && chain_.point() == before) raise_bounds_if_short(density);
     return true;
 }
 

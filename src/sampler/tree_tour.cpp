@@ -21,7 +21,7 @@ Point mode_on(Tree tree, Density& density, MassMatrix& central) {
     const Selection all = parameters.everything(point.tree);
     central.curvature.copy_from_peak(parameters, point, all.nodes);
     const Metric metric(central.curvature.precision(parameters, point.tree));
-    Optimiser().climb(density, point, all, {100, 0.3},
+    Optimiser().climb(density, point, all, {100, 1},
                       [&](std::vector<double> gradient) { return metric.solve(std::move(gradient)); });
     return point;
 }

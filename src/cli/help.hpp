@@ -1,0 +1,19 @@
+// The help on the terminal.
+#pragma once
+
+#include "cli/options.hpp"
+
+namespace genetide::cli {
+
+std::string overview();
+
+/// Such as "genetide run COUNTS --out DIR [OPTIONS]".
+std::string usage_line(const Command& command, const std::vector<OptionHelp>& options);
+
+/// The headings, in the order of their first options.
+std::vector<std::string> topics_of(const std::vector<OptionHelp>& options);
+
+/// All options by topic, or the common ones on one screen.
+std::string help_text(const Command& command, const std::vector<OptionHelp>& options, bool is_brief);
+
+}  // namespace genetide::cli
