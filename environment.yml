@@ -21,3 +21,10 @@ dependencies:
   - pugixml >=1.11
   - openmpi
   - catch2
+  - python >=3.9
+  - pybind11
+  - scikit-build-core
+  - pip
+  - pandas
+  - pytest
+  - arviz

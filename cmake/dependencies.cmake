@@ -1,4 +1,4 @@
-# A new library is also named in scripts/setup.sh, environment.yml, packaging/conda/meta.yaml and, if it is
+# A new library is also named in scripts/setup.sh, environment.yml, packaging/conda/recipe.yaml and, if it is
 # linked, genetideConfig.cmake.in.
 find_package(Boost 1.74 CONFIG REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)

@@ -12,6 +12,8 @@ if [[ -z ${CMAKE_BUILD_PARALLEL_LEVEL:-} ]] && command -v nproc >/dev/null; then
 build=${GENETIDE_BUILD:-$root/build}
 # What a command starts with to run in the conda environment, if that is used.
 environment=(env)
+# Debian's libraries are for Debian's Python, whichever is first on the PATH.
+python=/usr/bin/python3
 
 say() { printf 'genetide: %s\n' "$*" >&2; }
 fail() {
@@ -19,15 +21,16 @@ fail() {
     exit 1
 }
 
-# The Debian packages that a purpose (build, test or lint) cannot do without.
+# The Debian packages that a purpose (build, test, lint or r) cannot do without.
 required_packages() {
     case $1 in
         build)
             echo g++ cmake ninja-build libboost-dev libeigen3-dev libfmt-dev libhwy-dev libtbb-dev libcli11-dev \
                 libtomlplusplus-dev nlohmann-json3-dev zlib1g-dev libicu-dev libzip-dev libpugixml-dev
             ;;
-        test) echo catch2 ;;
-        lint) echo clang clang-format clang-tidy libclang-rt-dev python3 flake8 mypy shellcheck git file dpkg-dev ;;
+        test) echo catch2 python3-dev pybind11-dev python3-pandas python3-pytest ;;
+        r) echo r-cran-ape r-cran-posterior ;;
+        lint) echo clang clang-format clang-tidy libclang-rt-dev python3-dev pybind11-dev flake8 mypy shellcheck git file dpkg-dev ;;
     esac
 }
 
@@ -86,15 +89,22 @@ set_up_with_apt() {
     apt_get install --yes --no-install-recommends "${required[@]}" >/dev/null || fail "apt could not install these"
 }
 
+conda_program() {
+    local tool
+    # The variables name the program behind a shell function.
+    for tool in micromamba mamba "${MAMBA_EXE:-}" conda "${CONDA_EXE:-}"; do
+        if command -v "$tool" >/dev/null; then echo "$tool" && return; fi
+    done
+    fail "set-up needs apt as root, or micromamba, mamba or conda; see docs/install.md"
+}
+
 set_up_with_conda() {
     local prefix=${GENETIDE_CONDA_PREFIX:-$root/build-conda/environment} tool
     build=${GENETIDE_BUILD:-$root/build-conda}
+    python=${CONDA_PREFIX:-}/bin/python
     [[ ${CONDA_DEFAULT_ENV:-} != genetide ]] || return 0
-    # The variables name the program behind a shell function.
-    for tool in micromamba mamba "${MAMBA_EXE:-}" conda "${CONDA_EXE:-}" ''; do
-        command -v "$tool" >/dev/null && break
-    done
-    [[ -n $tool ]] || fail "set-up needs apt as root, or micromamba, mamba or conda; see docs/install.md"
+    python=$prefix/bin/python
+    tool=$(conda_program) || exit
     # The copy of the list is made last, so it also tells a finished environment from an interrupted one.
     if ! cmp -s "$root/environment.yml" "$prefix/genetide-environment.yml"; then
         say "installing the conda-forge packages of environment.yml in $prefix"
@@ -111,7 +121,7 @@ set_up_with_conda() {
 # set_up PURPOSE...
 set_up() {
     case ${GENETIDE_SETUP:-} in
-        none) ;;
+        none) python=$(command -v python3 || true) ;;
         apt) set_up_with_apt "$@" || fail "apt cannot supply what is needed" ;;
         conda) set_up_with_conda ;;
         '')

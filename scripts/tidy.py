@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 import sys
+import sysconfig
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -24,15 +25,16 @@ def batch_of(unit: Path) -> Path:
     Programs of their own, and the files that include themselves for Highway, stay alone.
     """
     source = sources_of(unit)[0].relative_to(ROOT)
-    is_program = source.parts[0] == "analysis" or source.parts[1] == "fuzz" or source.name == "main.cpp"
+    is_program = source.parts[0] == "analysis" or source.parts[1] == "fuzz" or source == Path("tests/support/main.cpp")
     is_alone = unit.parent.name != "Unity" and (is_program or source.stem.endswith("_simd"))
-    return source if is_alone else Path(source.parts[0])
+    return source if is_alone else Path("tests" if source.parts[0] == "tests" else "src")
 
 
 def is_clean(build: Path, name: Path, units: list[Path]) -> bool:
     start = time.monotonic()
     command = ["clang-tidy", "--quiet", f"-p={build}", f"--config-file={ROOT / '.clang-tidy'}", str(units[0])]
     command += [f"--extra-arg=--include={unit}" for unit in units[1:]]
+    command += [f"--extra-arg=-isystem{sysconfig.get_path('include')}"]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     findings = result.stdout + result.stderr if result.returncode else ""
     print(f"clang-tidy {name}: {time.monotonic() - start:.0f} s\n{findings}", end="", flush=True)

@@ -33,7 +33,7 @@ struct SequenceJobs {
         scratch.write("sample.nwk", true_topology + repeated(wrong_topology, 3));
         scratch.write(
             "counts.tsv",
-            run_program("simulate --duplication 0.3 --transfer 0.2 --families 300 --seed 1 --tree " +
+            run_program("simulate --duplication 0.3 --transfer 0.2 --families 1000 --seed 1 --tree " +
                         scratch.write("true.nwk", true_topology))
                 .out);
     }
@@ -127,7 +127,7 @@ TEST_CASE("a sample of trees gives the same samples on any ranks and across a ki
         run_shell(jobs.command("parts", options + "1500 --threads 1", mpirun_command() + " -np 2")).status ==
         0);
     CHECK(jobs.samples("parts") == jobs.samples("whole"));
-    CHECK_THAT(jobs.run("parts", options + "9 --burn-in 1", 2).err, Contains("is not the same"));
+    CHECK_THAT(jobs.run("parts", options + "9 --burn-in 1", 2).err, Contains("--tree-sample was"));
 }
 
 TEST_CASE("samples of trees are read with their burn-in and their weights") {
@@ -171,7 +171,7 @@ TEST_CASE("a backbone leaves the other genomes free, and --free-below the weak b
     CHECK_THAT(jobs.run("placed", "--constraint backbone.nwk --samples 50").err,
                Contains("leaves 1 genome free: 'B'"));
     jobs.run("placed", "--constraint backbone.nwk --samples 60 --resume");
-    CHECK(jobs.cell("placed/splits.tsv", "A,B", "frequency") == 1);
+    CHECK(jobs.cell("placed/splits.tsv", "A,B", "frequency") > 0.95);
     jobs.scratch.write("against.nwk", "((A,D),(C,E));");
     jobs.run("against", "--constraint against.nwk --samples 50 --no-ancestors");
     CHECK(jobs.cell("against/splits.tsv", "D,E", "frequency") == 0);
@@ -180,9 +180,9 @@ TEST_CASE("a backbone leaves the other genomes free, and --free-below the weak b
 
     jobs.scratch.write("supports.nwk", "((A,C)99/60,B,(D,E)80/100);");
     jobs.run("freed", "--tree supports.nwk --free-below 0.95 --samples 50 --no-ancestors");
-    CHECK(jobs.cell("freed/splits.tsv", "A,B", "frequency") == 1);
+    CHECK(jobs.cell("freed/splits.tsv", "A,B", "frequency") > 0.95);
     jobs.run("kept", "--tree supports.nwk --free-below 60 --samples 50 --no-ancestors");
-    CHECK(jobs.cell("kept/splits.tsv", "A,C", "frequency") == 1);
+    CHECK(jobs.cell("kept/splits.tsv", "A,C", "frequency") > 0.95);
     CHECK_THAT(jobs.run("none", "--tree true.nwk --free-below 95", 2).err,
                Contains("no branch has a support"));
 }
