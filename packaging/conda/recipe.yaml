@@ -29,7 +29,7 @@ requirements:
     - pip
     - scikit-build-core
     - pybind11
-    - libboost-headers
+    - libboost-devel
     - eigen
     - fmt
     - libhwy
@@ -42,6 +42,9 @@ requirements:
     - libzip
     - pugixml
     - openmpi
+  ignore_run_exports:
+    from_package:
+      - libboost-devel  # Only its headers are used.
   run:
     - python
     - pandas >=1.5
