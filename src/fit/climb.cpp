@@ -37,7 +37,8 @@ void Climb::step(Density& density, Random& random) {
 }
 
 bool Climb::has_ends_left(const Density& density) const {
-    return effort_.places > 0 && !visits_.is_complete(density.parameters().topologies(), peak_.point.tree);
+    return hot_steps_ > 0 ||
+           (effort_.places > 0 && !visits_.is_complete(density.parameters().topologies(), peak_.point.tree));
 }
 
 void Climb::settle(Density& density) {
