@@ -87,11 +87,6 @@ std::vector<SplitKey> root_clades(const Tree& tree) {
     return clades;
 }
 
-bool is_rooted_on(const Tree& tree, std::span<const int> outgroup) {
-    const NearestBranch branch = nearest_branch(tree, outgroup);
-    return branch.misplaced == 0 && tree[branch.node].parent == tree.root;
-}
-
 std::string root_place(const Tree& tree, std::span<const std::string> genomes) {
     const std::vector<int>& children = tree[tree.root].children;
     if (children.size() > 2) return fmt::format("at the basal node with {} branches", children.size());
@@ -127,11 +122,6 @@ Rooting root_of_the_model(const Tree& summary, const RootEvidence& evidence,
     return {summary, RootSource::user_tree, false, fmt::format("The root is that of your tree, {}.", place)};
 }
 
-/// Three branches at the base are how a tree without a root is written.
-bool claims_root(const NamedTree& named) {
-    return named.rooted.value_or(named.tree[named.tree.root].children.size() == 2);
-}
-
 /// The note so far says only where the root is from.
 Rooting root_from_outside(const Tree& summary, const RootEvidence& evidence) {
     const bool given = evidence.origin == TreeOrigin::given;
@@ -147,7 +137,7 @@ Rooting root_from_outside(const Tree& summary, const RootEvidence& evidence) {
                                   "possible, with {} on the wrong side",
                                   counted(branch.misplaced, "genome"))};
     }
-    const bool claimed = evidence.user_tree && claims_root(*evidence.user_tree);
+    const bool claimed = evidence.user_tree && evidence.user_tree->claims_root();
     if (claimed || (evidence.user_tree && evidence.origin != TreeOrigin::sampled)) {
         const Tree& drawn = evidence.user_tree->tree;
         Tree tree = given ? summary : rooted_like(summary, drawn, 0.5);
@@ -163,6 +153,11 @@ Rooting root_from_outside(const Tree& summary, const RootEvidence& evidence) {
 }
 
 }  // namespace
+
+bool is_rooted_on(const Tree& tree, std::span<const int> outgroup) {
+    const NearestBranch branch = nearest_branch(tree, outgroup);
+    return branch.misplaced == 0 && tree[branch.node].parent == tree.root;
+}
 
 Tree rooted_like(const Tree& sample, const Tree& target, double share) {
     Tree tree = unrooted(sample);
@@ -183,7 +178,7 @@ Rooting choose_root(const Model& model, const Tree& summary, const RootEvidence&
     Rooting rooting = root_from_outside(summary, evidence);
     rooting.keeps_roots = evidence.origin == TreeOrigin::tree_sample && evidence.outgroup.empty() &&
                           rooting.source == RootSource::user_tree;
-    if (rooting.keeps_roots) rooting.note = "Each of your trees keeps its root, which in the tree shown is";
+    if (rooting.keeps_roots) rooting.note = "Each of your trees keeps its own root. In the tree shown";
     rooting.note += fmt::format(": {}. Under this model the counts say nothing about the root.",
                                 root_place(rooting.tree, genomes));
     if (rooting.slides()) {

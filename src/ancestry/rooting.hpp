@@ -39,6 +39,8 @@ struct Rooting {
 Rooting choose_root(const Model& model, const Tree& summary, const RootEvidence& evidence,
                     std::span<const std::string> genomes);
 
+bool is_rooted_on(const Tree& tree, std::span<const int> outgroup);
+
 /// The sample rooted as `target` is, `share` of the way along the root's branch; or as near to that as its
 /// topology allows.
 Tree rooted_like(const Tree& sample, const Tree& target, double share);

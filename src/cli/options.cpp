@@ -35,7 +35,9 @@ std::string shell_word(const std::string& word) {
 }  // namespace
 
 Option& Option::choices(std::vector<std::string> words) {
-    return value_name(join(words, "|")).set(about_.choices, std::move(words));
+    const bool are_many = words.size() > 5;
+    if (are_many) about_.help += ": " + join(words, ", ");
+    return value_name(are_many ? "NAME" : join(words, "|")).set(about_.choices, std::move(words));
 }
 
 void Option::read(const std::string& text, std::string& value) const {

@@ -61,6 +61,9 @@ struct NamedTree {
     std::vector<std::string> written_lengths{};
     /// From `[&W 0.25]`, with which a summary of a sample gives a tree's share.
     std::optional<double> weight{};
+
+    /// Three branches at the base are how a tree without a root is written.
+    [[nodiscard]] bool claims_root() const { return rooted.value_or(tree[tree.root].children.size() == 2); }
 };
 
 }  // namespace genetide

@@ -263,10 +263,7 @@ std::vector<int> one_side_of(const NamedTree& named, const std::string& file) {
             "--both-sides: the root of {} has {} children, where it needs two; root the tree first", file,
             sides.size()));
     }
-    std::vector<int> genomes = tree.postorder(is_within(tree, 0, sides[0]) ? sides[0] : sides[1]);
-    std::erase_if(genomes, [&](int node) { return !tree.is_leaf(node); });
-    std::ranges::sort(genomes);
-    return genomes;
+    return genomes_below(tree, is_within(tree, 0, sides[0]) ? sides[0] : sides[1]);
 }
 
 void require_no_filter(const InputOptions& options, const std::string& folder) {

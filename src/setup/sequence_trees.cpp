@@ -38,10 +38,6 @@ std::size_t burn_in_of(const std::string& given, std::size_t trees, const std::s
     return static_cast<std::size_t>(dropped);
 }
 
-bool has_root(const NamedTree& named) {
-    return named.rooted.value_or(named.tree[named.tree.root].children.size() == 2);
-}
-
 /// Inner nodes keep their labels where they keep their genomes.
 void take_root(NamedTree& named, Tree rooted) {
     std::unordered_map<SplitKey, std::string> labels;
@@ -139,14 +135,22 @@ std::vector<NamedTree> sampled_trees(const ProblemOptions& options, const Table&
         std::move(trees.begin() + static_cast<std::ptrdiff_t>(dropped), trees.end(), std::back_inserter(all));
     }
     const RootEvidence outgroup{TreeOrigin::sampled, {}, match_outgroup(options.outgroup, table.genomes)};
+    int scattered = 0;
     for (NamedTree& named : all) {
-        if (has_root(named) || options.model.dated) continue;
+        if (named.claims_root() || options.model.dated) continue;
         if (!outgroup.outgroup.empty()) {
             take_root(named, choose_root(Model(), named.tree, outgroup, table.genomes).tree);
             named.rooted = true;
+            scattered += is_rooted_on(named.tree, outgroup.outgroup) ? 0 : 1;
         } else if (&named != all.data()) {
             take_root(named, rooted_like(named.tree, all.front().tree, 0.5));
         }
+    }
+    if (scattered > 0) {
+        options.input.tell(
+            {fmt::format("Warning: the outgroup is no clade in {} of the {}. Their roots were put as near to "
+                         "it as possible.",
+                         scattered, counted(all.size(), "tree"))});
     }
     return all;
 }

@@ -68,7 +68,7 @@ Questions::Questions(const JobStatus& status, const SummaryOptions& options) : y
         int number = 0;
         for (const NamedTree& named : read_trees(file)) {
             const Tree tree = match_tree(named, status.genomes, file).tree;
-            const bool rooted = status.rooted && named.rooted.value_or(tree[tree.root].children.size() == 2);
+            const bool rooted = status.rooted && named.claims_root();
             questions_.push_back(
                 {fmt::format("{} tree {} of {}", rooted ? "rooted" : "unrooted", ++number, file), rooted,
                  inner_keys(tree, rooted)});

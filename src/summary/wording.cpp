@@ -130,7 +130,7 @@ std::vector<std::string> sample_findings(const Summary& summary) {
                         counted(sample.distinct, "different tree")),
             fmt::format("Inner branches of the summary tree that are in 95% of them or more: {} of {}.", firm,
                         summary.best.tree.size() - summary.best.tree.leaf_count - 1),
-            sample.by_counts.empty()
+            sample.by_counts.empty() && summary.best.tree.leaf_count > 3
                 ? "What the counts favour has not been tested, which a job does when it ends by itself."
                 : fmt::format("The counts clearly favour {} of the branches and clearly oppose {}; see "
                               "branch_support.tsv.",
@@ -270,10 +270,10 @@ Verdict outcome_of(const Summary& summary) {
     }
     if (assessment.converged) return converged_verdict(summary);
     if (assessment.different_peaks || status.ending == Ending::different_peaks) return peaks_verdict(summary);
-    return {
-        "Not converged",
-        fmt::format("{}. Its {} are too few to rely on.", how_it_ended(status), samples_in_words(summary)),
-        assessment.problems, how_to_continue(status) + " " + outlook(assessment)};
+    return {"Not converged",
+            fmt::format("{}. Its {} {} too few to rely on.", how_it_ended(status), samples_in_words(summary),
+                        summary.total_samples() == 1 ? "is" : "are"),
+            assessment.problems, how_to_continue(status) + " " + outlook(assessment)};
 }
 
 /// Rounding never turns it into 0 or 1, and no number of samples shows that something is impossible.
