@@ -141,7 +141,7 @@ TEST_CASE_METHOD(TrustedJobs, "a split that two kinds of family dispute is proba
     CHECK_THAT(file("job/summary.tree"), Contains("posterior=1.000000,stability=1.000000"));
     CHECK_THAT(file("job/figures/tree.svg"), Contains(" / 0."));
     CHECK(summary("job")["questions"]["holds"]["answer"] == false);
-    CHECK_THAT(run("fixed", "--stability 5 --tree " + tree, 2).err, Contains("the topology is fixed"));
+    CHECK_THAT(run("fixed", "--stability 5 --tree " + tree, 2).err, Contains("the topology is given"));
 }
 
 TEST_CASE_METHOD(TrustedJobs,
