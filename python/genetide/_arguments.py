@@ -94,7 +94,7 @@ class Arguments:
             value = pd.Series(dict(value), name=name).rename_axis("genome" if name == "completeness" else "family")
         if isinstance(value, (pd.DataFrame, pd.Series)):
             is_numbered = value.index.name is None and pd.api.types.is_integer_dtype(value.index)
-            has_names = isinstance(value, pd.DataFrame) and not all(map(pd.api.types.is_numeric_dtype, value.dtypes[:1]))
+            has_names = not all(map(pd.api.types.is_numeric_dtype, pd.DataFrame(value).dtypes.iloc[:1]))
             return self._file(name, value.to_csv(sep="\t", na_rep="NA", index=not (is_numbered and has_names),
                                                  index_label=value.index.name or "family"))
         if isinstance(value, str) and re.fullmatch(r"\s*[(\[].*;\s*", value, re.DOTALL):

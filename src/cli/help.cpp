@@ -81,7 +81,7 @@ std::string help_text(const Command& command, const std::vector<OptionHelp>& opt
                 ++left_out;
             }
         }
-        text += is_brief || lines.empty() ? lines : "\n" + topic + ":\n" + lines;
+        text += is_brief || lines.empty() ? lines : fmt::format("\n{}:\n{}", topic, lines);
     }
     std::istringstream examples(command.example);
     text += "\nExample:\n";

@@ -174,8 +174,11 @@ void Search::choose(Density& density) {
             start_afresh(density);
         }
         if (anneals) {
-            // Barriers between peaks grow with the size of the genomes.
-            const double temperature = std::sqrt(density.parameters().genes()) * (1 + random_.uniform());
+            // Barriers between peaks grow with the size of the genomes. Those deep in a large tree are far
+            // higher, so there each failure adds heat.
+            const int heat = is_from_best && density.rows().genomes() >= many_genomes ? 1 + failures_ : 1;
+            const double temperature =
+                heat * std::sqrt(density.parameters().genes()) * (1 + random_.uniform());
             climb_.anneal(density.parameters().topologies(), temperature, affordable_sweeps(density),
                           is_from_best ? firm_ : std::set<SplitKey>());
         }

@@ -110,9 +110,12 @@ void update_status(const Ensemble& ensemble, JobStatus& status) {
     status.moves = move_records(ensemble);
     status.restarted_runs = restarted_runs(ensemble);
     status.search_log_likelihoods.clear();
+    status.search_trees.clear();
     for (const Peak& peak : ensemble.state().own_peaks) {
-        if (!status.prior_only && std::isfinite(peak.value))
-            status.search_log_likelihoods.push_back(log_likelihood_at(parameters, peak));
+        if (status.prior_only || !std::isfinite(peak.value)) continue;
+        status.search_log_likelihoods.push_back(log_likelihood_at(parameters, peak));
+        if (status.infers_topology())
+            status.search_trees.push_back(to_newick(peak.point.tree, status.genomes, {.lengths = false}));
     }
     const Point& best = highest_peak(ensemble).point;
     if (const Rung* chosen = status.robustness.chosen()) {

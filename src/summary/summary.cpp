@@ -156,6 +156,7 @@ Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) 
     summarize_trees(folder, monitor.splits(), summary);
     apply_robustness(summary);
     find_unsettled_regions(summary);
+    find_unconfirmed_regions(summary);
     return summary;
 }
 

@@ -97,6 +97,9 @@ struct Summary {
     std::vector<GenomeInstability>
         instabilities;                       ///< The least certain first. None if the topology is fixed.
     std::vector<UnsettledRegion> unsettled;  ///< The worst first.
+    /// Where a run's own search ended with other branches, before it learnt of the best peak. The largest
+    /// first.
+    std::vector<UnsettledRegion> unconfirmed;
     std::vector<Answer> answers;
     /// From the folder's ancestors, if it has any.
     std::vector<PredictiveCheck> checks;

@@ -86,9 +86,9 @@ SummaryJson conflicts_json(const Summary& summary) {
     return all;
 }
 
-SummaryJson regions_json(const Summary& summary) {
+SummaryJson regions_json(const Summary& summary, const std::vector<UnsettledRegion>& regions) {
     SummaryJson all = SummaryJson::array();
-    for (const UnsettledRegion& region : summary.unsettled)
+    for (const UnsettledRegion& region : regions)
         all.push_back({{"branches", region.branches},
                        {"difference", region.difference},
                        {"genomes", summary.names(region.genomes)}});
@@ -104,7 +104,8 @@ SummaryJson topology_json(const Summary& summary) {
         {"split_deviation", deviation ? SummaryJson(deviation->average) : SummaryJson()},
         {"widest_split_difference", deviation ? SummaryJson(deviation->widest_difference) : SummaryJson()},
         {"conflicts", conflicts_json(summary)},
-        {"unsettled_regions", regions_json(summary)},
+        {"unsettled_regions", regions_json(summary, summary.unsettled)},
+        {"unconfirmed_regions", regions_json(summary, summary.unconfirmed)},
         {"ess", ess ? SummaryJson(*ess) : SummaryJson()},
         {"distinct", summary.topology.distinct},
         {"credible_set_95", summary.topology.credible},

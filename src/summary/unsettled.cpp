@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <map>
 
+#include "data/names.hpp"
+#include "data/newick.hpp"
 #include "summary/topology.hpp"
+#include "summary/wording.hpp"
 
 namespace genetide {
 namespace {
@@ -30,18 +33,41 @@ std::vector<int> branches_at_stake(const Tree& tree, const std::vector<int>& gro
 
 /// The genomes of the subtrees that the branches join. A tree without a root has no outside, so the largest
 /// subtree stands for it.
-std::vector<int> genomes_joined_by(const Tree& tree, int top, const SummaryTree& marked, bool rooted) {
+std::vector<int> genomes_joined_by(const Tree& tree, int top, const std::vector<double>& differences,
+                                   bool rooted) {
     std::vector<int> outside = other_genomes(genomes_below(tree, top), tree.leaf_count);
     for (std::vector<int> pending = tree[top].children; !pending.empty() && !rooted;) {
         const int node = pending.back();
         pending.pop_back();
-        if (marked.branches[node].is_unsettled) {
+        if (differences[node] > 0) {
             pending.insert(pending.end(), tree[node].children.begin(), tree[node].children.end());
         } else if (auto below = genomes_below(tree, node); below.size() > outside.size()) {
             outside = std::move(below);
         }
     }
     return other_genomes(outside, tree.leaf_count);
+}
+
+/// The connected sets of branches with a difference.
+std::vector<UnsettledRegion> regions_with(const std::vector<double>& differences, const Tree& tree,
+                                          bool rooted) {
+    std::map<int, UnsettledRegion> by_top;
+    for (int node = 0; node < tree.size(); ++node) {
+        if (differences[node] == 0) continue;
+        int top = node;
+        while (differences[top] > 0) top = tree[top].parent;
+        ++by_top[top].branches;
+        by_top[top].difference = std::max(by_top[top].difference, differences[node]);
+    }
+    std::vector<UnsettledRegion> regions;
+    for (auto& [top, region] : by_top) {
+        region.genomes = genomes_joined_by(tree, top, differences, rooted);
+        regions.push_back(std::move(region));
+    }
+    std::ranges::stable_sort(regions, std::greater(), [](const UnsettledRegion& each) {
+        return std::pair(each.difference, each.branches);
+    });
+    return regions;
 }
 
 }  // namespace
@@ -60,19 +86,25 @@ void find_unsettled_regions(Summary& summary) {
     };
     for (const GroupFrequency& split : summary.topology.splits) mark(split, settled_difference);
     for (const GroupFrequency& split : summary.topology.conflicts) mark(split, 0);
-    std::map<int, UnsettledRegion> by_top;
-    for (int node = 0; node < best.tree.size(); ++node) {
-        if (!best.branches[node].is_unsettled) continue;
-        int top = node;
-        while (best.branches[top].is_unsettled) top = best.tree[top].parent;
-        ++by_top[top].branches;
-        by_top[top].difference = std::max(by_top[top].difference, differences[node]);
+    summary.unsettled = regions_with(differences, best.tree, summary.status.rooted);
+}
+
+void find_unconfirmed_regions(Summary& summary) {
+    const JobStatus& status = summary.status;
+    const Tree& tree = summary.best.tree;
+    const auto keys = split_keys(tree, status.rooted);
+    std::vector<double> differences(tree.size());
+    for (const std::string& newick : status.search_trees) {
+        const std::string source = "a tree of status.json";
+        const auto found =
+            inner_keys(match_tree(parse_newick(newick, source), status.genomes, source).tree, status.rooted);
+        for (int node = tree.leaf_count; node < tree.size(); ++node) {
+            if (node != tree.root && summary.best.branches[node].support >= firm_support &&
+                !std::ranges::binary_search(found, keys[node]))
+                differences[node] = 1;
+        }
     }
-    for (auto& [top, region] : by_top) {
-        region.genomes = genomes_joined_by(best.tree, top, best, summary.status.rooted);
-        summary.unsettled.push_back(std::move(region));
-    }
-    std::ranges::stable_sort(summary.unsettled, std::greater(), &UnsettledRegion::difference);
+    summary.unconfirmed = regions_with(differences, tree, status.rooted);
 }
 
 }  // namespace genetide

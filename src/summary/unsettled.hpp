@@ -12,4 +12,7 @@ constexpr double settled_difference = 0.2;
 /// lists the connected regions of those. A job that has converged, or has a single run, has none.
 void find_unsettled_regions(Summary& summary);
 
+/// Lists the regions of probable branches that some run's own search did not find.
+void find_unconfirmed_regions(Summary& summary);
+
 }  // namespace genetide

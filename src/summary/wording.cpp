@@ -139,7 +139,8 @@ std::vector<std::string> sample_findings(const Summary& summary) {
 
 /// Runs share their peaks in the warm-up, so their agreement afterwards does not show that they found the
 /// same one by themselves.
-std::string search_warning(const JobStatus& status) {
+std::string search_warning(const Summary& summary) {
+    const JobStatus& status = summary.status;
     constexpr double notable_gap = 5;
     const std::vector<double>& peaks = status.search_log_likelihoods;
     const std::vector<int> restarted = status.restarted_runs.value_or(std::vector<int>{});
@@ -159,6 +160,16 @@ std::string search_warning(const JobStatus& status) {
             restarted.size() == 1 ? "Run" : "Runs", fmt::join(restarted, ", "));
     } else if (!status.restarted_runs) {
         text += "A run more than 6 units behind restarts from another's peak, which R-hat cannot show. ";
+    }
+    if (!summary.unconfirmed.empty()) {
+        int branches = 0;
+        for (const UnsettledRegion& region : summary.unconfirmed) branches += region.branches;
+        text += fmt::format(
+            "Not every search found {} of the summary tree, {} of them within the group of {}; summary.json "
+            "lists "
+            "all such regions. ",
+            counted(branches, "probable branch", "probable branches"), summary.unconfirmed.front().branches,
+            list_some(summary.names(summary.unconfirmed.front().genomes), 4));
     }
     return text +
            "There are several peaks, and a higher one may remain unfound; raise --search-effort or --runs.";
@@ -346,8 +357,8 @@ Verdict verdict_on(const Summary& summary) {
     Verdict verdict = outcome_of(summary);
     verdict.conflicts = named_conflicts(summary);
     std::ranges::copy(named_regions(summary), std::back_inserter(verdict.conflicts));
-    verdict.warnings = {search_warning(summary.status), rejection_warning(summary.status),
-                        tail_warning(summary), drift_warning(summary)};
+    verdict.warnings = {search_warning(summary), rejection_warning(summary.status), tail_warning(summary),
+                        drift_warning(summary)};
     std::erase(verdict.warnings, "");
     return verdict;
 }

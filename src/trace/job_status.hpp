@@ -84,6 +84,8 @@ struct JobStatus {
     std::vector<WgdPlace> wgds;
 
     std::optional<TreeSampleStatus> tree_sample;
+    std::vector<std::string>
+        search_trees;  ///< Newick; those of `search_log_likelihoods`, if the topology is free.
 
     [[nodiscard]] bool infers_topology() const { return !fixed_topology && !tree_sample; }
     [[nodiscard]] double share_of_time(const MoveRecord& move) const;

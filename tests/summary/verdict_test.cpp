@@ -181,6 +181,19 @@ TEST_CASE_METHOD(Outputs, "the verdict tells of a restart, also on a fixed tree"
     CHECK(json["restarted_runs"].is_null());
 }
 
+TEST_CASE_METHOD(Outputs, "the verdict names the part of the tree that one search did not find") {
+    job = test::MadeUpJob(test::numbered_genomes(8));
+    job.centre = ladder(8);
+    job.interchanges = 0;
+    job.status.search_log_likelihoods = {-1000, -1050};
+    job.status.search_trees = {"((((((g1,g2),g3),g4),g5),g6),g7,g8);",
+                               "((((((g1,g3),g2),g4),g5),g6),g7,g8);"};
+    job.write(folder);
+    CHECK(count("Not every search found 1 probable branch") == 3);
+    CHECK(json["topology"]["unconfirmed_regions"][0]["genomes"] ==
+          std::vector<std::string>{"g1", "g2", "g3"});
+}
+
 TEST_CASE_METHOD(Outputs, "the verdict warns when the exact kernel rejects often") {
     const int accepted = GENERATE(600, 970);
     job.samples = 20;
