@@ -106,7 +106,7 @@ def main() -> None:
     tree = genetide("fit", "tree", "--family-rates", "same", "--search-effort", arguments.search_effort)
     grouped = ["--tree", str(tree / "fit.nwk"), "--family-rates", f"groups:{GROUPS}", "--by", "Category"]
     tabulate(genetide("fit", "clusters", *grouped, "--cluster"), "fit.json", "estimate")
-    tabulate(genetide("fit", "mixture", *grouped, "--search-effort", "0"), "fit.json", "estimate")
+    tabulate(genetide("fit", "mixture", *grouped), "fit.json", "estimate")
     if arguments.max_time != "0":
         posterior = genetide("run", "posterior", *grouped, "--max-time", arguments.max_time)
         if not (posterior / "family_rates.tsv").exists():
