@@ -1,9 +1,14 @@
 // Each branch has factors of its own on the rates, whose logarithms are normal with an estimated spread.
 //
 // By family, a branch also has a tilt v for loss and one for transfer, which multiplies that rate of the
-// class at the point z by exp(v . z), over the mean of that among the classes. So a shrinking genome can shed
-// its mobile genes and keep its core. The two branches at the root have no tilts: the table cannot tell those
-// from the root's own variation among families, and the posterior would have a peak for each explanation.
+// class at the point z by exp(v . z / n), where n genomes are below the branch. So a shrinking genome can
+// shed its mobile genes and keep its core. The table cannot tell a deep branch's tilt from those of its
+// neighbours, or from the root's own variation among families, and the posterior would have a peak for each
+// explanation. Hence the n, and the two branches at the root have no tilts at all.
+//
+// The untilted rate should be what the table determines best. Gains add up, so for transfer that is the mean
+// among the classes, and its multipliers are divided by theirs. Losses saturate: a class that is all lost
+// could have any higher rate, and would drag a mean along. So for loss it is the geometric mean.
 #include <fmt/format.h>
 
 #include <cmath>
@@ -35,20 +40,21 @@ public:
         if (points_.empty())
             throw InputError("--branch-rates by-family needs --family-rates lognormal:K or gamma:K");
         // Where duplication equals loss, the tilt of loss is that of both.
-        add_tilts(table, rate_kinds[1], {model.duplication_is_loss ? 1.0 : 0.0, 1, 0});
-        if (model.has_transfer) add_tilts(table, rate_kinds[2], {0, 0, 1});
+        add_tilts(table, rate_kinds[1], {{model.duplication_is_loss ? 1.0 : 0.0, 1, 0}, false});
+        if (model.has_transfer) add_tilts(table, rate_kinds[2], {{0, 0, 1}, true});
     }
 
     void fill(const State& state, Evolution& evolution) const override {
+        const auto reach = reaches(state.tree);
         std::vector<double> factors;
         for (int node = 0; node < state.tree.size(); ++node) {
             const auto own = state.branch(node);
             for (int k = 0; k < evolution.classes.size(); ++k) evolution.factors(node, k) = rates_at(own);
-            for (std::size_t tilt = 0; tilt < tilts_on(state.tree, node); ++tilt) {
-                set_factors(own.subspan(first_of(tilt)), factors);
+            for (const Tilt& tilt : tilts_) {
+                set_factors(tilt, own, reach[node], factors);
                 for (int k = 0; k < factors.size(); ++k) {
                     for (const auto& [name, rate] : rate_kinds)
-                        evolution.factors(node, k).*rate *= tilted_[tilt].*rate != 0 ? factors[k] : 1;
+                        evolution.factors(node, k).*rate *= tilt.acts_on.*rate != 0 ? factors[k] : 1;
                 }
             }
         }
@@ -56,44 +62,64 @@ public:
 
     void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& slopes,
                    State& by) const override {
+        const auto reach = reaches(state.tree);
         std::vector<double> factors;
         for (int node = 0; node < state.tree.size(); ++node) {
             const auto own = by.branch(node);
             const Rates of_all = slopes.summed_factors(node);
             add_rates(own, 0, of_all);
-            for (std::size_t tilt = 0; tilt < tilts_on(state.tree, node); ++tilt) {
-                set_factors(state.branch(node).subspan(first_of(tilt)), factors);
-                const double of_mean = (of_all * tilted_[tilt]).sum() / static_cast<double>(factors.size());
+            for (const Tilt& tilt : tilts_) {
+                set_factors(tilt, state.branch(node), reach[node], factors);
+                const double of_mean =
+                    tilt.keeps_mean ? (of_all * tilt.acts_on).sum() / static_cast<double>(factors.size()) : 0;
                 for (int k = 0; k < factors.size(); ++k) {
                     const double slope =
-                        (slopes.factors(node, k) * tilted_[tilt]).sum() - of_mean * factors[k];
-                    for (std::size_t i = first_of(tilt); const double z : points_[k]) own[i++] += slope * z;
+                        (slopes.factors(node, k) * tilt.acts_on).sum() - of_mean * factors[k];
+                    for (std::size_t i = tilt.first; const double z : points_[k])
+                        own[i++] += slope * reach[node] * z;
                 }
             }
         }
     }
 
 private:
-    [[nodiscard]] std::size_t tilts_on(const Tree& tree, int node) const {
-        return tree[node].parent == tree.root && tree[tree.root].children.size() == 2 ? 0 : tilted_.size();
+    struct Tilt {
+        Rates acts_on;  ///< 1 for each such rate.
+        bool keeps_mean = false;
+        std::size_t first = 0;  ///< Among a branch's values.
+    };
+
+    /// Per node, the share of its tilts that takes effect.
+    [[nodiscard]] std::vector<double> reaches(const Tree& tree) const {
+        if (tilts_.empty()) return {};
+        std::vector<double> genomes(tree.size());
+        std::vector<double> reach(tree.size());
+        for (const int node : tree.postorder()) {
+            if (node == tree.root) continue;
+            const int parent = tree[node].parent;
+            if (tree.is_leaf(node)) genomes[node] = 1;
+            genomes[parent] += genomes[node];
+            reach[node] = parent == tree.root && tree[parent].children.size() == 2 ? 0 : 1 / genomes[node];
+        }
+        return reach;
     }
 
-    [[nodiscard]] std::size_t first_of(std::size_t tilt) const {
-        return rate_kinds.size() + tilt * points_.front().size();
-    }
-
-    /// Per class. Their mean is 1, so a tilt says which families a branch acts on, and its factor how much.
-    void set_factors(std::span<const double> tilt, std::vector<double>& factors) const {
+    /// Per class.
+    void set_factors(const Tilt& tilt, std::span<const double> branch, double reach,
+                     std::vector<double>& factors) const {
         factors.clear();
         for (const auto& z : points_)
-            factors.push_back(std::exp(std::inner_product(z.begin(), z.end(), tilt.begin(), 0.0)));
+            factors.push_back(
+                std::exp(reach * std::inner_product(z.begin(), z.end(), &branch[tilt.first], 0.0)));
+        if (!tilt.keeps_mean) return;
         const double mean =
             std::accumulate(factors.begin(), factors.end(), 0.0) / static_cast<double>(factors.size());
         for (double& factor : factors) factor /= mean;
     }
 
-    void add_tilts(ParameterTable& table, const RateKind& kind, const Rates& tilted) {
-        tilted_.push_back(tilted);
+    void add_tilts(ParameterTable& table, const RateKind& kind, Tilt tilt) {
+        tilt.first = rate_kinds.size() + tilts_.size() * points_.front().size();
+        tilts_.push_back(tilt);
         const int spread = table.add({fmt::format("{}TiltSpread", kind.name), "sd of the branches' tilts",
                                       0.3, fmt::format("{}_tilt_spread", kind.name)});
         for (std::size_t axis = 1; axis <= points_.front().size(); ++axis) {
@@ -106,7 +132,7 @@ private:
     }
 
     std::vector<std::vector<double>> points_;
-    std::vector<Rates> tilted_;  ///< Per tilt, 1 for the rates that it acts on.
+    std::vector<Tilt> tilts_;
 };
 
 }  // namespace
