@@ -134,6 +134,15 @@ Tree collapsed(Tree tree, std::vector<int> nodes) {
     return tree;
 }
 
+std::vector<int> clade_sizes(const Tree& tree) {
+    std::vector<int> sizes(tree.size());
+    for (const int node : tree.postorder()) {
+        if (tree.is_leaf(node)) sizes[node] = 1;
+        if (node != tree.root) sizes[tree[node].parent] += sizes[node];
+    }
+    return sizes;
+}
+
 int last_common_ancestor(const Tree& tree, std::span<const int> nodes) {
     int top = nodes.front();
     for (const int node : nodes) {

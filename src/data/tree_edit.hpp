@@ -41,6 +41,8 @@ bool is_within(const Tree& tree, int node, int top);
 /// In rising order.
 std::vector<int> genomes_below(const Tree& tree, int node);
 std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes);
+/// Per node, the number of genomes below it.
+std::vector<int> clade_sizes(const Tree& tree);
 
 int last_common_ancestor(const Tree& tree, std::span<const int> nodes);
 

@@ -19,7 +19,24 @@ void add_scaled(Vector& sum, double scale, const Vector& term) {
     for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += scale * term[i];
 }
 
-/// Divides by the rough precision, branch by branch.
+/// The share of a step that changes no length much beyond a factor of ten, and nothing else by more than 1.5.
+double trusted_share(const Parameters& parameters, const Point& point, const Selection& selection,
+                     const Vector& step) {
+    double largest = 1.5;
+    for (std::size_t i = 0; i < step.size(); ++i) {
+        double change = std::abs(step[i]);
+        if (const auto at = static_cast<int>(i) - selection.globals;
+            at >= 0 && parameters.has_lengths() && at % point.per_branch() == 0) {
+            change *=
+                0.3 * parameters.lengths().log_slope(*point.branch(selection.nodes[at / point.per_branch()]));
+        }
+        largest = std::max(largest, change);
+    }
+    return 1.5 / largest;
+}
+
+}  // namespace
+
 Preconditioner rough_solver(const Density& density, const Point& point, const Selection& selection) {
     const Parameters& parameters = density.parameters();
     const State state = parameters.values(point).state;
@@ -43,24 +60,6 @@ Preconditioner rough_solver(const Density& density, const Point& point, const Se
         return vector;
     };
 }
-
-/// The share of a step that changes no length much beyond a factor of ten, and nothing else by more than 1.5.
-double trusted_share(const Parameters& parameters, const Point& point, const Selection& selection,
-                     const Vector& step) {
-    double largest = 1.5;
-    for (std::size_t i = 0; i < step.size(); ++i) {
-        double change = std::abs(step[i]);
-        if (const auto at = static_cast<int>(i) - selection.globals;
-            at >= 0 && parameters.has_lengths() && at % point.per_branch() == 0) {
-            change *=
-                0.3 * parameters.lengths().log_slope(*point.branch(selection.nodes[at / point.per_branch()]));
-        }
-        largest = std::max(largest, change);
-    }
-    return 1.5 / largest;
-}
-
-}  // namespace
 
 Vector Optimiser::direction(const Preconditioner& solve, Vector gradient) const {
     Vector shares(steps_.size());

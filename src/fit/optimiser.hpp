@@ -19,6 +19,9 @@ struct OptimiserLimits {
 /// Divides a gradient by an approximation of minus the Hessian.
 using Preconditioner = std::function<std::vector<double>(std::vector<double>)>;
 
+/// Divides by the rough precision, branch by branch.
+Preconditioner rough_solver(const Density& density, const Point& point, const Selection& selection);
+
 class Optimiser {
 public:
     struct Result {

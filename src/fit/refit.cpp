@@ -66,14 +66,15 @@ std::vector<int> FamilyChoice::held_out(int families) const {
     return kind == Kind::outside_fold ? families_of_fold(*this, families, true) : std::vector<int>();
 }
 
-Refit::Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree)
+Refit::Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree,
+             double effort)
     : stage_(Stage::search),
       variation_(std::move(variation)),
       families_(families),
       fixed_tree_(fixes_tree ? tree : std::nullopt),
       searches_(!fixes_tree),
       random_(families.seed, search_streams + families.number),
-      search_(Random(random_()), std::move(tree), 0) {}
+      search_(Random(random_()), std::move(tree), effort) {}
 
 Refit::Refit(FamilyChoice families, Point peak, bool searches)
     : stage_(Stage::climb),

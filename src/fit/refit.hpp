@@ -53,8 +53,9 @@ class Refit {
 public:
     Refit() = default;
     /// Of another model, from a cold start. With `fixes_tree` that is the topology; else a search starts
-    /// there.
-    Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree);
+    /// there. Without `effort` it climbs once.
+    Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree,
+          double effort = 0);
     /// Of the job's model, from its peak and at its spreads. With `searches` a climb from a fresh tree
     /// competes with that and is crossed with it, so that the peak's tree is not favoured.
     Refit(FamilyChoice families, Point peak, bool searches);

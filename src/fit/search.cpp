@@ -50,6 +50,8 @@ bool reheats(const Density& density, int climb) {
     return density.rows().genomes() >= many_genomes ? climb >= 2 : climb % 4 == 3;
 }
 
+bool has_latent_classes(const Density& density) { return density.parameters().model().root_varies_by_class; }
+
 bool has_free_topology(const Density& density) {
     return !density.parameters().topologies().are_one() && density.uses_data();
 }
@@ -75,8 +77,16 @@ void Search::consider(const Peak& other) {
 void Search::step(Density& density) {
     ++steps_;
     if (stage_ == Stage::choose) return choose(density);
+    const double last = climb_.peak().value;
     climb_.step(density, random_);
     work_ += climb_.cost(density);
+    // Most restarts of the classes lead to a lower peak, and show that early.
+    const double now = climb_.peak().value;
+    if (stage_ == Stage::restart && has_latent_classes(density) &&
+        now + 5 * std::abs(now - last) + 5 < best().value) {
+        stage_ = Stage::choose;
+        return;
+    }
     if (!climb_.is_done()) return;
     const Peak& found = climb_.peak();
     const double before = peaks_.empty() ? log_zero : best().value;
@@ -185,7 +195,8 @@ void Search::choose(Density& density) {
         ++climbs_;
         ++failures_;
     } else {
-        stage_ = restart(density) ? Stage::restart : Stage::done;
+        const bool restarts = has_latent_classes(density) ? restart_classes(density) : restart(density);
+        stage_ = restarts ? Stage::restart : Stage::done;
     }
 }
 
@@ -208,6 +219,19 @@ bool Search::restart(const Density& density) {
         *start.branch(node) = parameters.lengths().coordinate(
             parameters.lengths().length(*start.branch(node)) * std::exp(step));
     climb_ = Climb(std::isfinite(parameters.values(start).prior.total()) ? start : best().point, {}, {}, {0});
+    return true;
+}
+
+bool Search::restart_classes(const Density& density) {
+    if (!density.uses_data() || best().value == log_zero ||
+        restarts_ >= std::max(8 * effort_, must_restart_ ? 4.0 : 0))
+        return false;
+    ++restarts_;
+    const Parameters& parameters = density.parameters();
+    Point start = parameters.with_fresh_classes(best().point, random_);
+    // The survivor kernel's bounds hardly depend on the rates.
+    climb_ =
+        Climb(std::move(start), parameters.model().has_two_states ? std::vector<int>() : bounds_, {}, {0});
     return true;
 }
 

@@ -1,7 +1,9 @@
 // The search for the highest peak: plain climbs and annealed ones, each polished by wider regrafts. Each new
 // peak is crossed with the best, region by region, since two peaks are often each right in other places.
 // The rates can have several peaks too, as when a few huge families fit one class or another. So the search
-// ends with restarts from the best peak, each with one parameter thrown far up or down.
+// ends with restarts from the best peak, each with one parameter thrown far up or down. Classes at fixed
+// latent points can share out the families in very many ways, so there each restart draws their loadings and
+// shares anew.
 #pragma once
 
 #include <optional>
@@ -54,6 +56,7 @@ private:
     void choose(Density& density);
     void start_afresh(Density& density);
     bool restart(const Density& density);
+    bool restart_classes(const Density& density);
     void climb_near_best(const Density& density, Point start);
     bool cross(Density& density, const Peak& other);
     void record(const Topologies& topologies, const Peak& peak);

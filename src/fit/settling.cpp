@@ -2,44 +2,99 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace genetide {
 namespace {
 
-void estimate_spreads(const Parameters& parameters, Point& point) {
+using Vector = std::vector<double>;
+
+double inner(const Vector& a, const Vector& b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+/// How far the peak would move under this further force. By conjugate gradients, with the Hessian's products
+/// from differences of the gradient.
+Vector response(Density& density, const Point& peak, Vector force) {
+    constexpr int most_steps = 40;
+    const Selection all = density.parameters().everything(peak.tree);
+    const Preconditioner solve = rough_solver(density, peak, all);
+    const Vector gradient = density.slope_at(peak).gradient;
+    Vector result(gradient.size());
+    Vector direction(gradient.size());
+    double last_size = 1;
+    for (int step = 0; step < most_steps; ++step) {
+        const Vector solved = solve(force);
+        const double size = inner(force, solved);
+        if (!(size > 1e-3)) break;
+        for (std::size_t i = 0; i < solved.size(); ++i)
+            direction[i] = solved[i] + size / last_size * direction[i];
+        last_size = size;
+        const double nudge = 1e-5 / std::sqrt(inner(direction, direction));
+        Point moved = peak;
+        all.shift(moved, direction, nudge);
+        Vector product = gradient;
+        density.surrogate(moved, all, product);
+        for (std::size_t i = 0; i < product.size(); ++i) product[i] = (gradient[i] - product[i]) / nudge;
+        const double length = size / inner(direction, product);
+        if (!(length > 0 && std::isfinite(length))) break;
+        for (std::size_t i = 0; i < product.size(); ++i) {
+            result[i] += length * direction[i];
+            force[i] -= length * product[i];
+        }
+    }
+    return result;
+}
+
+/// MacKay's (1992) rule: a spread is the root mean square of its coordinates, counting only as many as the
+/// table determines. The others are the trace of their covariance over the spread's square, which the
+/// response to one random force estimates (Hutchinson 1990). False if no spread has changed much.
+bool estimate_spreads(Density& density, Point& point, Random& random) {
+    const Parameters& parameters = density.parameters();
     const Globals& globals = parameters.globals();
     const State state = parameters.values(point).state;
     const Selection all = parameters.everything(point.tree);
-    std::vector<double> precisions(all.globals, parameters.global_precision());
-    for (const int node : all.nodes)
-        std::ranges::copy(parameters.rough_precision(point, state, node).diagonal,
-                          std::back_inserter(precisions));
     const auto x = all.read(point);
     const auto spreads = parameters.spreads_of(all);
+    Vector force(x.size());
+    for (std::size_t i = 0; i < x.size(); ++i) {
+        if (spreads[i] != no_parameter)
+            force[i] = (random.uniform() < 0.5 ? -1 : 1) / state.globals[spreads[i]];
+    }
+    const Vector moved = response(density, point, force);
+    bool has_changed = false;
     for (int spread = all.globals; spread < globals.size(); ++spread) {
         const Variate& own = globals.variate(spread);
-        double squares = 0;
-        for (std::size_t i = 0; i < x.size(); ++i)
-            squares += spreads[i] == own.parameter ? x[i] * x[i] + 1 / precisions[i] : 0;
-        const double value =
-            std::sqrt(squares / static_cast<double>(std::ranges::count(spreads, own.parameter)));
-        point.globals[spread] = globals.coordinate(
-            spread, std::clamp(value, own.prior.quantile(0.002), own.prior.quantile(0.998)));
+        const double before = state.globals[own.parameter];
+        // One more coordinate, of the present size, holds a spread of which the table says nothing.
+        double squares = before * before;
+        double determined = 0;
+        for (std::size_t i = 0; i < x.size(); ++i) {
+            if (spreads[i] != own.parameter) continue;
+            squares += x[i] * x[i];
+            determined += 1 - force[i] * moved[i];
+        }
+        const double value = std::clamp(
+            std::clamp(std::sqrt(squares / (1 + std::max(determined, 0.0))), before / 2, before * 1.5),
+            own.prior.quantile(0.002), own.prior.quantile(0.998));
+        has_changed = has_changed || std::abs(value / before - 1) > 0.15;
+        point.globals[spread] = globals.coordinate(spread, value);
     }
+    return has_changed;
 }
 
 }  // namespace
 
 Settling::Settling(const Parameters& parameters, Point start)
     : climb_(std::move(start), {}, {}, {0}),
-      rounds_left_(parameters.globals().size() == parameters.globals().without_spreads() ? 0 : 3) {}
+      rounds_left_(parameters.globals().size() == parameters.globals().without_spreads() ? 0 : 5) {}
 
 void Settling::step(Density& density, Random& random) {
     climb_.step(density, random);
     if (!climb_.is_done() || rounds_left_ == 0) return;
-    --rounds_left_;
     Point point = climb_.peak().point;
-    estimate_spreads(density.parameters(), point);
+    rounds_left_ =
+        climb_.peak().value != log_zero && estimate_spreads(density, point, random) ? rounds_left_ - 1 : 0;
     climb_ = Climb(std::move(point), climb_.bounds(), {}, {0});
 }
 

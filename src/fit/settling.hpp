@@ -1,5 +1,5 @@
 // From a peak to the posterior's centre: the mode of all else at estimated spreads. The joint mode of a
-// spread and what it spreads is no typical point, so climbs alternate with steps of expectation maximisation.
+// spread and what it spreads is no typical point, so climbs alternate with estimates of the spreads.
 #pragma once
 
 #include "fit/climb.hpp"

@@ -160,7 +160,8 @@ void Ladder::start_modes() {
     const auto start = problem.constraint ? std::nullopt : std::optional(scoring_tree());
     for (const int model : better)
         state_.modes.emplace_back(state_.models[model], FamilyChoice{.seed = job_.spec.seed}, start,
-                                  problem.tree.has_value());
+                                  problem.tree.has_value(),
+                                  model == better.front() && problem.tree ? 0.5 : 0);
 }
 
 Ending Ladder::climb(const JobControls& controls) {

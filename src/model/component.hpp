@@ -81,4 +81,7 @@ ComponentMaker dated_clock, common_rates, gamma_families, rate_groups, lognormal
     poisson_root, negative_binomial_root, heavy_tailed_root, clade_rates, free_branch_rates,
     branch_rates_by_family, growth_limit, genome_duplications, annotation_error;
 
+/// Per node, the share of its tilts that takes effect under branch rates by family.
+std::vector<double> tilt_reaches(const Tree& tree);
+
 }  // namespace genetide

@@ -152,9 +152,12 @@ BranchPrecision Parameters::rough_precision(const Point& point, const State& sta
     const double slope = has_lengths() ? lengths_.log_slope(*point.branch(node)) : 0;
     BranchPrecision precision{std::vector(per_branch(), slope * slope * (events.sum() + prior_power)),
                               std::vector<double>(per_branch())};
+    const bool has_tilts = std::ranges::any_of(model_.table.per_branch, &ModelParameter::is_real);
+    const double reach = has_tilts ? tilt_reaches(state.tree)[node] : 0;
     for (int part = first_factor(); part < per_branch(); ++part) {
         const ModelParameter& own = factor(part);
-        precision.diagonal[part] = events.*own.rate + prior_power / std::pow(state.globals[own.spread], 2);
+        precision.diagonal[part] = events.*own.rate * (own.is_real() ? reach * reach : 1) +
+                                   prior_power / std::pow(state.globals[own.spread], 2);
         if (!own.is_real()) precision.first_row[part] = slope * events.*own.rate;
     }
     return precision;
@@ -186,6 +189,19 @@ Point Parameters::start(Tree tree, Random& random) const {
     const int size = point.tree.size();
     point.branches.resize(static_cast<std::size_t>(size) * per_branch());
     if (has_lengths()) lengths_.start(point);
+    return point;
+}
+
+Point Parameters::with_fresh_classes(Point point, Random& random) const {
+    const auto fresh = globals_.start(random);
+    for (int i = 0; i < globals_.without_spreads(); ++i) {
+        if (!model_.table.globals[globals_.variate(i).parameter].is_logged) point.globals[i] = fresh[i];
+    }
+    for (int node = 0; node < point.tree.size(); ++node) {
+        for (int part = first_factor(); part < per_branch(); ++part) {
+            if (factor(part).is_real()) point.branch(node)[part] = 0;
+        }
+    }
     return point;
 }
 

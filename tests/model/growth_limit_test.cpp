@@ -35,6 +35,20 @@ TEST_CASE("the richer models let no class more than double on an inner branch, a
     CHECK(growth({.family_rates = "gamma:4", .branch_rates = "free"}, 9) > 1000);
 }
 
+TEST_CASE("a class's dispersion at the root rises with its duplication, but levels off") {
+    const Model model({.family_rates = "lognormal:16"});
+    State state = fast_state(model, 0.3);
+    state.globals[model.table.find("duplicationLoading2")] = 4;
+    auto classes = model.evolution(state).classes;
+    std::ranges::sort(classes, {},
+                      [](const FamilyClass& own) { return own.rates.duplication / own.rates.loss; });
+    const double typical =
+        state.globals[model.table.find("rootMean")] / state.globals[model.table.find("rootShape")];
+    CHECK(std::ranges::is_sorted(classes, {}, &FamilyClass::root_dispersion));
+    CHECK(classes.front().root_dispersion < typical / 100);
+    CHECK(classes.back().root_dispersion == Approx(4 * typical).epsilon(0.01));
+}
+
 TEST_CASE("slopes pass through the limit on growth") {
     const Model model({.family_rates = "lognormal:4", .branch_rates = "free"});
     const State state = fast_state(model, GENERATE(1.2, 2.5));

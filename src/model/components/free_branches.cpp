@@ -14,6 +14,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
 #include "model/component.hpp"
 
@@ -89,19 +90,8 @@ private:
         std::size_t first = 0;  ///< Among a branch's values.
     };
 
-    /// Per node, the share of its tilts that takes effect.
     [[nodiscard]] std::vector<double> reaches(const Tree& tree) const {
-        if (tilts_.empty()) return {};
-        std::vector<double> genomes(tree.size());
-        std::vector<double> reach(tree.size());
-        for (const int node : tree.postorder()) {
-            if (node == tree.root) continue;
-            const int parent = tree[node].parent;
-            if (tree.is_leaf(node)) genomes[node] = 1;
-            genomes[parent] += genomes[node];
-            reach[node] = parent == tree.root && tree[parent].children.size() == 2 ? 0 : 1 / genomes[node];
-        }
-        return reach;
+        return tilts_.empty() ? std::vector<double>() : tilt_reaches(tree);
     }
 
     /// Per class.
@@ -121,7 +111,7 @@ private:
         tilt.first = rate_kinds.size() + tilts_.size() * points_.front().size();
         tilts_.push_back(tilt);
         const int spread = table.add({fmt::format("{}TiltSpread", kind.name), "sd of the branches' tilts",
-                                      0.3, fmt::format("{}_tilt_spread", kind.name)});
+                                      0.7, fmt::format("{}_tilt_spread", kind.name)});
         for (std::size_t axis = 1; axis <= points_.front().size(); ++axis) {
             table.per_branch.push_back({.name = fmt::format("{}Tilt{}", kind.name, axis),
                                         .typical = 0,
@@ -136,6 +126,16 @@ private:
 };
 
 }  // namespace
+
+std::vector<double> tilt_reaches(const Tree& tree) {
+    std::vector<double> reach;
+    for (const int genomes : clade_sizes(tree)) reach.push_back(1.0 / genomes);
+    if (tree[tree.root].children.size() == 2) {
+        for (const int child : tree[tree.root].children) reach[child] = 0;
+    }
+    reach[tree.root] = 0;
+    return reach;
+}
 
 std::shared_ptr<const Component> free_branch_rates(Model& model) {
     return std::make_shared<FreeBranches>(model, false);

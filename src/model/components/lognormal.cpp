@@ -3,10 +3,10 @@
 // for the distribution of z. They are measured from their mean by share, so the common rates are the
 // geometric means over the table's families.
 //
-// The dispersion at the root follows duplication's share of duplication plus loss, much as it would near
-// equilibrium. With one shape for all classes the root's mean would have to say both how often a family is
-// there and in how many copies, and the posterior would be a long bent ridge. With no upper limit, a class
-// could hold much of a genome in a tail of families too rare for the table to rule out.
+// The dispersion at the root follows duplication over loss, as it would near equilibrium. With one shape for
+// all classes the root's mean would have to say both how often a family is there and in how many copies, and
+// the posterior would be a long bent ridge. It levels off, or a class could hold much of a genome in a tail
+// of families too rare for the table to rule out.
 //
 // A rotation of z changes the loadings but hardly the likelihood. So the logs show only the standard
 // deviations and correlations that the loadings and shares imply.
@@ -24,6 +24,9 @@ namespace genetide {
 namespace {
 
 using Points = std::vector<std::vector<double>>;
+
+/// No class has more than so many times a typical family's dispersion at the root.
+constexpr double most_dispersion = 4;
 
 /// The first points of Sobol's sequence as normal quantiles, made uncorrelated by Gram and Schmidt.
 Points latent_points(int count) {
@@ -54,8 +57,6 @@ Points latent_points(int count) {
     return points;
 }
 
-double duplication_share(const Rates& rates) { return rates.duplication / (rates.duplication + rates.loss); }
-
 class LognormalFamilies : public Component {
 public:
     explicit LognormalFamilies(Model& model) : points_(latent_points(model.classes)) {
@@ -83,10 +84,11 @@ public:
                            .is_logged = false});
             }
         };
-        if (model.has_duplication) add("duplication", {{1, 0, 0}, 0, 0}, {0.7, 0.7, 0});
-        add("loss", {{model.duplication_is_loss ? 1.0 : 0.0, 1, 0}, 0, 0}, {0.7, 0, 0});
-        if (model.has_transfer) add("transfer", {{0, 0, 1}, 0, 0}, {0.5, 0, 0.7});
-        add("root", {{0, 0, 0}, 0, 1}, {-0.3, 0, 0.3});
+        if (model.has_duplication) add("duplication", {{1, 0, 0}, 0, 0, 1}, {0.7, 0.7, 0});
+        add("loss", {{model.duplication_is_loss ? 1.0 : 0.0, 1, 0}, 0, 0, model.has_duplication ? -1.0 : 0.0},
+            {0.7, 0, 0});
+        if (model.has_transfer) add("transfer", {{0, 0, 1}, 0, 0, 0}, {0.5, 0, 0.7});
+        add("root", {{0, 0, 0}, 0, 1, 0}, {-0.3, 0, 0.3});
         first_summary_ = static_cast<int>(table.globals.size());
         for (const Trait& trait : traits_) table.add({trait.name + "Sd", "of its log among families"});
         for (std::size_t a = 0; a < traits_.size(); ++a) {
@@ -99,7 +101,6 @@ public:
     }
 
     void fill(const State& state, Evolution& evolution) const override {
-        const double typical = duplication_share(evolution.classes.front().rates);
         for (const Trait& trait : traits_) {
             const auto logs = deviations(state.globals, trait);
             for (std::size_t k = 0; k < logs.size(); ++k) {
@@ -110,26 +111,20 @@ public:
                     own.rates.*rate *= std::exp(trait.acts_on.rates.*rate * logs[k]);
             }
         }
-        for (FamilyClass& own : evolution.classes)
-            own.root_dispersion *= typical > 0 ? duplication_share(own.rates) / typical : 1;
+        for (std::size_t k = 0; const double level : dispersion_levels(state.globals))
+            evolution.classes[k++].root_dispersion *= most_dispersion * level;
     }
 
-    void pull_back(const State& state, const Evolution& evolution, Evolution& slopes,
+    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& slopes,
                    State& by) const override {
-        const auto by_rates = [](const Rates& rates) {
-            return Rates{1, -1, 0} * (1 - duplication_share(rates));
-        };
-        double by_dispersion = 0;
-        for (std::size_t k = 0; k < points_.size(); ++k) {
-            FamilyClass& slope = slopes.classes[k];
-            by.globals[first_share_ + k] += slope.share;
-            slope.rates += by_rates(evolution.classes[k].rates) * slope.root_dispersion;
-            by_dispersion += slope.root_dispersion;
+        for (std::size_t k = 0; const double level : dispersion_levels(state.globals)) {
+            by.globals[first_share_ + k] += slopes.classes[k].share;
+            slopes.classes[k++].root_dispersion *= 1 - level;
         }
-        Rates typical = evolution.classes.front().rates;
         for (const Trait& trait : traits_) {
             const auto slope_of = [&](const FamilyClass& own) {
-                return (own.rates * trait.acts_on.rates).sum() + own.root_mean * trait.acts_on.root_mean;
+                return (own.rates * trait.acts_on.rates).sum() + own.root_mean * trait.acts_on.root_mean +
+                       own.root_dispersion * trait.acts_on.root_dispersion;
             };
             double of_all = 0;
             for (const FamilyClass& own : slopes.classes) of_all += slope_of(own);
@@ -140,11 +135,7 @@ public:
                     by.globals[loading++] += (slope_of(slopes.classes[k]) - of_mean) * z;
                 }
             }
-            const double deviation = deviations(state.globals, trait).front();
-            for (const auto& [name, rate] : rate_kinds)
-                typical.*rate /= std::exp(trait.acts_on.rates.*rate * deviation);
         }
-        slopes.classes.front().rates += by_rates(typical) * -by_dispersion;
     }
 
     void add_variates(const PriorContext& context, std::vector<Variate>& variates) const override {
@@ -192,6 +183,17 @@ private:
         const double mean = std::inner_product(logs.begin(), logs.end(), &globals[first_share_], 0.0);
         for (double& value : logs) value -= mean;
         return logs;
+    }
+
+    /// Per class, its dispersion at the root as a share of the most.
+    [[nodiscard]] std::vector<double> dispersion_levels(std::span<const double> globals) const {
+        std::vector<double> levels(points_.size());
+        for (const Trait& trait : traits_) {
+            for (std::size_t k = 0; const double deviation : deviations(globals, trait))
+                levels[k++] += trait.acts_on.root_dispersion * deviation;
+        }
+        for (double& level : levels) level = 1 / (1 + (most_dispersion - 1) * std::exp(-level));
+        return levels;
     }
 
     Points points_;
