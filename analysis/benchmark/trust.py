@@ -59,8 +59,8 @@ def held_out(bench: Bench) -> None:
                 job = f"half-{name}-{table}"
                 _, summary = bench.job(job, fitted, *options, *["--auto"] * (name == "auto"))
                 scores.append(float(bench.genetide("loglik", other, "--from", job).output.split()[-1]))
-                simulated = read_counts(bench.simulate("simulated.tsv", "--from", job, "--families", len(real),
-                                                       "--seed", 1))
+                simulated = [row for seed in range(1, 9) for row in read_counts(
+                    bench.simulate("simulated.tsv", "--from", job, "--families", len(real), "--seed", seed))]
                 misfits.append(f"{presence_distance(real, simulated):.3f}, {size_error(real, simulated):.1%}")
             second = read_counts(other)
             misfits.append(f"{presence_distance(real, second):.3f}, {size_error(real, second):.1%}")

@@ -16,6 +16,7 @@
 #include <boost/math/special_functions/erf.hpp>
 #include <boost/random/sobol.hpp>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include "model/component.hpp"
@@ -28,17 +29,24 @@ using Points = std::vector<std::vector<double>>;
 /// No class has more than so many times a typical family's dispersion at the root.
 constexpr double most_dispersion = 4;
 
-/// The first points of Sobol's sequence as normal quantiles, made uncorrelated by Gram and Schmidt.
+/// The first points of Sobol's sequence as normal quantiles, made uncorrelated by Gram and Schmidt. The
+/// farthest are drawn in: a class in a corner is often left without families, and then has absurd rates.
 Points latent_points(int count) {
     const int dimensions = std::min(count - 1, 3);
     const double cells = std::bit_ceil(static_cast<unsigned>(count));
+    const auto quantile = [&](double corner) {
+        return std::numbers::sqrt2 * boost::math::erf_inv(2 * corner + 1 / cells - 1);
+    };
     boost::random::sobol sequence(dimensions);
     Points points(count, std::vector<double>(dimensions));
     for (int k = 0; k < count; ++k) {
         for (double& z : points[k]) {
             const double corner = k == 0 ? 0 : std::ldexp(static_cast<double>(sequence()), -64);
-            z = boost::math::erf_inv(2 * corner + 1 / cells - 1);
+            z = quantile(corner);
         }
+        const double radius =
+            std::sqrt(std::inner_product(points[k].begin(), points[k].end(), points[k].begin(), 0.0));
+        for (double& z : points[k]) z /= std::max(radius / std::max(-quantile(0), 2.0), 1.0);
     }
     const auto mean = [&](const auto& of) {
         return std::accumulate(points.begin(), points.end(), 0.0,
