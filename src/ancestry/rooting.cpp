@@ -30,15 +30,13 @@ struct NearestBranch {
 };
 
 NearestBranch nearest_branch(const Tree& tree, std::span<const int> genomes) {
-    std::vector<int> leaves(tree.size());
+    const auto leaves = clade_sizes(tree);
     std::vector<int> chosen(tree.size());
     for (const int genome : genomes) chosen[genome] = 1;
     const auto wanted = static_cast<int>(genomes.size());
     NearestBranch best{no_node, tree.leaf_count + 1};
     for (const int node : tree.postorder()) {
         if (node == tree.root) continue;
-        if (tree.is_leaf(node)) leaves[node] = 1;
-        leaves[tree[node].parent] += leaves[node];
         chosen[tree[node].parent] += chosen[node];
         const int wrong = leaves[node] + wanted - 2 * chosen[node];
         if (wrong < best.misplaced) best = {node, wrong, true, leaves[node] <= wanted};

@@ -43,7 +43,7 @@ bool is_steady(const Chains& posteriors_before, const Windows& windows, bool is_
 
 int thinning_for(const Windows& windows, bool is_cheap, bool changes_trees) {
     const double slowest = slowest_mixing(windows);
-    const double dear = changes_trees ? std::min(std::round(slowest), 10.0) : std::floor(std::sqrt(slowest));
+    const double dear = changes_trees ? std::min(std::round(slowest), 10.0) : std::round(std::sqrt(slowest));
     return static_cast<int>(std::clamp(is_cheap ? std::ceil(slowest) + 1 : dear, 1.0, 200.0));
 }
 

@@ -101,14 +101,12 @@ Curvature Curvature::moved_to(const Parameters& parameters, const Point& mode) c
     const Selection all = parameters.everything(mode.tree);
     Point known = mode;
     copy_from_peak(parameters, known, all.nodes);
-    const State before = parameters.values(known).state;
-    const State after = parameters.values(mode).state;
+    const auto from = parameters.rough_precisions(known, parameters.values(known).state, all.nodes);
+    const auto to = parameters.rough_precisions(mode, parameters.values(mode).state, all.nodes);
     std::vector<double> scales(all.globals, 1);
-    for (std::size_t i = 0; i < all.nodes.size() && mode.per_branch() > 0; ++i) {
-        const auto from = parameters.rough_precision(known, before, all.nodes[i]).diagonal;
-        const auto to = parameters.rough_precision(mode, after, all.nodes[i]).diagonal;
-        for (std::size_t part = 0; part < to.size(); ++part)
-            scales.push_back(std::sqrt(to[part] / from[part]));
+    for (std::size_t i = 0; i < to.size(); ++i) {
+        for (int part = 0; part < mode.per_branch(); ++part)
+            scales.push_back(std::sqrt(to[i].diagonal[part] / from[i].diagonal[part]));
     }
     auto matrix = precision(parameters, mode.tree);
     for (std::size_t i = 0; i < matrix.size(); ++i)

@@ -131,8 +131,10 @@ std::vector<bool> Ascent::settle_on_boundaries(Point& point) {
                         (std::min(level, 1 - level) < 1e-9)));
     }
     const State state = parameters_.values(point).state;
-    for (const int node : all.nodes) {
-        const auto rough = parameters_.rough_precision(point, state, node, 0).diagonal;
+    const auto precisions = parameters_.rough_precisions(point, state, all.nodes, 0);
+    for (std::size_t place = 0; place < precisions.size(); ++place) {
+        const int node = all.nodes[place];
+        const auto& rough = precisions[place].diagonal;
         const auto is_multiplier = [&](int part) {
             return part >= parameters_.first_factor() && !parameters_.factor(part).is_real();
         };

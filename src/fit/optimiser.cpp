@@ -35,14 +35,11 @@ double trusted_share(const Parameters& parameters, const Point& point, const Sel
     return 1.5 / largest;
 }
 
-}  // namespace
-
+/// Divides by the rough precision, branch by branch.
 Preconditioner rough_solver(const Density& density, const Point& point, const Selection& selection) {
     const Parameters& parameters = density.parameters();
     const State state = parameters.values(point).state;
-    std::vector<BranchPrecision> blocks;
-    for (std::size_t i = 0; i < selection.nodes.size() && point.per_branch() > 0; ++i)
-        blocks.push_back(parameters.rough_precision(point, state, selection.nodes[i], density.prior_power()));
+    auto blocks = parameters.rough_precisions(point, state, selection.nodes, density.prior_power());
     return [&parameters, globals = selection.globals, blocks = std::move(blocks)](Vector vector) {
         for (int i = 0; i < globals; ++i) vector[i] /= parameters.global_precision();
         double* x = vector.data() + globals;
@@ -60,6 +57,8 @@ Preconditioner rough_solver(const Density& density, const Point& point, const Se
         return vector;
     };
 }
+
+}  // namespace
 
 Vector Optimiser::direction(const Preconditioner& solve, Vector gradient) const {
     Vector shares(steps_.size());
@@ -133,6 +132,36 @@ double optimise_branches(Density& density, Point& point, const std::vector<int>&
                          const OptimiserLimits& limits) {
     density.focus(point, branches);
     return Optimiser().climb(density, point, {0, branches}, limits).value;
+}
+
+// By conjugate gradients, with the Hessian's products from differences of the gradient.
+Vector response(Density& density, const Point& peak, Vector force) {
+    constexpr int most_steps = 40;
+    const Selection all = density.parameters().everything(peak.tree);
+    const Preconditioner solve = rough_solver(density, peak, all);
+    const Vector gradient = density.slope_at(peak).gradient;
+    Vector result(gradient.size());
+    Vector direction(gradient.size());
+    double last_size = 1;
+    for (int step = 0; step < most_steps; ++step) {
+        const Vector solved = solve(force);
+        const double size = dot_product(force, solved);
+        if (!(size > 1e-3)) break;
+        for (std::size_t i = 0; i < solved.size(); ++i)
+            direction[i] = solved[i] + size / last_size * direction[i];
+        last_size = size;
+        const double nudge = 1e-5 / std::sqrt(dot_product(direction, direction));
+        Point moved = peak;
+        all.shift(moved, direction, nudge);
+        Vector product = gradient;
+        density.surrogate(moved, all, product);
+        for (std::size_t i = 0; i < product.size(); ++i) product[i] = (gradient[i] - product[i]) / nudge;
+        const double length = size / dot_product(direction, product);
+        if (!(length > 0 && std::isfinite(length))) break;
+        add_scaled(result, length, direction);
+        add_scaled(force, -length, product);
+    }
+    return result;
 }
 
 }  // namespace genetide

@@ -19,9 +19,6 @@ struct OptimiserLimits {
 /// Divides a gradient by an approximation of minus the Hessian.
 using Preconditioner = std::function<std::vector<double>(std::vector<double>)>;
 
-/// Divides by the rough precision, branch by branch.
-Preconditioner rough_solver(const Density& density, const Point& point, const Selection& selection);
-
 class Optimiser {
 public:
     struct Result {
@@ -52,5 +49,8 @@ private:
 /// Optimises these branches alone, in focus, and returns the guide density.
 double optimise_branches(Density& density, Point& point, const std::vector<int>& branches,
                          const OptimiserLimits& limits);
+
+/// How far the peak would move under this further force.
+std::vector<double> response(Density& density, const Point& peak, std::vector<double> force);
 
 }  // namespace genetide

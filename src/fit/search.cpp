@@ -50,7 +50,7 @@ bool reheats(const Density& density, int climb) {
     return density.rows().genomes() >= many_genomes ? climb >= 2 : climb % 4 == 3;
 }
 
-bool has_latent_classes(const Density& density) { return density.parameters().model().root_varies_by_class; }
+bool has_latent_classes(const Density& density) { return density.parameters().model().has_latent_classes; }
 
 bool has_free_topology(const Density& density) {
     return !density.parameters().topologies().are_one() && density.uses_data();
@@ -195,12 +195,16 @@ void Search::choose(Density& density) {
         ++climbs_;
         ++failures_;
     } else {
-        const bool restarts = has_latent_classes(density) ? restart_classes(density) : restart(density);
-        stage_ = restarts ? Stage::restart : Stage::done;
+        stage_ = restart(density) ? Stage::restart : Stage::done;
     }
 }
 
 bool Search::restart(const Density& density) {
+    if (!density.uses_data() || best().value == log_zero) return false;
+    return has_latent_classes(density) ? restart_classes(density) : restart_rates(density);
+}
+
+bool Search::restart_rates(const Density& density) {
     constexpr double throw_by = 2;
     const Parameters& parameters = density.parameters();
     const int globals = parameters.globals().without_spreads();
@@ -208,8 +212,7 @@ bool Search::restart(const Density& density) {
     const bool is_cheap = parameters.per_branch() == 0 || density.surrogate_cost() < 3e7;
     if (directions == 0) is_confirmed_ = true;
     const double wanted = must_restart_ ? std::max(10 * effort_, 4.0) : is_cheap ? 10 * effort_ : 0;
-    if (!density.uses_data() || best().value == log_zero || restarts_ >= std::min(2.0 * directions, wanted))
-        return false;
+    if (restarts_ >= std::min(2.0 * directions, wanted)) return false;
     // Of many directions, a few must do.
     const int direction = 2 * directions > wanted ? random_.below(directions) : restarts_ / 2;
     const double step = restarts_++ % 2 == 0 ? throw_by : -throw_by;
@@ -223,15 +226,12 @@ bool Search::restart(const Density& density) {
 }
 
 bool Search::restart_classes(const Density& density) {
-    if (!density.uses_data() || best().value == log_zero ||
-        restarts_ >= std::max(8 * effort_, must_restart_ ? 4.0 : 0))
-        return false;
+    if (restarts_ >= std::max(8 * effort_, must_restart_ ? 4.0 : 0)) return false;
     ++restarts_;
     const Parameters& parameters = density.parameters();
     Point start = parameters.with_fresh_classes(best().point, random_);
     // The survivor kernel's bounds hardly depend on the rates.
-    climb_ =
-        Climb(std::move(start), parameters.model().has_two_states ? std::vector<int>() : bounds_, {}, {0});
+    climb_ = Climb(std::move(start), density.prunes() ? std::vector<int>() : bounds_, {}, {0});
     return true;
 }
 

@@ -57,6 +57,7 @@ private:
     void start_afresh(Density& density);
     bool restart(const Density& density);
     bool restart_classes(const Density& density);
+    bool restart_rates(const Density& density);
     void climb_near_best(const Density& density, Point start);
     bool cross(Density& density, const Peak& other);
     void record(const Topologies& topologies, const Peak& peak);

@@ -2,49 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace genetide {
 namespace {
-
-using Vector = std::vector<double>;
-
-double inner(const Vector& a, const Vector& b) {
-    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
-/// How far the peak would move under this further force. By conjugate gradients, with the Hessian's products
-/// from differences of the gradient.
-Vector response(Density& density, const Point& peak, Vector force) {
-    constexpr int most_steps = 40;
-    const Selection all = density.parameters().everything(peak.tree);
-    const Preconditioner solve = rough_solver(density, peak, all);
-    const Vector gradient = density.slope_at(peak).gradient;
-    Vector result(gradient.size());
-    Vector direction(gradient.size());
-    double last_size = 1;
-    for (int step = 0; step < most_steps; ++step) {
-        const Vector solved = solve(force);
-        const double size = inner(force, solved);
-        if (!(size > 1e-3)) break;
-        for (std::size_t i = 0; i < solved.size(); ++i)
-            direction[i] = solved[i] + size / last_size * direction[i];
-        last_size = size;
-        const double nudge = 1e-5 / std::sqrt(inner(direction, direction));
-        Point moved = peak;
-        all.shift(moved, direction, nudge);
-        Vector product = gradient;
-        density.surrogate(moved, all, product);
-        for (std::size_t i = 0; i < product.size(); ++i) product[i] = (gradient[i] - product[i]) / nudge;
-        const double length = size / inner(direction, product);
-        if (!(length > 0 && std::isfinite(length))) break;
-        for (std::size_t i = 0; i < product.size(); ++i) {
-            result[i] += length * direction[i];
-            force[i] -= length * product[i];
-        }
-    }
-    return result;
-}
 
 /// MacKay's (1992) rule: a spread is the root mean square of its coordinates, counting only as many as the
 /// table determines. The others are the trace of their covariance over the spread's square, which the
@@ -56,12 +16,12 @@ bool estimate_spreads(Density& density, Point& point, Random& random) {
     const Selection all = parameters.everything(point.tree);
     const auto x = all.read(point);
     const auto spreads = parameters.spreads_of(all);
-    Vector force(x.size());
+    std::vector<double> force(x.size());
     for (std::size_t i = 0; i < x.size(); ++i) {
         if (spreads[i] != no_parameter)
             force[i] = (random.uniform() < 0.5 ? -1 : 1) / state.globals[spreads[i]];
     }
-    const Vector moved = response(density, point, force);
+    const auto moved = response(density, point, force);
     bool has_changed = false;
     for (int spread = all.globals; spread < globals.size(); ++spread) {
         const Variate& own = globals.variate(spread);
@@ -91,10 +51,9 @@ Settling::Settling(const Parameters& parameters, Point start)
 
 void Settling::step(Density& density, Random& random) {
     climb_.step(density, random);
-    if (!climb_.is_done() || rounds_left_ == 0) return;
+    if (!climb_.is_done() || rounds_left_ == 0 || climb_.peak().value == log_zero) return;
     Point point = climb_.peak().point;
-    rounds_left_ =
-        climb_.peak().value != log_zero && estimate_spreads(density, point, random) ? rounds_left_ - 1 : 0;
+    rounds_left_ = estimate_spreads(density, point, random) ? rounds_left_ - 1 : 0;
     climb_ = Climb(std::move(point), climb_.bounds(), {}, {0});
 }
 

@@ -87,7 +87,7 @@ struct ModelTraits {
     /// Per class, its place among the kinds of family, with mean 0 and variance 1 in each dimension. Empty if
     /// the classes have no fixed places.
     std::vector<std::vector<double>> class_points;
-    bool root_varies_by_class = false;
+    bool has_latent_classes = false;  ///< All their rates, and their roots, are functions of those places.
 
     bool varies_by_branch = false;
     bool root_follows_rates = false;  ///< Duplication must then stay below loss.

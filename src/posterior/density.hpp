@@ -79,6 +79,9 @@ public:
 
     double exact_log_likelihood(const Point& point);
 
+    /// Whether the surrogate is the pruning kernel, or else the survivor kernel.
+    [[nodiscard]] bool prunes() const;
+
 private:
     /// The families that are too large for any bound. They enter the surrogate by the exact kernel, with a
     /// gradient by differences. Only a fit waits for that with a free topology or many coordinates.
@@ -92,8 +95,6 @@ private:
         ExactKernel kernel;
     };
 
-    /// Whether the surrogate is the pruning kernel, or else the survivor kernel.
-    [[nodiscard]] bool prunes() const;
     [[nodiscard]] bool keeps_giants() const;
     double of_giants(const Point& point);
 

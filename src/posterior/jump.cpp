@@ -58,13 +58,14 @@ public:
         for (const int node : exchanged)
             result.exchanges.push_back(
                 {genomes_below(from_.tree, node), genomes_below(to_.tree, partners_[node])});
-        for (const int node : shifted) {
-            const BranchPrecision precision = parameters_.rough_precision(from_, values_.state, node);
+        const auto precisions = parameters_.rough_precisions(from_, values_.state, shifted);
+        for (std::size_t place = 0; place < precisions.size(); ++place) {
+            const int node = shifted[place];
             Jump::Shift shift{keys_[node], {}};
             double size = 0;
             for (int i = 0; i < from_.per_branch(); ++i) {
                 shift.by.push_back(to_.branch(partners_[node])[i] - from_.branch(node)[i]);
-                size += shift.by[i] * shift.by[i] * precision.diagonal[i];
+                size += shift.by[i] * shift.by[i] * precisions[place].diagonal[i];
             }
             if (size > 0.003) result.shifts.push_back(std::move(shift));
         }

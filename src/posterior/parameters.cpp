@@ -140,7 +140,7 @@ std::vector<double> Parameters::gradient(const Point& point, const State& state,
 }
 
 // Each kind of event is taken for a Poisson count, of which about half can be seen.
-BranchPrecision Parameters::rough_precision(const Point& point, const State& state, int node,
+BranchPrecision Parameters::rough_precision(const Point& point, const State& state, int node, double reach,
                                             double prior_power) const {
     const Rates rates = rates_at(state.globals);
     Rates events{std::max(rates.duplication / rates.loss, 0.05), 1, model_.has_transfer ? 0.5 : 0};
@@ -152,8 +152,7 @@ BranchPrecision Parameters::rough_precision(const Point& point, const State& sta
     const double slope = has_lengths() ? lengths_.log_slope(*point.branch(node)) : 0;
     BranchPrecision precision{std::vector(per_branch(), slope * slope * (events.sum() + prior_power)),
                               std::vector<double>(per_branch())};
-    const bool has_tilts = std::ranges::any_of(model_.table.per_branch, &ModelParameter::is_real);
-    const double reach = has_tilts ? tilt_reaches(state.tree)[node] : 0;
+
     for (int part = first_factor(); part < per_branch(); ++part) {
         const ModelParameter& own = factor(part);
         precision.diagonal[part] = events.*own.rate * (own.is_real() ? reach * reach : 1) +
@@ -161,6 +160,18 @@ BranchPrecision Parameters::rough_precision(const Point& point, const State& sta
         if (!own.is_real()) precision.first_row[part] = slope * events.*own.rate;
     }
     return precision;
+}
+
+std::vector<BranchPrecision> Parameters::rough_precisions(const Point& point, const State& state,
+                                                          const std::vector<int>& nodes,
+                                                          double prior_power) const {
+    if (per_branch() == 0) return {};
+    const auto reaches = tilt_reaches(state.tree);
+    std::vector<BranchPrecision> precisions;
+    precisions.reserve(nodes.size());
+    for (const int node : nodes)
+        precisions.push_back(rough_precision(point, state, node, reaches[node], prior_power));
+    return precisions;
 }
 
 std::vector<double> Parameters::relative_slopes(const Point& point, const Selection& selection) const {

@@ -50,9 +50,10 @@ public:
                                                const Selection& selection, const State& slopes,
                                                double weight) const;
 
-    /// With the prior raised to `prior_power`.
-    [[nodiscard]] BranchPrecision rough_precision(const Point& point, const State& state, int node,
-                                                  double prior_power = 1) const;
+    /// Of these branches, with the prior raised to `prior_power`. Empty if branches have no coordinates.
+    [[nodiscard]] std::vector<BranchPrecision> rough_precisions(const Point& point, const State& state,
+                                                                const std::vector<int>& nodes,
+                                                                double prior_power = 1) const;
     /// Per selected coordinate, the change of its parameter's transform per unit: 1 but for lengths.
     [[nodiscard]] std::vector<double> relative_slopes(const Point& point, const Selection& selection) const;
     /// Of any global coordinate, very roughly.
@@ -68,6 +69,8 @@ public:
     [[nodiscard]] Point draw_from_prior(Tree tree, Random& random) const;
 
 private:
+    [[nodiscard]] BranchPrecision rough_precision(const Point& point, const State& state, int node,
+                                                  double reach, double prior_power) const;
     [[nodiscard]] double global_slope(std::vector<double> x, int coordinate, const State& slopes,
                                       double weight) const;
 

@@ -6,6 +6,9 @@
 // neighbours, or from the root's own variation among families, and the posterior would have a peak for each
 // explanation. Hence the n, and the two branches at the root have no tilts at all.
 //
+// The tilt of loss takes duplication along. Alone, it would push some class's loss below its duplication,
+// and that class's growth would be a wall in the posterior.
+//
 // The untilted rate should be what the table determines best. Gains add up, so for transfer that is the mean
 // among the classes, and its multipliers are divided by theirs. Losses saturate: a class that is all lost
 // could have any higher rate, and would drag a mean along. So for loss it is the geometric mean.
@@ -40,8 +43,7 @@ public:
         if (!by_family) return;
         if (points_.empty())
             throw InputError("--branch-rates by-family needs --family-rates lognormal:K or gamma:K");
-        // Where duplication equals loss, the tilt of loss is that of both.
-        add_tilts(table, rate_kinds[1], {{model.duplication_is_loss ? 1.0 : 0.0, 1, 0}, false});
+        add_tilts(table, rate_kinds[1], {{1, 1, 0}, false});
         if (model.has_transfer) add_tilts(table, rate_kinds[2], {{0, 0, 1}, true});
     }
 

@@ -4,6 +4,7 @@
 // a class's duplications on one branch are damped.
 #include <cmath>
 
+#include "data/tree_edit.hpp"
 #include "model/component.hpp"
 
 namespace genetide {
@@ -13,9 +14,9 @@ namespace {
 /// pass that share plus twice the free growth. The share keeps fast classes from giant bursts.
 constexpr double share_of_losses = 0.85;
 
-/// So a class is expected at most to double on an inner branch. A genome shows its own bursts. With a tight
-/// limit there too, nothing would keep a class from being at the limit on every branch.
-double free_growth(const Tree& tree, int node) { return tree.is_leaf(node) ? 2 : 0.35; }
+/// By the genomes below a branch. A genome shows its own bursts. A class can be at the limit on every branch,
+/// so it is lower for deep ones, or the growth would multiply up along the tree.
+double free_growth(int genomes) { return genomes == 1 ? 1 : 0.5 / std::sqrt(genomes); }
 
 class GrowthLimit : public Component {
 public:
@@ -46,8 +47,9 @@ private:
     /// The excess is in units of the free growth.
     template <class Visitor>
     static void for_excesses(const State& state, const Evolution& evolution, const Visitor& visit) {
+        const auto genomes = clade_sizes(state.tree);
         for (int node = 0; node < state.tree.size(); ++node) {
-            const double free = free_growth(state.tree, node);
+            const double free = free_growth(genomes[node]);
             for (int k = 0; k < evolution.classes.size() && node != state.tree.root; ++k) {
                 const Rates events = evolution.rates(node, k) * state.tree[node].length;
                 const double excess = (events.duplication - share_of_losses * events.loss) / free - 1;

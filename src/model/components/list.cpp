@@ -122,12 +122,12 @@ Model::Model(ModelSpec wanted, Observation seen) : spec(std::move(wanted)), obse
     add(common_rates);
     add(choose_families(*this));
     if (spec.root.empty())
-        spec.root = has_transfer && !varies_by_branch && !root_varies_by_class ? "equilibrium"
-                    : has_two_states                                           ? "poisson"
-                                                                               : "negative-binomial";
+        spec.root = has_transfer && !varies_by_branch && !has_latent_classes ? "equilibrium"
+                    : has_two_states                                         ? "poisson"
+                                                                             : "negative-binomial";
     add(choose("--root", spec.root, root_choices).make);
     add(spec.clades.empty() ? branches : clade_rates);
-    if (has_duplication && (root_varies_by_class || branches == branch_rates_by_family)) add(growth_limit);
+    if (has_duplication && (has_latent_classes || branches == branch_rates_by_family)) add(growth_limit);
     if (!spec.wgds.empty()) add(genome_duplications);
     if (spec.annotation_error) add(annotation_error);
 }

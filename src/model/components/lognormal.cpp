@@ -8,8 +8,10 @@
 // the posterior would be a long bent ridge. It levels off, or a class could hold much of a genome in a tail
 // of families too rare for the table to rule out.
 //
-// A rotation of z changes the loadings but hardly the likelihood. So the logs show only the standard
-// deviations and correlations that the loadings and shares imply.
+// The loadings are triangular, as a Cholesky factor is: loss takes the first axis, and each further trait one
+// more. Otherwise z could rotate, which leaves a normal distribution as it is but moves its K points, and a
+// chain would drift along a ridge of peaks. The logs show the standard deviations and correlations that the
+// loadings and shares imply.
 #include <fmt/format.h>
 
 #include <bit>
@@ -69,7 +71,7 @@ class LognormalFamilies : public Component {
 public:
     explicit LognormalFamilies(Model& model) : points_(latent_points(model.classes)) {
         model.class_points = points_;
-        model.shares_are_of_table = model.root_varies_by_class = true;
+        model.shares_are_of_table = model.has_latent_classes = true;
         model.family_words = fmt::format("log-normal variation among families in {} classes", model.classes);
         ParameterTable& table = model.table;
         for (ModelParameter& rate : table.globals) rate.unit += ", typical family";
@@ -80,11 +82,11 @@ public:
             table.add({.name = fmt::format("class{}.share", k),
                        .typical = 1.0 / model.classes,
                        .is_logged = false});
-        // At the start, one axis is speed, one favours duplication, and one transfer.
         const auto add = [&](const char* name, const FamilyClass& acts_on,
-                             const std::array<double, 3>& typical) {
-            traits_.push_back({name, acts_on, static_cast<int>(table.globals.size())});
-            for (std::size_t axis = 0; axis < points_.front().size(); ++axis) {
+                             const std::vector<double>& typical) {
+            const std::size_t axes = std::min(typical.size(), points_.front().size());
+            traits_.push_back({name, acts_on, static_cast<int>(table.globals.size()), axes});
+            for (std::size_t axis = 0; axis < axes; ++axis) {
                 table.add({.name = fmt::format("{}Loading{}", name, axis + 1),
                            .typical = typical.at(axis),
                            .spread = spread,
@@ -92,11 +94,16 @@ public:
                            .is_logged = false});
             }
         };
-        if (model.has_duplication) add("duplication", {{1, 0, 0}, 0, 0, 1}, {0.7, 0.7, 0});
+        if (model.has_duplication) add("duplication", {{1, 0, 0}, 0, 0, 1}, {0.7, 0.7});
         add("loss", {{model.duplication_is_loss ? 1.0 : 0.0, 1, 0}, 0, 0, model.has_duplication ? -1.0 : 0.0},
-            {0.7, 0, 0});
-        if (model.has_transfer) add("transfer", {{0, 0, 1}, 0, 0, 0}, {0.5, 0, 0.7});
-        add("root", {{0, 0, 0}, 0, 1, 0}, {-0.3, 0, 0.3});
+            {0.7});
+        // At the start, the families that are transferred most are also the oldest, and fast ones are young.
+        std::vector<double> on_new_axis(traits_.size());
+        on_new_axis.push_back(0.7);
+        if (model.has_transfer) add("transfer", {{0, 0, 1}, 0, 0, 0}, on_new_axis);
+        on_new_axis.front() = -0.7;
+        on_new_axis.resize(traits_.size() + 1, 0.7);
+        add("root", {{0, 0, 0}, 0, 1, 0}, on_new_axis);
         first_summary_ = static_cast<int>(table.globals.size());
         for (const Trait& trait : traits_) table.add({trait.name + "Sd", "of its log among families"});
         for (std::size_t a = 0; a < traits_.size(); ++a) {
@@ -138,7 +145,8 @@ public:
             for (const FamilyClass& own : slopes.classes) of_all += slope_of(own);
             for (std::size_t k = 0; k < points_.size(); ++k) {
                 const double of_mean = of_all * state.globals[first_share_ + k];
-                for (int loading = trait.first_loading; const double z : points_[k]) {
+                for (int loading = trait.first_loading;
+                     const double z : std::span(points_[k]).first(trait.axes)) {
                     by.globals[first_share_ + k] -= of_mean * state.globals[loading] * z;
                     by.globals[loading++] += (slope_of(slopes.classes[k]) - of_mean) * z;
                 }
@@ -181,13 +189,15 @@ private:
         std::string name;
         FamilyClass acts_on;  ///< The powers with which it enters.
         int first_loading;
+        std::size_t axes;  ///< It has a loading on each of the first so many.
     };
 
     /// Per class, the trait's logarithm less its mean by share.
     [[nodiscard]] std::vector<double> deviations(std::span<const double> globals, const Trait& trait) const {
         std::vector<double> logs;
+        const auto loadings = globals.subspan(trait.first_loading, trait.axes);
         for (const auto& z : points_)
-            logs.push_back(std::inner_product(z.begin(), z.end(), &globals[trait.first_loading], 0.0));
+            logs.push_back(std::inner_product(loadings.begin(), loadings.end(), z.begin(), 0.0));
         const double mean = std::inner_product(logs.begin(), logs.end(), &globals[first_share_], 0.0);
         for (double& value : logs) value -= mean;
         return logs;

@@ -18,7 +18,7 @@ public:
                 "poisson or --root negative-binomial",
                 model.spec.process));
         }
-        if (model.root_varies_by_class) {
+        if (model.has_latent_classes) {
             throw InputError(
                 fmt::format("with --family-rates {} some families duplicate faster than they lose genes, and "
                             "have no equilibrium; give --root negative-binomial",

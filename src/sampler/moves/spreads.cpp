@@ -50,6 +50,9 @@ std::optional<Proposal> carry_with_spread(Point& point, int spread, const MoveCo
 }  // namespace
 
 void add_spread_moves(const Parameters& parameters, Moves& moves) {
+    const Tree& tree = parameters.topologies().outline();
+    const Selection all = parameters.everything(tree);
+    const auto spreads = parameters.spreads_of(all);
     for (int spread = parameters.globals().without_spreads(); spread < parameters.globals().size();
          ++spread) {
         const std::string& name = parameters.globals().variate(spread).name;
@@ -61,7 +64,10 @@ void add_spread_moves(const Parameters& parameters, Moves& moves) {
             return carry_with_spread(point, spread, context);
         };
         moves.push_back({name, alone, 6, 0.15});
-        moves.push_back({name + " and factors", along, 1, 0.1});
+        // The more coordinates a spread has, the less it can move alone.
+        const auto count = std::ranges::count(spreads, parameters.globals().variate(spread).parameter);
+        const double per_branch = static_cast<double>(count) / static_cast<double>(all.nodes.size());
+        moves.push_back({name + " and factors", along, std::sqrt(per_branch), 0.1});
     }
 }
 
