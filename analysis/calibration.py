@@ -164,7 +164,8 @@ def draw_truth(setting: Setting, rng: random.Random) -> tuple[Quantities, str, l
         options += [f"--set=loadingSpread={spread}"]
         options += [f"--set=class{k + 1}.share={share}" for k, share in enumerate(dirichlet(4, 4, rng))]
         options += [f"--set={trait}Loading{axis}={rng.gauss(0, spread)}"
-                    for trait in ("duplication", "loss", "transfer", "root") for axis in (1, 2, 3)]
+                    for trait, axes in (("duplication", 2), ("loss", 1), ("transfer", 3), ("root", 3))
+                    for axis in range(1, axes + 1)]
     if setting.branch_rates == "by-family":
         truth |= {f"{rate}TiltSpread": draw(f"{rate}_tilt_spread", rng) for rate in ("loss", "transfer")}
     if setting.dated:

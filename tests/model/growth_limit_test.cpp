@@ -35,6 +35,17 @@ TEST_CASE("the richer models let no class more than double on an inner branch, a
     CHECK(growth({.family_rates = "gamma:4", .branch_rates = "free"}, 9) > 1000);
 }
 
+TEST_CASE("a deep branch may grow less than a shallow one") {
+    const Tree tree = parse_newick("((((A:1,B:1):1,C:1):1,D:1):1,E:1);").tree;
+    const Model model({.family_rates = "lognormal:8"});
+    State state = model.typical_state(tree);
+    set_rates(state.globals, 0, {1000, 1e-6, 0.1});
+    const Evolution evolution = model.evolution(state);
+    CHECK(evolution.rates(0, 0).duplication == Approx(2).epsilon(1e-3));
+    for (int node = tree[0].parent, genomes = 2; node != tree.root; node = tree[node].parent, ++genomes)
+        CHECK(evolution.rates(node, 0).duplication == Approx(1 / std::sqrt(genomes)).epsilon(1e-3));
+}
+
 TEST_CASE("a class's dispersion at the root rises with its duplication, but levels off") {
     const Model model({.family_rates = "lognormal:16"});
     State state = fast_state(model, 0.3);

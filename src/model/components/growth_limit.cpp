@@ -12,7 +12,7 @@ namespace {
 
 /// Duplications per gene are left as they are up to this share of the losses plus the free growth, and never
 /// pass that share plus twice the free growth. The share keeps fast classes from giant bursts.
-constexpr double share_of_losses = 0.85;
+constexpr double share_of_losses = 0.5;
 
 /// By the genomes below a branch. A genome shows its own bursts. A class can be at the limit on every branch,
 /// so it is lower for deep ones, or the growth would multiply up along the tree.
