@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "core/files.hpp"
 #include "summary/wgd_evidence.hpp"
@@ -62,6 +63,25 @@ TEST_CASE_METHOD(DatedJobs, "a true genome duplication is supported and an inven
           Approx(summary["parameters"]["likelihood"]["mean"].get<double>()).margin(8));
     CHECK_THAT(attempt(run + " --samples 1 --force --no-ancestors").err,
                Catch::Contains("give --both-sides"));
+}
+
+TEST_CASE_METHOD(DatedJobs, "a genome whose genes are listed twice is named, and no other") {
+    simulate(dated_rates);
+    const auto said = [&] {
+        return attempt("run counts.tsv --family-rates same --samples 1 --no-ancestors --force --out job " +
+                       tree)
+            .err;
+    };
+    CHECK_THAT(said(), !Catch::Contains("counts are even"));
+    std::istringstream lines(read_file(scratch / "counts.tsv"));
+    std::string doubled;
+    for (std::string line; std::getline(lines, line); doubled += line + '\n') {
+        const auto last = line.rfind('\t') + 1;
+        if (!doubled.empty()) line = line.substr(0, last) + std::to_string(2 * std::stoi(line.substr(last)));
+    }
+    scratch.write("counts.tsv", doubled);
+    CHECK_THAT(said(),
+               Catch::Matches(R"([^]*most counts are even in 'E' \((\d+) of its \1 families\)\. [^]*)"));
 }
 
 TEST_CASE_METHOD(DatedJobs, "a faulty event is refused with its line") {
