@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "ancestry/totals.hpp"
 #include "core/text.hpp"
@@ -201,7 +202,8 @@ PredictiveCheck make_pair_check(const std::vector<std::string>& genomes, const T
     }
     std::ranges::stable_sort(pairs, std::greater(), &Pair::excess);
     // Chance takes one of all pairs so far in less than one table of a hundred.
-    const double far_excess = std::sqrt(2 * std::log(100.0 * static_cast<double>(pairs.size())));
+    const auto pair_count = static_cast<double>(pairs.size());
+    const double far_excess = std::sqrt(2 * std::log(100 * pair_count));
     pairs.resize(std::min(pairs.size(), most_listed));
 
     PredictiveCheck check{kind.name, kind.title, kind.bin_label, kind.value_label, {}, no_value, true, ""};
@@ -213,7 +215,11 @@ PredictiveCheck make_pair_check(const std::vector<std::string>& genomes, const T
                                           added.simulated.mean));
     }
     measure(kind, observed, simulated, check);
-    check.fits = check.fits && check.named.empty();
+    if (check.fits && !check.named.empty()) {
+        // One pair is lost in the sum over all, so the p-value is that of the farthest, by Bonferroni.
+        check.p_value = pair_count * std::erfc(pairs.front().excess / std::numbers::sqrt2) / 2;
+        check.fits = false;
+    }
     check.sentence = check_sentence(kind, check) + " Shown are the pairs with the surest excess.";
     if (!check.named.empty())
         check.sentence += " Far too many are shared by " + join(check.named, "; ") + ".";

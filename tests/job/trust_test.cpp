@@ -104,6 +104,7 @@ TEST_CASE_METHOD(TrustedJobs, "a job names the pair that shares too much, and th
     const auto named = summary("pair")["questions"]["fits"]["checks"]["shared_families"]["named"];
     REQUIRE(named.size() == 1);
     CHECK_THAT(named[0].get<std::string>(), Contains("A and E"));
+    CHECK(summary("pair")["questions"]["fits"]["checks"]["shared_families"]["p_value"] <= 0.05);
     CHECK(summary("pair")["questions"]["holds"]["decisive_families"].empty());
 
     scratch.write("counts.tsv", plain(200) + "burst\t1\t70\t0\t1\t1\n");
