@@ -54,6 +54,10 @@ public:
         state_.serialize(archive);
     }
     [[nodiscard]] bool is_warm() const { return state_.runs.front().stage() == Run::Stage::sample; }
+    /// Of all runs' searches.
+    [[nodiscard]] const Peak& highest_peak() const;
+    /// Once the searches have ended: whether the run samples from the highest peak in place of its own.
+    [[nodiscard]] bool leaves_own_peak(std::size_t run) const;
     /// The iterations of the first round of tuning.
     [[nodiscard]] int first_window() const;
     /// Where samples cost next to nothing, a job takes at least so many, whatever the stopping rule says.

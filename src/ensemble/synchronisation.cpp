@@ -28,23 +28,36 @@ int Ensemble::in_whole_passes(int samples) const {
     return (samples + pass - 1) / pass * pass;
 }
 
+const Peak& Ensemble::highest_peak() const {
+    return std::ranges::max_element(state_.runs, {}, [](const Run& run) { return run.search().best().value; })
+        ->search()
+        .best();
+}
+
+// A run keeps its own peak unless that is negligible. But no chain crosses from one arrangement of latent
+// classes to another, so runs must share one, as they share a model.
+bool Ensemble::leaves_own_peak(std::size_t run) const {
+    const Peak& own = state_.own_peaks[run];
+    const Peak& best = highest_peak();
+    return own.value <= best.value - negligible_depth / 2 ||
+           (parameters_.model().has_latent_classes && densities_.front()->uses_data() &&
+            !have_like_rates(own.point, best.point));
+}
+
 // Each run has searched by itself, and what it found is reported. They then cross their peaks with each
-// other's. A run keeps its own as its start unless that turns out to be negligible.
+// other's.
 void Ensemble::synchronise_after_search() {
     auto& runs = state_.runs;
-    const auto lower = [](const Run& a, const Run& b) {
-        return a.search().best().value < b.search().best().value;
-    };
-    const Peak best = std::max_element(runs.begin(), runs.end(), lower)->search().best();
-    const double spread =
-        best.value - std::min_element(runs.begin(), runs.end(), lower)->search().best().value;
+    const Peak best = highest_peak();
+    const bool are_apart =
+        std::ranges::any_of(runs, [&](const Run& run) { return run.search().best().value < best.value - 1; });
     if (state_.exchanges == 0) {
         for (const Run& run : runs) {
             state_.own_peaks.push_back(run.search().best());
         }
     }
     if (runs.size() > 1 && densities_.front()->uses_data() &&
-        (state_.exchanges == 0 || (spread > 1 && state_.exchanges < 4))) {
+        (state_.exchanges == 0 || (are_apart && state_.exchanges < 4))) {
         std::vector<Peak> peaks;
         peaks.reserve(runs.size());
         for (const Run& run : runs) peaks.push_back(run.search().best());
@@ -59,10 +72,8 @@ void Ensemble::synchronise_after_search() {
     auto pivot = parameters_.values(best.point).state.globals;
     parameters_.model().relabel(pivot);
     for (std::size_t run = 0; run < runs.size(); ++run) {
-        const Peak& own = state_.own_peaks[run];
-        runs[run].leave_search(parameters_,
-                               own.value > best.value - negligible_depth / 2 ? own.point : best.point, pivot,
-                               first_window());
+        runs[run].leave_search(parameters_, leaves_own_peak(run) ? best.point : state_.own_peaks[run].point,
+                               pivot, first_window());
     }
 }
 

@@ -30,10 +30,6 @@ std::vector<int> new_branches(const Topologies& topologies, const Tree& before, 
     return branches;
 }
 
-bool have_like_rates(const Point& a, const Point& b) {
-    return std::ranges::equal(a.globals, b.globals, [](double x, double y) { return std::abs(x - y) < 0.3; });
-}
-
 /// Of one topology. Classes that have only changed places are equally high.
 bool are_apart(const Peak& a, const Peak& b) {
     return !(std::abs(a.value - b.value) < (have_like_rates(a.point, b.point) ? 0.5 : 0.1));
@@ -57,6 +53,10 @@ bool has_free_topology(const Density& density) {
 }
 
 }  // namespace
+
+bool have_like_rates(const Point& a, const Point& b) {
+    return std::ranges::equal(a.globals, b.globals, [](double x, double y) { return std::abs(x - y) < 0.3; });
+}
 
 Search::Search(Random random, std::optional<Tree> first, double effort, bool must_restart)
     : random_(random),

@@ -17,6 +17,9 @@ namespace genetide {
 /// A peak this far below the best holds no posterior probability worth sampling.
 constexpr double negligible_depth = 12;
 
+/// Whether two points agree in all that is not a branch's own, roughly.
+bool have_like_rates(const Point& a, const Point& b);
+
 class Search {
 public:
     Search() = default;

@@ -7,6 +7,7 @@
 
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
+#include "job/influence.hpp"
 #include "summary/topology.hpp"
 
 namespace genetide {
@@ -29,22 +30,12 @@ double log_likelihood_at(const Parameters& parameters, const Peak& peak) {
     return peak.value - parameters.values(peak.point).prior.total();
 }
 
-const Peak& highest_peak(const Ensemble& ensemble) {
-    const auto& runs = ensemble.state().runs;
-    const auto lower = [](const Run& a, const Run& b) {
-        return a.search().best().value < b.search().best().value;
-    };
-    return std::max_element(runs.begin(), runs.end(), lower)->search().best();
-}
-
-/// By the rule of Ensemble::synchronise_after_search, which ends the search of all runs at once.
 std::vector<int> restarted_runs(const Ensemble& ensemble) {
     const EnsembleState& state = ensemble.state();
     if (state.runs.front().stage() == Run::Stage::search) return {};
-    const double lowest_kept = highest_peak(ensemble).value - negligible_depth / 2;
     std::vector<int> runs;
     for (int run = 0; run < state.own_peaks.size(); ++run) {
-        if (state.own_peaks[run].value <= lowest_kept) runs.push_back(run + 1);
+        if (ensemble.leaves_own_peak(run)) runs.push_back(run + 1);
     }
     return runs;
 }
@@ -111,13 +102,15 @@ void update_status(const Ensemble& ensemble, JobStatus& status) {
     status.restarted_runs = restarted_runs(ensemble);
     status.search_log_likelihoods.clear();
     status.search_trees.clear();
+    status.search_estimates.clear();
     for (const Peak& peak : ensemble.state().own_peaks) {
         if (status.prior_only || !std::isfinite(peak.value)) continue;
         status.search_log_likelihoods.push_back(log_likelihood_at(parameters, peak));
+        status.search_estimates.push_back(estimates_at(parameters, peak.point));
         if (status.infers_topology())
             status.search_trees.push_back(to_newick(peak.point.tree, status.genomes, {.lengths = false}));
     }
-    const Point& best = highest_peak(ensemble).point;
+    const Point& best = ensemble.highest_peak().point;
     if (const Rung* chosen = status.robustness.chosen()) {
         status.best_tree = chosen->tree;
     } else if (best.tree.size() > 0) {
@@ -160,7 +153,7 @@ Progress progress_of(const Ensemble& ensemble) {
     if (slowest.stage() >= Run::Stage::adapt) {
         for (const Run& run : runs) value += run.chain().log_likelihood() / static_cast<double>(runs.size());
     } else {
-        const Peak& best = highest_peak(ensemble);
+        const Peak& best = ensemble.highest_peak();
         if (std::isfinite(best.value)) value = log_likelihood_at(ensemble.parameters(), best);
     }
     if (value < -1e-6) progress.log_likelihood = value;

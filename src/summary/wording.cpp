@@ -137,6 +137,26 @@ std::vector<std::string> sample_findings(const Summary& summary) {
                               favoured, opposed)};
 }
 
+/// How much it matters which peak is sampled.
+std::string range_over_peaks(const Summary& summary) {
+    constexpr double notable_ratio = 1.02;
+    std::vector<std::string> ranges;
+    for (const Parameter& parameter : summary.parameters) {
+        std::vector<double> values;
+        for (const NamedValues& estimates : summary.status.search_estimates) {
+            if (is_main_parameter(parameter.name) && estimates.contains(parameter.name))
+                values.push_back(estimates.at(parameter.name));
+        }
+        if (values.empty()) continue;
+        const auto [low, high] = std::ranges::minmax(values);
+        if (high > notable_ratio * low)
+            ranges.push_back(fmt::format("{} by {:.0f}%", parameter.name, 100 * (high / low - 1)));
+    }
+    return ranges.empty()
+               ? ""
+               : fmt::format("Those peaks differ in {}, which no interval includes. ", join(ranges, ", "));
+}
+
 /// Runs share their peaks in the warm-up, so their agreement afterwards does not show that they found the
 /// same one by themselves.
 std::string search_warning(const Summary& summary) {
@@ -152,6 +172,7 @@ std::string search_warning(const Summary& summary) {
     if (!peaks.empty())
         text =
             fmt::format("The runs' own searches reached log-likelihoods of {:.1f}. ", fmt::join(peaks, ", "));
+    text += range_over_peaks(summary);
     if (!restarted.empty()) {
         text += fmt::format(
             "{} {} restarted from a higher peak, found with the help of another run, so R-hat cannot show "

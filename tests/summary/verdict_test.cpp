@@ -159,6 +159,24 @@ TEST_CASE("the status records the runs that left their own peak", "[slow]") {
     CHECK(status.restarted_runs == std::vector{2});
 }
 
+TEST_CASE("runs share one arrangement of latent classes, however close their peaks are", "[slow]") {
+    const std::string family_rates = GENERATE("gamma:2", "lognormal:4");
+    const Tree tree = ladder(test::case_genomes);
+    const JobSpec spec{{Model({.family_rates = family_rates}), test::mild_priors(), tree, {}}, {}, false, 1};
+    Random random(1);
+    const Model source({.family_rates = "lognormal:4"});
+    const Table table = simulate_table(source, source.typical_state(tree),
+                                       test::genome_names(test::case_genomes), 40, random);
+    Ensemble ensemble(table, spec);
+    while (ensemble.state().own_peaks.empty()) ensemble.advance(0);
+    EnsembleState state = ensemble.state();
+    state.own_peaks.assign(2, ensemble.highest_peak());
+    state.own_peaks[1].point.globals[0] += 1;
+    ensemble.restore(std::move(state));
+    CHECK_FALSE(ensemble.leaves_own_peak(0));
+    CHECK(ensemble.leaves_own_peak(1) == (family_rates == "lognormal:4"));
+}
+
 TEST_CASE_METHOD(Outputs, "the verdict tells of a restart, also on a fixed tree") {
     job.status.fixed_topology = GENERATE(false, true);
     job.interchanges = 0;
@@ -171,6 +189,11 @@ TEST_CASE_METHOD(Outputs, "the verdict tells of a restart, also on a fixed tree"
     CHECK(count("Run 2 restarted") == 3);
     CHECK(mentions(json["verdict"], "Run 2 restarted"));
     CHECK(json["restarted_runs"] == std::vector{2});
+    CHECK(count("Those peaks differ") == 0);
+    job.status.search_estimates = {{{"duplication", 0.2}, {"transfer", 0.1}},
+                                   {{"duplication", 0.25}, {"transfer", 0.101}}};
+    job.write(folder);
+    CHECK(count("Those peaks differ in duplication by 25%, which") == 3);
 
     nlohmann::json old = nlohmann::json::parse(read_file(folder.status()));
     old.erase("restarted_runs");

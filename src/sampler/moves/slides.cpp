@@ -84,7 +84,8 @@ void add_slide_moves(const Parameters& parameters, Moves& moves) {
     add("NNI", 0, false, plain);
     add("SPR", 0.5, false, plain / 2);
     if (parameters.per_branch() == 0) return;
-    const double guided = std::max(1.0, genomes / 100);
+    // The more coordinates a branch has, the dearer are the two climbs.
+    const double guided = std::max(1.0, genomes / 100) * std::min(1.0, 3.0 / parameters.per_branch());
     add("guided NNI", 0, true, 0.25 * guided);
     add("guided SPR", 0.5, true, 0.1 * guided);
 }
