@@ -15,7 +15,7 @@ double weight_of_jump(double difference) {
 }  // namespace
 
 void JumpBook::add(const Jump& jump, double weight) {
-    if (jump.exchanges.empty() || !keys_.insert(jump.key()).second) return;
+    if ((jump.exchanges.empty() && jump.shifts.empty()) || !keys_.insert(jump.key()).second) return;
     jumps_.push_back(jump);
     weights_.push_back(weight);
 }

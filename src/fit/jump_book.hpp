@@ -1,4 +1,4 @@
-// Jumps between topologies of similar height, each with the change of lengths and rates that goes with it.
+// Jumps between peaks of similar height, each with the change of lengths and rates that goes with it.
 // With thousands of families a new topology is only accepted if its branches are right at once. Finding them
 // takes dozens of evaluations, but it has to be done only once.
 #pragma once

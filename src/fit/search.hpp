@@ -43,6 +43,7 @@ public:
     [[nodiscard]] bool is_confirmed() const { return is_confirmed_; }
     /// In a few words that change with every step.
     [[nodiscard]] std::string activity() const;
+    [[nodiscard]] double effort() const { return effort_; }
 
     template <class Archive>
     void serialize(Archive& archive) {

@@ -88,6 +88,7 @@ struct ModelTraits {
     /// the classes have no fixed places.
     std::vector<std::vector<double>> class_points;
     bool has_latent_classes = false;  ///< All their rates, and their roots, are functions of those places.
+    bool has_side_peaks = false;      ///< A branch may explain its genomes by one class or by another.
 
     bool varies_by_branch = false;
     bool root_follows_rates = false;  ///< Duplication must then stay below loss.

@@ -144,6 +144,15 @@ SplitKey Jump::key() const {
     SplitKey sum = 0;
     for (const Exchange& exchange : exchanges)
         sum += mix_bits(key_of_genomes(exchange.from)) + mix_bits(key_of_genomes(exchange.to));
+    if (!exchanges.empty()) return sum;
+    double largest = 0;
+    for (const Shift& shift : shifts) {
+        for (std::size_t part = 0; part < shift.by.size(); ++part) {
+            if (std::abs(shift.by[part]) <= largest) continue;
+            largest = std::abs(shift.by[part]);
+            sum = mix_bits(shift.key + 2 * part + (shift.by[part] > 0 ? 1 : 0));
+        }
+    }
     return sum;
 }
 

@@ -35,7 +35,8 @@ struct Jump {
     std::vector<Shift> shifts;
     std::vector<double> global_shift;
 
-    /// The same for all jumps that exchange the same splits, in either direction.
+    /// The same for all jumps that exchange the same splits, in either direction. One that exchanges none
+    /// goes by its largest shift.
     [[nodiscard]] SplitKey key() const;
 
     template <class Archive>

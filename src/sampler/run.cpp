@@ -12,6 +12,7 @@ namespace genetide {
 namespace {
 
 constexpr int topology_probes = 6;
+constexpr int throws_for_side_peaks = 8;
 
 }  // namespace
 
@@ -30,6 +31,7 @@ bool Run::is_waiting() const {
 std::string Run::activity() const {
     if (stage_ == Stage::search) return "search, " + search_.activity();
     if (stage_ == Stage::settle) return fmt::format("settling on the peak, step {}", steps_);
+    if (!side_search_.is_done()) return fmt::format("looking for side peaks, step {}", steps_);
     if (stage_ == Stage::measure) return fmt::format("measuring the peak, step {}", steps_);
     return fmt::format("tuning, iteration {} of {} in this round, step {}", iteration_, iterations_, steps_);
 }
@@ -94,9 +96,20 @@ void Run::settle(Density& density) {
 void Run::measure(Density& density) {
     density.use_bounds(bounds_);
     density.unfocus();
-    if (!mass_.curvature.measure(density, 16)) return;
-    chain_ = Chain(all_moves(density.parameters(), jumps_), Random(random_()));
-    chain_.place(density, mass_.curvature.peak());
+    const Parameters& parameters = density.parameters();
+    const Point& peak = mass_.curvature.peak();
+    if (side_search_.is_done()) {
+        if (!mass_.curvature.measure(density, 16)) return;
+        if (parameters.model().has_side_peaks && density.uses_data())
+            side_search_ = {peak, static_cast<int>(std::ceil(throws_for_side_peaks * search_.effort()))};
+    } else if (const auto side =
+                   side_search_.step(density, mass_.metric(parameters, peak.tree, peak.globals), random_)) {
+        jumps_.link(parameters, side_search_.peak(), *side);
+    }
+    if (!side_search_.is_done()) return;
+    side_search_ = {};
+    chain_ = Chain(all_moves(parameters, jumps_), Random(random_()));
+    chain_.place(density, peak);
     usual_error_ = chain_.error();
     adapt(jumps_, iterations_);
 }

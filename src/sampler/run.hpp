@@ -7,6 +7,7 @@
 
 #include "fit/search.hpp"
 #include "fit/settling.hpp"
+#include "fit/side_peaks.hpp"
 #include "posterior/columns.hpp"
 #include "sampler/chain.hpp"
 #include "sampler/tree_tour.hpp"
@@ -71,8 +72,8 @@ public:
                 "refinement", refinement_, "bounds", bounds_, "mass", mass_, "usual_error", usual_error_,
                 "most_cost", most_cost_, "jumps", jumps_, "surveyed", surveyed_, "surveys_left",
                 surveys_left_, "chain", chain_, "pivot", pivot_, "window", window_, "iteration", iteration_,
-                "iterations", iterations_, "drawn", drawn_, "wanted", wanted_, "draws", draws_, "tour",
-                tour_);
+                "iterations", iterations_, "drawn", drawn_, "wanted", wanted_, "draws", draws_, "tour", tour_,
+                "side_search", side_search_);
     }
 
 private:
@@ -95,6 +96,7 @@ private:
     double most_cost_ = 0;    ///< Of the surrogate, beyond which its bounds stay as they are.
     double usual_error_ = 0;  ///< Of the surrogate, where its bounds were last raised.
     MassMatrix mass_;
+    SidePeakSearch side_search_;
     Refinement refinement_;
     JumpBook jumps_;
     Peak surveyed_;  ///< Whose ends the book is working through, if it has any nodes.

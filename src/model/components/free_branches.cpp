@@ -29,6 +29,7 @@ public:
     FreeBranches(Model& model, bool by_family) : points_(model.class_points) {
         model.branch_words = by_family ? "rates on each branch that depend on the kind of family"
                                        : "free rates on each branch";
+        model.has_side_peaks = by_family || model.has_latent_classes;
         ParameterTable& table = model.table;
         for (ModelParameter& parameter : table.globals) {
             if (parameter.rate != nullptr) parameter.unit += ", median branch";
