@@ -54,6 +54,50 @@ TEST_CASE("each run divides its time evenly between two equal peaks, and without
     for (const auto& draws : ensemble.sample(samples)) CHECK(std::abs(share(draws) - 0.5) > 0.45);
 }
 
+// The two classes are alike, so either can be the one that a genome has lost: its tilt is v or -v.
+TEST_CASE("each run divides its time evenly between a branch's two side peaks, and without jumps does not",
+          "[slow]") {
+    JobSpec spec{
+        Case("tilts", {.family_rates = "gamma:2", .branch_rates = "by-family"}).problem, {}, false, 1};
+    Problem& problem = spec.problem;
+    problem.tree = case_tree("(((g1:0.5,g2:0.1):0.1,g3:0.2):0.1,(g4:0.2,(g5:0.1,g6:0.1):0.1):0.1);");
+
+    problem.priors.named["gamma_shape"] = Distribution::fixed_at(1e5);
+    problem.priors.named["loss_tilt_spread"] = Distribution::fixed_at(1);
+    const Model& model = problem.model;
+    const auto tilt = std::ranges::find(model.table.per_branch, "lossTilt1", &ModelParameter::name) -
+                      model.table.per_branch.begin();
+    State truth = model.typical_state(*problem.tree);
+    truth.globals[model.table.find("gammaShape")] = 1e5;
+    truth.globals[model.table.find("rootMean")] = 3;
+    set_rates(truth.globals, 0, {0.2, 1, 0.1});
+    truth.branch(0)[tilt] = 2;
+    Random random(1);
+    const Table table = simulate_table(model, truth, genome_names(case_genomes), 150, random);
+    Ensemble ensemble(table, spec);
+    constexpr int samples = 300;
+    ensemble.sample(1);
+    const auto sample_with = [&](const JumpBook& jumps) {
+        EnsembleState state = ensemble.state();
+        for (Run& run : state.runs) run.start_sampling(jumps, 2);
+        ensemble.restore(std::move(state));
+        return ensemble.sample(samples);
+    };
+    const auto crossings = [&](const std::vector<Draw>& draws) {
+        std::vector<bool> signs;
+        signs.reserve(draws.size());
+        for (const Draw& draw : draws)
+            signs.push_back(ensemble.parameters().values(draw.point).state.branch(0)[tilt] > 0);
+        const auto positive = static_cast<double>(std::ranges::count(signs, true));
+        return std::pair(positive / samples, std::unique(signs.begin(), signs.end()) - signs.begin() - 1);
+    };
+    for (const auto& draws : sample_with(ensemble.state().runs.front().jumps())) {
+        CHECK(crossings(draws).first == Approx(0.5).margin(0.2));
+        CHECK(crossings(draws).second > 20);
+    }
+    for (const auto& draws : sample_with({})) CHECK(crossings(draws).second < 3);
+}
+
 TEST_CASE("every step of the warm-up shows in the progress") {
     JobSpec spec{Case("plain").problem, {}, false, 1, 1};
     const Table table = table_of({{1, 0, 2, 1, 1, 0}, {1, 1, 0, 0, 1, 3}, {0, 0, 1, 1, 2, 2}});

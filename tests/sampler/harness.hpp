@@ -130,6 +130,11 @@ public:
             if (i == 1) jumps_.link(parameters, peaks.front(), peaks.back());
             for (int end = 0; end < 4; ++end) jumps_.survey(density, peaks.back(), random_);
         }
+        if (parameters.model().has_side_peaks) {
+            Peak side = peaks.front();
+            for (int part = 0; part < side.point.per_branch(); ++part) side.point.branch(0)[part] += 0.1;
+            jumps_.link(parameters, peaks.front(), side);
+        }
         density.unfocus();
         mass_ = MassMatrix(Curvature(parameters, peaks.front().point));
         mass_.curvature.measure(density, 1000);
