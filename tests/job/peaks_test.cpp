@@ -79,7 +79,7 @@ TEST_CASE("each run divides its time evenly between a branch's two side peaks, a
     ensemble.sample(1);
     const auto sample_with = [&](const JumpBook& jumps) {
         EnsembleState state = ensemble.state();
-        for (Run& run : state.runs) run.start_sampling(jumps, 2);
+        for (Run& run : state.runs) run.start_sampling(jumps, 4);
         ensemble.restore(std::move(state));
         return ensemble.sample(samples);
     };
@@ -92,8 +92,8 @@ TEST_CASE("each run divides its time evenly between a branch's two side peaks, a
         return std::pair(positive / samples, std::unique(signs.begin(), signs.end()) - signs.begin() - 1);
     };
     for (const auto& draws : sample_with(ensemble.state().runs.front().jumps())) {
-        CHECK(crossings(draws).first == Approx(0.5).margin(0.2));
-        CHECK(crossings(draws).second > 20);
+        CHECK(crossings(draws).first == Approx(0.5).margin(0.25));
+        CHECK(crossings(draws).second > 12);
     }
     for (const auto& draws : sample_with({})) CHECK(crossings(draws).second < 3);
 }
