@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <unordered_map>
 #include <utility>
 
@@ -65,6 +66,7 @@ public:
             double size = 0;
             for (int i = 0; i < from_.per_branch(); ++i) {
                 shift.by.push_back(to_.branch(partners_[node])[i] - from_.branch(node)[i]);
+                shift.middle += shift.by[i] * (from_.branch(node)[i] + shift.by[i] / 2);
                 size += shift.by[i] * shift.by[i] * precisions[place].diagonal[i];
             }
             if (size > 0.003) result.shifts.push_back(std::move(shift));
@@ -138,6 +140,20 @@ void shift_branches(const Jump& jump, double sign, Point& point) {
     Selection{static_cast<int>(jump.global_shift.size()), {}}.shift(point, jump.global_shift, sign);
 }
 
+/// How many jumps the point lies beyond the middle of one. Not finite if the tree has none of its branches.
+double beyond_middle(const Jump& jump, const Point& point) {
+    const KeyIndex index = index_of_clades(point.tree);
+    double beyond = 0;
+    double size = 0;
+    for (const auto& [key, by, middle] : jump.shifts) {
+        const auto found = index.find(key);
+        if (found == index.end()) continue;
+        beyond += std::inner_product(by.begin(), by.end(), point.branch(found->second), -middle);
+        size += std::inner_product(by.begin(), by.end(), by.begin(), 0.0);
+    }
+    return size > 0 ? beyond / size : INFINITY;
+}
+
 }  // namespace
 
 SplitKey Jump::key() const {
@@ -194,6 +210,19 @@ bool apply_jump(const Parameters& parameters, const Jump& jump, bool backwards, 
     if (backwards) shift_branches(jump, -1, point);
     reroot(point, root);
     return true;
+}
+
+// At most one direction of an exchange fits a tree. Without an exchange both do, so space is cut into slabs
+// one jump thick, one around each end, which lead forwards and backwards in turn.
+std::optional<Point> across(const Parameters& parameters, const Jump& jump, const Point& point) {
+    const double slab =
+        jump.exchanges.empty() ? std::floor(beyond_middle(jump, oriented(parameters, point))) : -1;
+    if (!std::isfinite(slab)) return std::nullopt;
+    const bool is_turned = std::fmod(slab, 2) == 0;
+    for (const bool backwards : {is_turned, !is_turned}) {
+        if (Point moved = point; apply_jump(parameters, jump, backwards, moved)) return moved;
+    }
+    return std::nullopt;
 }
 
 }  // namespace genetide

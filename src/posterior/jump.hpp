@@ -1,6 +1,7 @@
 // The difference between two points, in a form that can be added to any tree that has room for it.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "posterior/parameters.hpp"
@@ -24,10 +25,11 @@ struct Jump {
     struct Shift {
         SplitKey key = 0;
         std::vector<double> by;
+        double middle = 0;  ///< The product of `by` with the coordinates halfway between the two points.
 
         template <class Archive>
         void serialize(Archive& archive) {
-            archive("key", key, "by", by);
+            archive("key", key, "by", by, "middle", middle);
         }
     };
 
@@ -56,5 +58,8 @@ std::vector<Jump> regional_jumps(const Parameters& parameters, const Point& from
 /// False, with the point spoilt, if the tree lacks a split that is to go or has one that conflicts with a new
 /// one. Otherwise the same jump with the other value of `backwards` restores the point.
 bool apply_jump(const Parameters& parameters, const Jump& jump, bool backwards, Point& point);
+
+/// The point at the jump's other end, if it has one in this tree. From there the same call leads back.
+std::optional<Point> across(const Parameters& parameters, const Jump& jump, const Point& point);
 
 }  // namespace genetide
