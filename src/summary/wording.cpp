@@ -175,7 +175,8 @@ std::string search_warning(const Summary& summary) {
     text += range_over_peaks(summary);
     if (!restarted.empty()) {
         text += fmt::format(
-            "{} {} restarted from a higher peak of the posterior, found with the help of another run, so R-hat cannot show that the searches disagreed. ",
+            "{} {} restarted from a higher peak of the posterior, found with the help of another run, so "
+            "R-hat cannot show that the searches disagreed. ",
             restarted.size() == 1 ? "Run" : "Runs", fmt::join(restarted, ", "));
     } else if (!status.restarted_runs) {
         text += "A run more than 6 units behind restarts from another's peak, which R-hat cannot show. ";
