@@ -138,6 +138,8 @@ void measure(const CheckKind& kind, const TableShape& observed, std::span<const 
         fmt::format("{:.1f}% {}, where chance gives up to {:.1f}%", 100 * check.misfit,
                     kind.divides_families ? "of the families are misplaced" : "off (root mean square)",
                     100 * check.by_chance);
+    if (!check.fits && check.misfit <= check.by_chance)
+        check.size += " (the total is within chance, but its parts are not)";
 }
 
 PredictiveBin bin_with(const CheckKind& kind, std::string label, std::size_t bin, const TableShape& observed,

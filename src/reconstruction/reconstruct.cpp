@@ -10,6 +10,7 @@
 #include "ancestry/effort.hpp"
 #include "ancestry/node_names.hpp"
 #include "ancestry/unobserved.hpp"
+#include "checks/doubled_genomes.hpp"
 #include "checks/significance.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
@@ -250,6 +251,7 @@ private:
 
     void add_notes() {
         std::vector<std::string>& notes = results_.notes;
+        if (const auto note = doubled_genomes_note(model_, table_)) notes.push_back(*note);
         if (const auto names = branches_like_wgd(model_, results_); !names.empty()) {
             notes.push_back(fmt::format(
                 "Unusually many families expanded on the {} to {}, as after a whole-genome duplication, or "

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "checks/doubled_genomes.hpp"
 #include "core/text.hpp"
 #include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
@@ -14,7 +15,7 @@
 namespace genetide {
 namespace {
 
-/// Fewer families may show a pattern by chance.
+/// Fewer families may be on both sides by chance.
 constexpr int families_for_advice = 100;
 
 void advise_on_sides(const Model& model, const Table& table, const Tree& tree,
@@ -38,31 +39,6 @@ void advise_on_sides(const Model& model, const Table& table, const Tree& tree,
                         "alone. CAFE leaves such families out, as does --both-sides.",
                         counted(one_sided, "family has", "families have")));
     }
-}
-
-/// Genes that arise and die one by one leave fewer even counts than odd ones.
-void advise_on_doubled_genomes(const Table& table, std::vector<std::string>& advice) {
-    constexpr double suspicious_share = 0.75;
-    std::vector<int> present(table.genome_count());
-    std::vector<int> even(table.genome_count());
-    for (int family = 0; family < table.family_count(); ++family) {
-        for (int genome = 0; const int count : table.row(family)) {
-            present[genome] += count > 0 ? 1 : 0;
-            even[genome++] += count > 0 && count % 2 == 0 ? 1 : 0;
-        }
-    }
-    std::vector<std::string> doubled;
-    for (int genome = 0; genome < table.genome_count(); ++genome) {
-        if (present[genome] >= families_for_advice && even[genome] >= suspicious_share * present[genome]) {
-            doubled.push_back(fmt::format("{} ({} of its {} families)", in_quotes(table.genomes[genome]),
-                                          even[genome], present[genome]));
-        }
-    }
-    if (doubled.empty()) return;
-    advice.push_back(
-        fmt::format("Warning: most counts are even in {}. Genes that were listed twice would look so, and "
-                    "inflate duplication: check the proteins that went in. For a true doubling, give --wgd.",
-                    join(doubled, ", ")));
 }
 
 void advise_on_error(const Model& model, const Tree& tree, std::vector<std::string>& advice) {
@@ -89,7 +65,7 @@ std::vector<std::string> model_advice(const Model& model, const Table& table,
                                       const std::optional<Tree>& tree) {
     std::vector<std::string> advice;
     if (tree) advise_on_sides(model, table, *tree, advice);
-    if (model.spec.wgds.empty() && !model.has_two_states) advise_on_doubled_genomes(table, advice);
+    if (const auto note = doubled_genomes_note(model, table)) advice.push_back("Warning: " + *note);
     if (model.spec.annotation_error) advise_on_error(model, *tree, advice);
     return advice;
 }

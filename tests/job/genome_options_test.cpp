@@ -68,9 +68,7 @@ TEST_CASE_METHOD(DatedJobs, "a true genome duplication is supported and an inven
 TEST_CASE_METHOD(DatedJobs, "a genome whose genes are listed twice is named, and no other") {
     simulate(dated_rates);
     const auto said = [&] {
-        return attempt("run counts.tsv --family-rates same --samples 1 --no-ancestors --force --out job " +
-                       tree)
-            .err;
+        return attempt("run counts.tsv --family-rates same --samples 20 --force --out job " + tree).err;
     };
     CHECK_THAT(said(), !Catch::Contains("counts are even"));
     std::istringstream lines(read_file(scratch / "counts.tsv"));
@@ -81,7 +79,8 @@ TEST_CASE_METHOD(DatedJobs, "a genome whose genes are listed twice is named, and
     }
     scratch.write("counts.tsv", doubled);
     CHECK_THAT(said(),
-               Catch::Matches(R"([^]*most counts are even in 'E' \((\d+) of its \1 families\)\. [^]*)"));
+               Catch::Matches(R"([^]*Most counts are even in 'E' \((\d+) of its \1 families\)\. [^]*)"));
+    CHECK_THAT(read_file(scratch / "job/report.html"), Catch::Contains("Most counts are even in"));
 }
 
 TEST_CASE_METHOD(DatedJobs, "a faulty event is refused with its line") {
