@@ -46,8 +46,8 @@ Ending work_through(std::span<Refit> refits, const StoredJob& job, const JobCont
         const auto done = static_cast<std::size_t>(std::ranges::count_if(refits, &Refit::is_done));
         progress.phase = fmt::format("{} {} of {}", what, std::min(done + 1, refits.size()), refits.size());
         progress.seconds = seconds;
-        if (seconds_per_weight > 0)
-            progress.seconds_left = std::max(seconds_per_weight * first_weight - seconds_since(begun), 1.0);
+        const double rest = left > 0 ? seconds_per_weight * first_weight - seconds_since(begun) : 0;
+        if (rest >= 0) progress.seconds_left = rest;
         progress.left_of = "stage";
         controls.progress(progress);
     }
