@@ -151,10 +151,12 @@ def choice(bench: Bench) -> None:
 
 def auto_trees(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
-        for table in bench.chosen(["harris2022", "williams2017", "p75"]):
+        for table in bench.chosen(["harris2022", "williams2017", "p75", "mammals"]):
             usage, summary = bench.job(f"auto-free-{table}", bench.data(table), "--auto", "--seed", 1, "--stability", 0)
-            yield [table, chosen_model(summary), how_far(usage, summary), f"{usage.cpu:.0f}",
+            mode = json.loads((bench.scratch / f"auto-free-{table}/status.json").read_text())["best_tree"]
+            at_mode = splits_of(mode) & splits_of(bench.data(table, "tree.nwk").read_text())
+            yield [table, chosen_model(summary), how_far(usage, summary), f"{usage.cpu:.0f}", len(at_mode),
                    shared_splits(bench, table, f"auto-free-{table}")]
 
-    header = ["Table", "Chosen", "How far it got", "CPU seconds", "Splits shared with the published tree"]
+    header = ["Table", "Chosen", "How far it got", "CPU seconds", "Published splits at the mode", "In the summary tree"]
     print_table("--auto with a free topology", header, rows())

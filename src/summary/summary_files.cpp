@@ -56,9 +56,12 @@ void write_trees(const RunFolder& folder, const Summary& summary) {
             tree_file_text(summary, summary.majority, "MAJORITY",
                            "The splits that more than half of the samples hold; lengths are means."));
     } else if (summary.best.tree.size() > 0) {
+        const std::string what = summary.status.robustness.chosen() != nullptr
+                                     ? "The tree at the chosen model's mode."
+                                     : "The best tree of the warm-up.";
         replace_file(folder.summary_tree(),
                      tree_file_text(summary, summary.best, "WARM_UP_NO_POSTERIOR",
-                                    "The best tree of the warm-up. It is no posterior, and has no support."));
+                                    what + " It is no posterior, and has no support."));
     }
 }
 
