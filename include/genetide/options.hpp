@@ -21,10 +21,13 @@ struct ModelOptions {
     std::string wgd{};                 ///< A file.
     bool annotation_error = false;
     bool error_by_genome = false;
+    bool undated = false;  ///< The tree's lengths are no times, although its tips are of one age.
 };
 
-/// The default where parameters are estimated rather than given.
-inline ModelOptions inference_model() { return {.family_rates = "gamma:4", .branch_rates = ""}; }
+/// The default where parameters are estimated rather than given. With both kinds of variation left empty, the
+/// table chooses them and the root, and the inputs show whether the tree is dated and the table one of
+/// presence. With either set, the other is gamma:4 or same, and an empty process is full.
+inline ModelOptions inference_model() { return {.process = "", .family_rates = "", .branch_rates = ""}; }
 
 /// A model with all its parameters, as `genetide loglik` takes it. Rates are per unit of the tree's length.
 struct GivenRates {

@@ -7,7 +7,7 @@
 
 namespace genetide {
 
-/// The mean square of one of the summed quantities. All but the genes are 0 or 1.
+/// The mean square of one of the summed quantities. All but the genes are 0 or 1, or are taken for that.
 inline double mean_square(const Expectations& values, int which) {
     return values[which == quantity::genes ? quantity::squared_genes : which];
 }

@@ -137,12 +137,17 @@ private:
                 add(change_between(n, n + 1), n + 1, size);
                 add(quantity::contraction, 1, n);
                 if (n > 0) add(quantity::loss, 0, 1);
+                Number fewer(0);  // Summed over m, those with at most m genes count each gene removed once.
+                for (std::size_t m = 0; m < n; ++m) {
+                    if (m < size) fewer = fewer + row[m] * foot[tally][m];
+                    changes[quantity::removed] = changes[quantity::removed] + weight * fewer;
+                }
             }
         });
         const auto in_units = [&](Number value) { return std::exp(log_of(value) - log_unit); };
         if (slot != plan_.root()) {
-            for (const ChangeKind& kind : change_kinds)
-                sums[kind.quantity] = in_units(changes[kind.quantity]);
+            for (int kind = quantity::gain; kind < quantity::summed; ++kind)
+                sums[kind] = in_units(changes[kind]);
         }
         Line joint(size);
         for (int tally = 0; tally < event_.tallies; ++tally) add_products(joint, outside[tally], foot[tally]);

@@ -16,29 +16,40 @@ NLOHMANN_JSON_SERIALIZE_ENUM(RootSource, {{RootSource::assumed, "assumed"},
                                           {RootSource::inferred, "inferred"},
                                           {RootSource::user_tree, "user_tree"},
                                           {RootSource::outgroup, "outgroup"}})
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MeanAndInterval, mean, low, high)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Extent, low, high)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChangeTotal, all, in_table, expected, listed, in_table_95)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(NodeResult, name, support, samples, genes, families, genes_in_table,
-                                   families_in_table, gains, losses, expansions, contractions,
-                                   duplication_factor, loss_factor, transfer_factor, unusual,
-                                   genes_in_table_95, families_in_table_95, genes_by_model, share_from_tree)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyResult, name, annotations, genes, genomes, root_mean, root_present,
-                                   gains, losses, expansions, contractions, duplication, loss, transfer,
-                                   relative_rate, group, p_fast, p_slow, p_fit, unusual)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PredictiveBin, label, observed, simulated)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PredictiveCheck, name, title, bin_label, value_label, bins, p_value, fits,
-                                   sentence, misfit, by_chance, tolerable, size, named)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChangeListing, min_probability, count, false_discovery_rate)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SignificantChange, family, node, before, after, p_value, q_value)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyHistory, family, genes)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Enrichment, node, is_expansion, term, description, families, changed,
-                                   with_term, expected, p_value, q_value)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Wgd, node, copies, age, retention)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AncestryResults, nodes, root_source, outgroup, root_note, notes, samples,
-                                   listing, annotation_names, families, unusual_below, simulated_tables,
-                                   checks, has_tests, significant, histories, terms_note, enriched, wgds,
-                                   averages_trees)
+// Files of earlier releases lack the later fields, which then keep their defaults.
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(MeanAndInterval, mean, low, high)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Extent, low, high)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ChangeTotal, all, in_table, expected, listed, in_table_95,
+                                                range)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(NodeResult, name, support, samples, genes, families,
+                                                genes_in_table, families_in_table, gains, losses, expansions,
+                                                contractions, duplication_factor, loss_factor,
+                                                transfer_factor, unusual, genes_in_table_95,
+                                                families_in_table_95, genes_by_model, share_from_tree,
+                                                genes_range, families_range)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FamilyResult, name, annotations, genes, genomes, root_mean,
+                                                root_present, gains, losses, expansions, contractions,
+                                                duplication, loss, transfer, relative_rate, group, p_fast,
+                                                p_slow, p_fit, unusual)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PredictiveBin, label, observed, simulated)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PredictiveCheck, name, title, bin_label, value_label, bins,
+                                                p_value, fits, sentence, misfit, by_chance, tolerable, size,
+                                                named, effect)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ChangeListing, min_probability, count, false_discovery_rate)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(SignificantChange, family, node, before, after, p_value,
+                                                q_value)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FamilyHistory, family, genes)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Enrichment, node, is_expansion, term, description, families,
+                                                changed, with_term, expected, p_value, q_value)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Wgd, node, copies, age, retention)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Turnover, gained_per_gene, lost_per_gene, gained_per_genome,
+                                                lost_per_genome)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(AncestryResults, nodes, root_source, outgroup, root_note,
+                                                notes, samples, listing, annotation_names, families,
+                                                unusual_below, simulated_tables, checks, has_tests,
+                                                significant, histories, terms_note, enriched, wgds,
+                                                averages_trees, is_preliminary, was_rushed, made_from,
+                                                turnover, fdr)
 
 namespace {
 
@@ -55,22 +66,6 @@ void restore_missing_numbers(nlohmann::json& document) {
         if (!value.is_structured()) continue;
         for (nlohmann::json& part : value) pending.push_back(&part);
     }
-}
-
-/// Files of earlier releases lack the later fields, which then have no value.
-template <class Part>
-void add_later_fields(nlohmann::json& parts) {
-    for (nlohmann::json& stored : parts) {
-        nlohmann::json whole = Part();
-        whole.merge_patch(stored);
-        stored = std::move(whole);
-    }
-}
-
-std::string count_in_words(const MeanAndInterval& count) {
-    if (std::isnan(count.low)) return fmt::format("{:.6g}", std::round(count.mean));
-    return fmt::format("{:.6g} (95% interval {:.6g} to {:.6g})", std::round(count.mean),
-                       std::round(count.low), std::round(count.high));
 }
 
 Tree stored_tree(const nlohmann::json& stored) {
@@ -139,6 +134,29 @@ void withhold_meaningless_totals(AncestryResults& results) {
         results.notes.push_back(note);
 }
 
+std::string count_in_words(const MeanAndInterval& count) {
+    if (std::isnan(count.low)) return fmt::format("{:.6g}", std::round(count.mean));
+    return fmt::format("{:.6g} ({:.6g} to {:.6g})", std::round(count.mean), std::round(count.low),
+                       std::round(count.high));
+}
+
+std::vector<std::string> turnover_in_words(const AncestryResults& results) {
+    const auto sentence = [](const char* unit, const MeanAndInterval& gained, const MeanAndInterval& lost) {
+        const auto rate = [](const MeanAndInterval& each) {
+            const int decimals =
+                each.mean > 0 ? std::max(0, 2 - static_cast<int>(std::floor(std::log10(each.mean)))) : 0;
+            return fmt::format("{1:.{0}f} ({2:.{0}f} to {3:.{0}f})", std::min(decimals, 14), each.mean,
+                               each.low, each.high);
+        };
+        return fmt::format("Genes per {} and unit of time: {} gained, {} lost.", unit, rate(gained),
+                           rate(lost));
+    };
+    const Turnover& all = results.turnover;
+    if (std::isnan(all.gained_per_gene.mean)) return {};
+    return {sentence("gene", all.gained_per_gene, all.lost_per_gene),
+            sentence("genome", all.gained_per_genome, all.lost_per_genome)};
+}
+
 std::string root_size_in_words(const AncestryResults& results) {
     const NodeResult& root = results.nodes[results.tree.root];
     return fmt::format(
@@ -152,9 +170,9 @@ std::string root_size_in_words(const AncestryResults& results) {
 std::string significance_in_words(const AncestryResults& results) {
     if (!results.has_tests) return "No change was tested for significance.";
     const auto expansions = std::ranges::count_if(results.significant, &SignificantChange::is_expansion);
-    std::string text = fmt::format("Significant at q = {}: {} and {}.", significant_q_value,
-                                   counted(expansions, "expansion"),
-                                   counted(results.significant.size() - expansions, "contraction"));
+    std::string text =
+        fmt::format("Significant at q = {}: {} and {}.", results.fdr, counted(expansions, "expansion"),
+                    counted(results.significant.size() - expansions, "contraction"));
     if (!results.terms_note.empty())
         text += fmt::format(" Enriched among them: {}, counted by branch.",
                             counted(results.enriched.size(), "term"));
@@ -181,10 +199,6 @@ std::optional<AncestryResults> read_ancestry(const std::filesystem::path& folder
         nlohmann::json document = nlohmann::json::parse(text);
         if (document.at("version") != ancestry_version) throw std::range_error("it is of another version");
         restore_missing_numbers(document);
-        const nlohmann::json later = AncestryResults();
-        for (const auto& [key, value] : later.items()) document.emplace(key, value);
-        add_later_fields<NodeResult>(document.at("nodes"));
-        add_later_fields<PredictiveCheck>(document.at("checks"));
         auto results = document.get<AncestryResults>();
         results.tree = stored_tree(document.at("tree"));
         const bool annotated = std::ranges::all_of(results.families, [&](const FamilyResult& family) {

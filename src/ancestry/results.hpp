@@ -2,6 +2,7 @@
 // and exist only as files.
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 #include <limits>
 #include <optional>
@@ -29,15 +30,22 @@ struct Extent {
     double high = no_value;
 };
 
+/// Results of earlier releases have only the posterior's interval.
+inline MeanAndInterval with_range(double mean, const Extent& range, const Extent& interval) {
+    const Extent& ends = std::isnan(range.low) ? interval : range;
+    return {mean, ends.low, ends.high};
+}
+
 /// The number of families with one kind of change on one branch.
 struct ChangeTotal {
     MeanAndInterval all;         ///< Also of families that are in no table.
     double in_table = no_value;  ///< The mean among the table's families.
     double expected = no_value;  ///< What the model predicts for `in_table`.
     int listed = 0;              ///< Those that pass the listing rule.
-    Extent in_table_95{};
+    Extent in_table_95{};        ///< The posterior's interval.
+    Extent range{};              ///< The 95% range that also allows for a wrong model.
 
-    [[nodiscard]] MeanAndInterval of_table() const { return {in_table, in_table_95.low, in_table_95.high}; }
+    [[nodiscard]] MeanAndInterval of_table() const { return with_range(in_table, range, in_table_95); }
 };
 
 /// A node, and the branch above it. The root has no changes and no factors.
@@ -60,20 +68,22 @@ struct NodeResult {
     MeanAndInterval duplication_factor;
     MeanAndInterval loss_factor;
     MeanAndInterval transfer_factor;
-    std::string unusual;  ///< Empty, or words such as "many gains, high transfer".
+    std::string unusual;  ///< Empty, or how far the genome surely grew or shrank on the branch.
 
     Extent genes_in_table_95{};
     Extent families_in_table_95{};
-    Extent genes_by_model{};  ///< Of genes_in_table, over the better models of --auto.
+    Extent genes_by_model{};  ///< Of genes_in_table, over the better models of the choice.
+    Extent genes_range{};
+    Extent families_range{};
     /// With a sample of trees: the share of the variance of genes_in_table that is among the trees that hold
     /// the clade.
     double share_from_tree = no_value;
 
     [[nodiscard]] MeanAndInterval genes_of_table() const {
-        return {genes_in_table, genes_in_table_95.low, genes_in_table_95.high};
+        return with_range(genes_in_table, genes_range, genes_in_table_95);
     }
     [[nodiscard]] MeanAndInterval families_of_table() const {
-        return {families_in_table, families_in_table_95.low, families_in_table_95.high};
+        return with_range(families_in_table, families_range, families_in_table_95);
     }
 };
 
@@ -129,6 +139,10 @@ struct PredictiveCheck {
     double tolerable = no_value;       ///< Up to here a misfit is small, however significant.
     std::string size{};                ///< The first two in words.
     std::vector<std::string> named{};  ///< The pairs that share far too many families, each in words.
+    std::string effect{};              ///< What a misfit means for the results, as a clause.
+
+    /// Whether it is too far off to be passed over.
+    [[nodiscard]] bool matters() const { return !fits && !(misfit <= tolerable && named.empty()); }
 };
 
 enum class RootSource { inferred, user_tree, outgroup, assumed };
@@ -178,6 +192,15 @@ struct Enrichment {
     double q_value = 1;
 };
 
+/// The net changes of the table's families between the ends of branches, summed over a dated tree, per unit
+/// of time. Per gene, each branch's time counts as often as there are genes at its top.
+struct Turnover {
+    MeanAndInterval gained_per_gene;
+    MeanAndInterval lost_per_gene;
+    MeanAndInterval gained_per_genome;
+    MeanAndInterval lost_per_genome;
+};
+
 struct AncestryResults {
     Tree tree;                      ///< Rooted. Leaf i is genome i.
     std::vector<NodeResult> nodes;  ///< Per node of `tree`.
@@ -186,12 +209,17 @@ struct AncestryResults {
     std::string root_note;              ///< Where the root came from and what depends on it, in sentences.
     std::vector<std::string> notes;     ///< Other things that the reader should know, a sentence or two each.
     int samples = 0;                    ///< Posterior samples averaged; 1 at given rates.
+    bool is_preliminary = false;        ///< They are of a mode that stands in for the samples.
+    bool was_rushed = false;            ///< Time was too short for all of the work.
+    std::string made_from;  ///< The samples and options of a job, to tell when the results are out of date.
+    Turnover turnover;      ///< Without values unless the tree is dated.
     ChangeListing listing;
 
     std::vector<std::string> annotation_names;
     std::vector<FamilyResult> families;  ///< In the table's order.
     double unusual_below = 0.005;        ///< The p-value that marks a family.
 
+    double fdr = significant_q_value;
     bool has_tests = false;                      ///< Whether changes were tested.
     std::vector<SignificantChange> significant;  ///< The surest first.
     std::vector<FamilyHistory> histories;  ///< Of their families, or if they are very many of the first.
@@ -218,6 +246,12 @@ void withhold_meaningless_totals(AncestryResults& results);
 
 /// The root's size in sentences: in the table's families, and then extrapolated to all.
 std::string root_size_in_words(const AncestryResults& results);
+
+/// Such as "1300 (1100 to 1500)".
+std::string count_in_words(const MeanAndInterval& count);
+
+/// A sentence for the rates per gene and one for those per genome. None unless the tree is dated.
+std::vector<std::string> turnover_in_words(const AncestryResults& results);
 
 /// How many changes and terms are significant, in sentences.
 std::string significance_in_words(const AncestryResults& results);

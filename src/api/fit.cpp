@@ -36,8 +36,7 @@ FitSummary fit(const Dataset& data, const std::filesystem::path& folder, const F
     require_in_range("--search-effort", settings.search_effort, 0, 1e6);
     FitArguments arguments;
     arguments.problem = problem_of(data.content(), settings);
-    arguments.problem.search_effort = settings.search_effort.value_or(arguments.problem.search_effort);
-    arguments.gives_effort = settings.search_effort.has_value();
+    arguments.problem.search_effort = settings.search_effort;
     arguments.out = folder.string();
     arguments.by = settings.by;
     arguments.replicates = settings.bootstrap;

@@ -54,23 +54,22 @@ RunSummary sample_posterior(const Dataset& data, const std::filesystem::path& fo
     if (!settings.tree_sample.empty() && !data.content().tree_file.empty())
         throw InputError("--tree-sample needs a dataset without a tree");
     ProblemOptions problem = problem_of(data.content(), settings);
+    problem.may_choose = true;
     problem.is_auto = settings.choose_model;
+    problem.runs = settings.runs;
     problem.prior_only = settings.prior_only;
     problem.tree_sample.assign(settings.tree_sample.begin(), settings.tree_sample.end());
     problem.burn_in = settings.burn_in;
     problem.constraint = settings.constraint;
     problem.free_below = settings.free_below;
     const WholeJobOptions options = job_options(settings);
-    if (settings.resume) problem.resumed_folder = folder.string();
+    if (settings.resume) problem.resumed = job_to_resume(RunFolder(folder));
     StoredJob job = load_problem(problem, data.content().inputs);
     const FolderClaim claim(RunFolder(folder), if_used(settings.resume, settings.force),
                             problem.input_files());
-    complete_spec(job.spec, {settings.seed, settings.runs, {}}, claim);
-    WholeJobResult whole;
-    with_threads(settings.threads, [&] { whole = run_whole_job(std::move(job), claim, options); });
-    RunSummary result = public_summary(whole.summary);
-    for (const std::string& note : whole.notes) result.text += note + '\n';
-    return result;
+    Summary summary;
+    with_threads(settings.threads, [&] { summary = run_whole_job(std::move(job), claim, options); });
+    return public_summary(summary);
 }
 
 RunSummary read_run_summary(const std::filesystem::path& folder) {

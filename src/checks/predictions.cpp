@@ -63,7 +63,7 @@ public:
         } catch (const InputError& error) {
             result.failure = error.what();
         } catch (const Cancelled&) {
-            result.failure = "there was no time for it";
+            result.failure = no_time_to_simulate;
         }
         return result;
     }

@@ -20,6 +20,8 @@ struct PredictedChanges {
     std::array<double, quantity::summed> sums{};
 };
 
+constexpr const char* no_time_to_simulate = "there was no time for it";
+
 struct Predictions {
     int tables = 0;
     std::string failure;  ///< Why there are none, or fewer than planned.

@@ -129,15 +129,14 @@ std::vector<Suspect> suspects_of(const Rows& rows) {
 }
 
 /// The highest p-value that is significant, or 0.
-double significant_p_value(const std::vector<Suspect>& suspects, double tests) {
+double significant_p_value(const std::vector<Suspect>& suspects, double tests, double fdr) {
     std::vector<double> all;
     for (const Suspect& each : suspects) {
         for (const double p_value : each.p_values) all.insert(all.end(), each.families, p_value);
     }
     const std::vector<double> q = q_values(all, tests);
     double highest = 0;
-    for (std::size_t i = 0; i < all.size(); ++i)
-        highest = std::max(highest, q[i] <= significant_q_value ? all[i] : 0);
+    for (std::size_t i = 0; i < all.size(); ++i) highest = std::max(highest, q[i] <= fdr ? all[i] : 0);
     return highest;
 }
 
@@ -200,7 +199,7 @@ void find_significant_changes(const Model& model, const Table& table, const Tabl
                 each.taken.size() < most_jumps_in_family)
                 each.p_values.push_back(null.p_value(each.factor));
         }
-        const double highest = significant_p_value(suspects, tests);
+        const double highest = significant_p_value(suspects, tests, results.fdr);
         for (Suspect& each : suspects) {
             if (each.p_values.size() == each.taken.size() || each.p_values.back() > highest) continue;
             each.taken.push_back(each.best);

@@ -25,22 +25,23 @@ struct CheckKind {
     const char* value_label;
     const char* worst_bin;  ///< Takes the observed number and the bin's label.
     const char* meaning;
+    const char* effect;
     /// Whether the bins divide the families. The misfit is then the total variation distance, and else the
     /// root mean square of the relative errors.
     bool divides_families = false;
 };
 
-constexpr CheckKind family_size_check{
-    &TableShape::by_size,
-    "family_size",
-    "Family sizes",
-    "Genes in the family",
-    "Families",
-    "the table has {} families of size {}",
-    "families differ in duplication or transfer more than the model allows (--auto tries richer ones), or "
-    "the table was filtered in another way than --min-genes says; the ancestral copy numbers of large "
-    "families are then the least reliable",
-    true};
+constexpr CheckKind family_size_check{&TableShape::by_size,
+                                      "family_size",
+                                      "Family sizes",
+                                      "Genes in the family",
+                                      "Families",
+                                      "the table has {} families of size {}",
+                                      "families differ in duplication or transfer more than the model "
+                                      "allows, or the table was filtered in another way "
+                                      "than --min-genes says",
+                                      "the ancestral copy numbers of large families are less reliable",
+                                      true};
 constexpr CheckKind genomes_per_family_check{
     &TableShape::by_genomes,
     "genomes_per_family",
@@ -48,32 +49,29 @@ constexpr CheckKind genomes_per_family_check{
     "Genomes that have the family",
     "Families",
     "the table has {} families that are in {} of the genomes",
-    "the model has the wrong mix of core and mobile families (--auto tries richer ones), or genomes are "
-    "incomplete (see --completeness); a family that is in few genomes may then be traced too far back, or "
-    "not "
-    "far enough",
+    "the model has the wrong mix of core and mobile families, or genomes are incomplete (see --completeness)",
+    "a family that is in few genomes may be traced too far back, or not far enough",
     true};
-constexpr CheckKind genome_size_check{
-    &TableShape::genome_size,
-    "genome_size",
-    "Genome sizes",
-    "Genome",
-    "Genes",
-    "the table has {} genes in {}",
-    "lineages grew or shrank in a way that the model does not allow (--auto tries richer ones), or genomes "
-    "are "
-    "incomplete (see --completeness); ancestral genome sizes are then pulled towards the average"};
+constexpr CheckKind genome_size_check{&TableShape::genome_size,
+                                      "genome_size",
+                                      "Genome sizes",
+                                      "Genome",
+                                      "Genes",
+                                      "the table has {} genes in {}",
+                                      "lineages grew or shrank in a way that the model does not allow, or "
+                                      "genomes are incomplete (see --completeness)",
+                                      "ancestral genome sizes are pulled towards the average"};
 
-constexpr CheckKind shared_families_check{
-    &TableShape::shared,
-    "shared_families",
-    "Families shared by pairs of genomes",
-    "Pair of genomes",
-    "Families in both",
-    "the table has {} families in both of {}",
-    "unrelated genomes gain or lose the same families, as those with one way of life do, or that the tree is "
-    "wrong; an inferred tree then draws such genomes together, and their ancestors get the families that "
-    "they share"};
+constexpr CheckKind shared_families_check{&TableShape::shared,
+                                          "shared_families",
+                                          "Families shared by pairs of genomes",
+                                          "Pair of genomes",
+                                          "Families in both",
+                                          "the table has {} families in both of {}",
+                                          "unrelated genomes gain or lose the same families, as those with "
+                                          "one way of life do, or that the tree is wrong",
+                                          "the ancestors of such genomes get the families that they share, "
+                                          "and an inferred tree draws them together"};
 
 std::size_t bin_of(const std::vector<std::int64_t>& starts, std::int64_t value) {
     return std::ranges::upper_bound(starts, value) - starts.begin() - 1;
@@ -127,6 +125,7 @@ void measure(const CheckKind& kind, const TableShape& observed, std::span<const 
         std::ranges::count_if(simulated, [&](const auto& shape) { return distance(shape) >= far; });
     check.p_value = static_cast<double>(1 + as_far) / (tables + 1);
     check.fits = check.p_value > misfit_below;
+    check.effect = kind.effect;
 
     std::vector<double> misfits;
     for (const TableShape& shape : simulated) misfits.push_back(misfit_of(kind, shape.*kind.feature, means));
@@ -159,10 +158,11 @@ std::string check_sentence(const CheckKind& kind, const PredictiveCheck& check) 
         check.bins, {}, [](const PredictiveBin& bin) { return root_gap(bin.observed, bin.simulated.mean); });
     return fmt::format(
         "The model does not reproduce this (p = {:.2g}): {}. At worst {}, where it expects {:.0f} ({:.0f} to "
-        "{:.0f}). Such a misfit means that {}.",
+        "{:.0f}). Such a misfit means that {}. {}.",
         check.p_value, check.size,
         fmt::format(fmt::runtime(kind.worst_bin), std::llround(worst.observed), worst.label),
-        worst.simulated.mean, worst.simulated.low, worst.simulated.high, kind.meaning);
+        worst.simulated.mean, worst.simulated.low, worst.simulated.high, kind.meaning,
+        check.matters() ? "For the results, " + check.effect : "It is too small to matter");
 }
 
 PredictiveCheck make_check(const CheckKind& kind, const std::vector<std::string>& labels,

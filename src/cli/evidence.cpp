@@ -20,13 +20,12 @@ struct EvidenceOptions {
     JobControls controls;
     std::vector<std::string> results;
     std::string out;
-    std::optional<int> runs;
     std::optional<std::string> max_time;
     bool resume = false;
     bool force = false;
 };
 
-void estimate_into_folder(const Console& console, const EvidenceOptions& options, bool gives_effort) {
+void estimate_into_folder(const Console& console, EvidenceOptions options) {
     if (!options.results.empty())
         throw InputError(
             "--out is for one table; results are compared without it, as `genetide evidence DIR DIR`");
@@ -34,11 +33,8 @@ void estimate_into_folder(const Console& console, const EvidenceOptions& options
     TaskCheckpoint checkpoint(std::filesystem::path(options.out) / "evidence.checkpoint",
                               if_used(options.resume, options.force),
                               std::filesystem::exists(evidence_file(options.out)));
-    StoredJob job = load_problem(options.problem);
-    const JobSpec fallback = checkpoint.resumed() ? checkpoint.resumed()->spec : job.spec;
-    job.spec.seed = options.problem.seed.value_or(fallback.seed);
-    job.spec.runs = options.runs.value_or(fallback.runs);
-    if (!gives_effort) job.spec.search_effort = fallback.search_effort;
+    options.problem.resumed = checkpoint.resumed();
+    const StoredJob job = load_problem(options.problem);
     checkpoint.begin(job);
     std::error_code error;
     std::filesystem::create_directories(options.out, error);
@@ -75,7 +71,7 @@ void evidence_main(CommandLine& line) {
     line.add("--max-time", options.max_time,
              "End within this time, such as 90, 30m or 12h, with a checkpoint")
         .value_name("SECONDS");
-    line.add("--runs", options.runs, "Independent runs (default 2)").range(1, 1000);
+    line.add("--runs", options.problem.runs, "Independent runs (default 2)").range(1, 1000);
     line.add("--resume", options.resume, "Continue the estimate in DIR, or start it if there is none");
     line.add("--force", options.force, "Replace the result in DIR");
     add_problem_options(line, options.problem);
@@ -84,8 +80,7 @@ void evidence_main(CommandLine& line) {
     options.controls.command = line.text();
     if (options.max_time)
         options.controls.deadline = later(start, parse_duration("--max-time", *options.max_time));
-    if (line.given("--out"))
-        return estimate_into_folder(line.console(), options, line.given("--search-effort"));
+    if (line.given("--out")) return estimate_into_folder(line.console(), options);
     if (options.results.empty())
         throw InputError("give --out DIR for the evidence of a table, or two results or more to compare");
     options.results.insert(options.results.begin(), options.problem.input.counts);

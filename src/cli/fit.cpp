@@ -13,6 +13,9 @@ void add_fit_options(CommandLine& line, FitArguments& arguments, std::optional<s
         .required()
         .value_name("DIR")
         .common("The folder for the results");
+    line.add("--auto", arguments.problem.is_auto,
+             "Choose the model on held-out families: the default, unless --family-rates or --branch-rates is "
+             "given");
     line.add("--resume", arguments.resume, "Continue the fit in DIR, or start it if there is none");
     line.add("--force", arguments.force, "Replace the fit in DIR");
     line.add("--bootstrap", arguments.replicates,
@@ -39,7 +42,6 @@ void fit_main(CommandLine& line) {
     add_fit_options(line, arguments, max_time);
     line.parse();
     if (max_time) arguments.deadline = later(start, parse_duration("--max-time", *max_time));
-    arguments.gives_effort = line.given("--search-effort");
     arguments.command = line.text();
     const Console& console = line.console();
     arguments.on_start = console.catch_interruptions;

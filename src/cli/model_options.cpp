@@ -10,7 +10,9 @@ void add_model_options(CommandLine& line, ModelOptions& options) {
         .value_name("NAME");
     line.add("--family-rates", options.family_rates,
              "Variation among families: same, gamma:K, groups:K or lognormal:K (default " +
-                 options.family_rates + ")")
+                 (options.family_rates.empty() ? "for run and fit: chosen from the table"
+                                               : options.family_rates) +
+                 ")")
         .value_name("KIND");
     line.add("--branch-rates", options.branch_rates,
              "Variation among branches" +
@@ -27,9 +29,10 @@ void add_model_options(CommandLine& line, ModelOptions& options) {
              "their rates")
         .value_name("FILE");
     line.add("--root", options.root,
-             "Genes at the root: equilibrium, poisson, negative-binomial or heavy-tailed (default: "
-             "equilibrium where there "
-             "is transfer and no branch variation, else negative-binomial)")
+             "Genes at the root: equilibrium, poisson, negative-binomial, heavy-tailed or stem (default: "
+             "chosen with the "
+             "model; for a named one, equilibrium where there is transfer and no branch variation, else "
+             "negative-binomial)")
         .value_name("NAME");
     line.add("--dated", options.dated, "The lengths of --tree are times, and fixed")
         .common("The tree's lengths are times");

@@ -165,9 +165,21 @@ std::string CommandLine::first_given_under(const std::string& heading) const {
     return "";
 }
 
-std::string CommandLine::text() const {
+std::string CommandLine::text(const std::vector<std::string>& without,
+                              const std::vector<std::string>& with) const {
+    std::vector<std::string> words;
+    for (std::size_t i = 1; i < words_.size(); ++i) {
+        if (std::ranges::count(without, words_[i].substr(0, words_[i].find('='))) == 0) {
+            words.push_back(words_[i]);
+        } else if (std::ranges::any_of(options_, [&](const Option& each) {
+                       return each.about_.name == words_[i] && !each.about_.value.empty();
+                   })) {
+            ++i;
+        }
+    }
+    words.insert(std::ranges::find(words, "--"), with.begin(), with.end());
     std::string line = "genetide";
-    for (std::size_t i = 1; i < words_.size(); ++i) line += " " + shell_word(words_[i]);
+    for (const std::string& word : words) line += " " + shell_word(word);
     return line;
 }
 

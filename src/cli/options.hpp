@@ -145,8 +145,9 @@ public:
     [[nodiscard]] bool given(const std::string& name) const;
     /// Likewise the first option under a heading that starts so, or nothing.
     [[nodiscard]] std::string first_given_under(const std::string& heading) const;
-    /// The whole line, quoted for a shell.
-    [[nodiscard]] std::string text() const;
+    /// The whole line, quoted for a shell: `without` some options and their values, and `with` further words.
+    [[nodiscard]] std::string text(const std::vector<std::string>& without = {},
+                                   const std::vector<std::string>& with = {}) const;
 
 private:
     Option& declare(const std::string& name, const std::string& help);

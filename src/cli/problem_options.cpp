@@ -26,6 +26,8 @@ void add_problem_options(CommandLine& line, ProblemOptions& options) {
         .range(0, 1e6);
     add_model_options(line, options.model);
     line.group("Model");
+    line.add("--undated", options.model.undated,
+             "The lengths of --tree are no times, although its tips are of one age");
     line.add("--priors", options.priors, "A TOML file, or a preset: default, prokaryotes or eukaryotes")
         .value_name("FILE|NAME");
     line.group(before);

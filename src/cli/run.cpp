@@ -11,7 +11,7 @@
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "job/whole_job.hpp"
-#include "summary/wording.hpp"
+#include "summary/verdict_text.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -20,7 +20,6 @@ struct RunOptions {
     ProblemOptions problem;
     WholeJobOptions job;
     std::string out;
-    std::optional<int> runs;
     std::optional<std::string> max_time;
     bool resume = false;
     bool force = false;
@@ -33,12 +32,10 @@ void add_run_options(CommandLine& line, RunOptions& options) {
         .value_name("DIR")
         .common("The folder for traces and results");
     line.add("--auto", options.problem.is_auto,
-             "The recommended analysis: choose the variation among families and branches on held-out "
-             "families, and "
-             "with a free topology measure stability")
-        .common("Choose the model from the table (recommended)");
+             "Choose the model on held-out families: the default, unless --family-rates or --branch-rates is "
+             "given");
     line.add("--stability", options.job.stability,
-             "Give each split its share among so many resampled tables (default 0; with --auto 50)")
+             "Give each split its share among so many resampled tables (default 50, and 0 for a named model)")
         .range(0, 100'000);
     line.add("--samples", options.job.controls.samples,
              "Record exactly so many per run (default: go on until converged)")
@@ -47,7 +44,7 @@ void add_run_options(CommandLine& line, RunOptions& options) {
              "End within this time, such as 90, 30m or 12h, with a checkpoint and summaries")
         .value_name("SECONDS")
         .common("End in time, such as 30m or 12h");
-    line.add("--runs", options.runs, "Independent runs (default 2)").range(1, 1000);
+    line.add("--runs", options.problem.runs, "Independent runs (default 2)").range(1, 1000);
     line.add("--resume", options.resume, "Continue the job in DIR, or start it if there is none")
         .common("Continue the job in DIR");
     line.add("--force", options.force, "Replace the job in DIR");
@@ -75,22 +72,18 @@ void run_main(CommandLine& line) {
     add_run_options(line, options);
     line.parse();
     const Console& console = line.console();
-    if (options.problem.is_auto && line.given("--family-rates"))
-        throw InputError("--auto chooses --family-rates and --branch-rates; give neither with it");
+    options.problem.may_choose = true;
     options.job.root = options.problem.model.root;
     options.problem.outgroup = options.job.ancestry.outgroup;
     const IfUsed use = if_used(options.resume, options.force);
     JobControls& controls = options.job.controls;
     if (options.max_time) controls.deadline = later(start, parse_duration("--max-time", *options.max_time));
 
-    if (options.resume) options.problem.resumed_folder = options.out;
+    if (options.resume) options.problem.resumed = job_to_resume(RunFolder(options.out));
     StoredJob job = load_problem(options.problem);
     std::vector<std::string> input_files = options.problem.input_files();
     input_files.push_back(options.job.ancestry.terms);
     const FolderClaim claim(RunFolder(options.out), use, input_files);
-    Restated given{options.problem.seed, options.runs, {}};
-    if (line.given("--search-effort")) given.search_effort = options.problem.search_effort;
-    complete_spec(job.spec, given, claim);
     console.announce({fmt::format("{} {} with seed {}.", claim.resumes() ? "Resuming" : "Starting",
                                   counted(job.spec.runs, "run"), job.spec.seed)});
 
@@ -111,24 +104,33 @@ void run_main(CommandLine& line) {
         display.clear();
         console.announce({news});
     };
-    WholeJobResult result;
-    with_threads(threads, [&] { result = run_whole_job(std::move(job), claim, options.job); });
+    Summary summary;
+    with_threads(threads, [&] { summary = run_whole_job(std::move(job), claim, options.job); });
     display.clear();
     if (pool != nullptr) console.announce({pool->describe_traffic()});
-    console.out << summary_text(result.summary) << std::flush;
-    if (result.ancestry) print_ancestry(console, *result.ancestry);
-    console.announce(result.notes);
-    console.out << "Report: " << claim.folder().report().string() << '\n';
-    if (result.summary.status.ending == Ending::interrupted)
-        throw std::runtime_error("interrupted, with a checkpoint; the same command with --resume goes on");
+    if (summary.ancestry) console.announce(summary.ancestry->notes);
+    console.out << verdict_text(summary) << "\nReport: " << claim.folder().report().string() << '\n';
+    if (const NextStep next = next_step(summary); next == NextStep::resume) {
+        console.out << "Next: " << line.text({"--force", "--resume", "--samples", "--max-time"}, {"--resume"})
+                    << '\n';
+    } else if (next == NextStep::choose_model) {
+        const std::string beside = (claim.folder().path() / "").parent_path().string() + "_chosen";
+        console.out << "Next: "
+                    << line.text({"--force", "--resume", "--samples", "--family-rates", "--branch-rates",
+                                  "--root", "--out"},
+                                 {"--out", beside, "--resume"})
+                    << '\n';
+    }
+    console.out.flush();
+    console.throw_if_interrupted();
 }
 
 }  // namespace
 
 Command run_command() {
-    return {"run", "Sample the posterior until it has converged, then summarise it",
-            "genetide run counts.tsv --auto --out results\n"
-            "genetide run counts.tsv --tree species.nwk --dated --max-time 2h --resume --out results",
+    return {"run", "Choose the model, sample its posterior, and report what the table says",
+            "genetide run counts.tsv --tree species.nwk --out results\n"
+            "genetide run counts.tsv --max-time 2h --resume --out results",
             run_main, true};
 }
 

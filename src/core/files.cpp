@@ -54,6 +54,21 @@ std::string read_file(const std::filesystem::path& path) {
     return std::move(content).str();
 }
 
+void with_partial_folder(const std::filesystem::path& name,
+                         const std::function<void(const std::filesystem::path&)>& work) {
+    const std::filesystem::path partial = fmt::format("{}.{}.partial", name.string(), getpid());
+    std::error_code ignored;
+    try {
+        std::filesystem::create_directory(partial);
+        const FileLock in_use(partial, O_RDONLY, LOCK_EX);
+        work(partial);
+    } catch (...) {
+        std::filesystem::remove_all(partial, ignored);
+        throw;
+    }
+    std::filesystem::remove_all(partial, ignored);
+}
+
 std::string target_of_partial_file(const std::string& name) {
     std::filesystem::path path = name;
     if (path.extension() != ".partial") return "";
@@ -65,7 +80,7 @@ std::string target_of_partial_file(const std::string& name) {
 void remove_unless_being_written(const std::filesystem::path& partial) {
     std::error_code ignored;
     if (!FileLock(partial, O_RDONLY | O_NONBLOCK, LOCK_SH).is_taken())
-        std::filesystem::remove(partial, ignored);
+        std::filesystem::remove_all(partial, ignored);
 }
 
 void sync_to_disk(const std::filesystem::path& path) {
@@ -96,6 +111,8 @@ void replace_file(const std::filesystem::path& path, const std::function<void(st
 }
 
 void replace_file(const std::filesystem::path& path, std::string_view content, Durability durability) {
+    std::error_code absent;
+    if (std::filesystem::file_size(path, absent) == content.size() && read_file(path) == content) return;
     replace_file(
         path, [content](std::ostream& out) { out << content; }, durability);
 }

@@ -18,8 +18,13 @@ enum class Durability { cached, on_disk };
 /// Throws std::runtime_error, naming the file and the cause, and then leaves the old file as it was.
 void replace_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write,
                   Durability durability = Durability::cached);
+/// Leaves alone a file that has this content already.
 void replace_file(const std::filesystem::path& path, std::string_view content,
                   Durability durability = Durability::cached);
+
+/// Lends `work` an empty folder, which counts as a partial file of this name, and removes it afterwards.
+void with_partial_folder(const std::filesystem::path& name,
+                         const std::function<void(const std::filesystem::path&)>& work);
 
 /// If this is the name of a file that replace_file is filling, or was when its process was killed: the name
 /// that it was to get. Otherwise empty.

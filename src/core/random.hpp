@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <string_view>
 
 namespace genetide {
 
@@ -14,6 +15,12 @@ constexpr std::uint64_t mix_bits(std::uint64_t x) {
     x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
     x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
     return x ^ (x >> 31U);
+}
+
+/// Goes on from `hash` (FNV-1a).
+constexpr std::uint64_t hash_bytes(std::uint64_t hash, std::string_view bytes) {
+    for (const unsigned char byte : bytes) hash = (hash ^ byte) * 0x100000001b3U;
+    return hash;
 }
 
 /// A random stream keyed by a seed and a stream number, the same on every platform. The generator is

@@ -35,12 +35,26 @@ Ensemble::Ensemble(const Table& table, const JobSpec& spec, std::function<bool()
     }
     const double power = spec.prior_only ? 0 : 1;
     const DensityOptions options{power, power, share.team, std::move(should_abort)};
+    // Latent classes can share out the families in many ways, and no chain crosses between them. Which of
+    // these a job samples must not depend on its seed, so on a given tree the searches have a seed of their
+    // own.
+    const bool is_repeatable =
+        parameters_.model().has_latent_classes && spec.problem.tree && !spec.prior_only;
     for (int run = 0; run < spec.runs; ++run) {
+        const Random of_search(is_repeatable ? 0 : spec.seed, 2 * static_cast<std::uint64_t>(run) + 1);
         if (run % share.parts == share.part)
             densities_.push_back(std::make_unique<Density>(parameters_, rows_, options));
-        state_.runs.emplace_back(TreeSchedule{spec.seed, run, spec.runs},
-                                 checked_start(spec, parameters_.topologies()), spec.search_effort);
+        state_.runs.emplace_back(
+            TreeSchedule{spec.seed, run, spec.runs},
+            Search(of_search, checked_start(spec, parameters_.topologies()), spec.search_effort));
     }
+}
+
+void Ensemble::start_near(const Point& mode) {
+    if (!parameters_.model().has_latent_classes) return;
+    Random random(0);
+    for (Run& run : state_.runs)
+        run.start_from(&run == state_.runs.data() ? mode : parameters_.with_fresh_classes(mode, random));
 }
 
 void Ensemble::advance(double seconds, const std::function<bool()>& should_pause) {

@@ -47,6 +47,9 @@ public:
     [[nodiscard]] const Columns& columns() const { return columns_; }
     [[nodiscard]] const Rows& rows() const { return rows_; }
     [[nodiscard]] const EnsembleState& state() const { return state_; }
+    /// Before the first step. Where searches are dear, the first run starts from this mode of the same
+    /// problem, and the others from its branches with classes of their own.
+    void start_near(const Point& mode);
     /// `state` must come from an ensemble with the same table and specification.
     void restore(EnsembleState state) { state_ = std::move(state); }
     template <class Archive>

@@ -87,7 +87,9 @@ int MlEstimates::free_parameters(const Tree& tree) const {
     auto branches = std::ranges::count_if(
         all.nodes, [&](int node) { return !problem_.model.dated || tree[node].length > 0; });
     if (problem_.model.unrooted() && tree.leaf_count == 2) --branches;
+    const bool shares_factors = fitted_.sharing_branches(tree)[0] != no_node;
     return static_cast<int>(all.globals + branches * fitted_.per_branch() -
+                            (shares_factors ? std::ssize(fitted_.factors()) : 0) -
                             (has_gauge() ? std::ssize(fitted_.factors()) : 0) -
                             (fitted_.has_lengths() && fitted_.lengths().has_fixed_total() ? 1 : 0));
 }

@@ -135,18 +135,19 @@ double optimise_branches(Density& density, Point& point, const std::vector<int>&
 }
 
 // By conjugate gradients, with the Hessian's products from differences of the gradient.
-Vector response(Density& density, const Point& peak, Vector force) {
+Vector response(Density& density, const Point& peak, Vector force, Preconditioner solve) {
     constexpr int most_steps = 40;
     const Selection all = density.parameters().everything(peak.tree);
-    const Preconditioner solve = rough_solver(density, peak, all);
+    if (!solve) solve = rough_solver(density, peak, all);
     const Vector gradient = density.slope_at(peak).gradient;
     Vector result(gradient.size());
     Vector direction(gradient.size());
     double last_size = 1;
+    const double enough = 1e-3 * dot_product(force, solve(force));
     for (int step = 0; step < most_steps; ++step) {
         const Vector solved = solve(force);
         const double size = dot_product(force, solved);
-        if (!(size > 1e-3)) break;
+        if (!(size > enough)) break;
         for (std::size_t i = 0; i < solved.size(); ++i)
             direction[i] = solved[i] + size / last_size * direction[i];
         last_size = size;

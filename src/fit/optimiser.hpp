@@ -50,7 +50,8 @@ private:
 double optimise_branches(Density& density, Point& point, const std::vector<int>& branches,
                          const OptimiserLimits& limits);
 
-/// How far the peak would move under this further force.
-std::vector<double> response(Density& density, const Point& peak, std::vector<double> force);
+/// How far the peak would move under this further force: the inverse Hessian times it.
+std::vector<double> response(Density& density, const Point& peak, std::vector<double> force,
+                             Preconditioner solve = {});
 
 }  // namespace genetide

@@ -10,20 +10,24 @@ namespace genetide {
 namespace {
 
 /// Runs and simulated tables take lower streams.
-constexpr std::uint64_t fold_stream = std::uint64_t{1} << 41U;
 constexpr std::uint64_t replicate_streams = std::uint64_t{1} << 42U;
 constexpr std::uint64_t search_streams = std::uint64_t{1} << 43U;
 
-std::vector<int> families_of_fold(const FamilyChoice& choice, int families, bool is_inside) {
-    std::vector<int> fold_of(families);
-    Random random(choice.seed, fold_stream);
-    for (int family = 0; family < families; ++family) {
-        fold_of[family] = family % choice.folds;
-        std::swap(fold_of[family], fold_of[random.below(family + 1)]);
-    }
+/// So many families tell models apart, and more would only take longer.
+constexpr int most_families_in_folds = 4000;
+
+/// Families are dealt out in the order of their rows' keys. So the folds are alike, and depend neither on a
+/// seed nor on the order of the table.
+std::vector<int> families_of_fold(const FamilyChoice& choice, const Table& table, bool is_inside) {
+    const Rows rows(table);
+    std::vector<int> order(table.family_count());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](int family) { return rows[rows.of_family()[family]].key; });
+    const std::size_t dealt = std::min(table.family_count(), most_families_in_folds);
     std::vector<int> chosen;
-    for (int family = 0; family < families; ++family) {
-        if ((fold_of[family] == choice.number) == is_inside) chosen.push_back(family);
+    for (std::size_t i = 0; i < dealt; ++i) {
+        if ((static_cast<int>(i) % choice.folds == choice.number) == is_inside)
+            chosen.push_back(order[i * order.size() / dealt]);
     }
     return chosen;
 }
@@ -51,8 +55,9 @@ Model Variation::applied_to(const Model& model) const {
     return Model(std::move(spec), model.observation);
 }
 
-std::vector<int> FamilyChoice::fitted(int families) const {
-    if (kind == Kind::outside_fold) return families_of_fold(*this, families, false);
+std::vector<int> FamilyChoice::fitted(const Table& table) const {
+    if (kind == Kind::outside_fold) return families_of_fold(*this, table, false);
+    const int families = table.family_count();
     std::vector<int> chosen(families);
     std::iota(chosen.begin(), chosen.end(), 0);
     if (kind == Kind::all_but_one) std::erase(chosen, number);
@@ -62,19 +67,18 @@ std::vector<int> FamilyChoice::fitted(int families) const {
     return chosen;
 }
 
-std::vector<int> FamilyChoice::held_out(int families) const {
-    return kind == Kind::outside_fold ? families_of_fold(*this, families, true) : std::vector<int>();
+std::vector<int> FamilyChoice::held_out(const Table& table) const {
+    return kind == Kind::outside_fold ? families_of_fold(*this, table, true) : std::vector<int>();
 }
 
-Refit::Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree,
-             double effort)
+Refit::Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree)
     : stage_(Stage::search),
       variation_(std::move(variation)),
       families_(families),
       fixed_tree_(fixes_tree ? tree : std::nullopt),
       searches_(!fixes_tree),
       random_(families.seed, search_streams + families.number),
-      search_(Random(random_()), std::move(tree), effort) {}
+      search_(Random(random_()), std::move(tree), 0) {}
 
 Refit::Refit(FamilyChoice families, Point peak, bool searches)
     : stage_(Stage::climb),
@@ -82,6 +86,13 @@ Refit::Refit(FamilyChoice families, Point peak, bool searches)
       searches_(searches),
       random_(families.seed, search_streams + families.number),
       climb_(std::move(peak), {}, {}, {0}) {}
+
+Refit Refit::with_all_families() const {
+    Refit all({}, peak_.point, false);
+    all.variation_ = variation_;
+    all.fixed_tree_ = fixed_tree_;
+    return all;
+}
 
 double Refit::weight(const Problem& problem) const {
     const Model model = variation_ ? variation_->applied_to(problem.model) : problem.model;
@@ -135,13 +146,13 @@ void Refit::step(Density& density) {
 void Refit::advance(const Table& table, const Problem& problem, const std::function<bool()>& should_pause,
                     const StopSignal& should_abort) {
     const Parameters space = parameters(table, problem);
-    const Table fitted = select_families(table, families_.fitted(table.family_count()));
+    const Table fitted = select_families(table, families_.fitted(table));
     const Rows rows(fitted);
     Density density(space, rows, {.should_stop = should_abort});
     do {
         step(density);
     } while (!is_done() && !should_pause());
-    const std::vector<int> held_out = families_.held_out(table.family_count());
+    const std::vector<int> held_out = families_.held_out(table);
     if (is_done() && !held_out.empty())
         scores_ = scores_of(select_families(table, held_out), space, peak_.point, should_abort);
 }

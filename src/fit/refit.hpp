@@ -21,6 +21,8 @@ struct Variation {
     std::string branch_rates;
     std::string root;
 
+    bool operator==(const Variation&) const = default;
+
     /// Throws InputError if they have no meaning with the rest of the model.
     [[nodiscard]] Model applied_to(const Model& model) const;
 
@@ -35,13 +37,13 @@ struct FamilyChoice {
     enum class Kind : char { all, outside_fold, resampled, all_but_one };
 
     Kind kind = Kind::all;
-    int number = 0;  ///< Of the fold, the replicate or the family.
+    int number = 0;  ///< Of the fold, the replicate or the family. Outside fold -1 are all folds.
     int folds = 1;
     std::uint64_t seed = 0;
 
-    [[nodiscard]] std::vector<int> fitted(int families) const;
+    [[nodiscard]] std::vector<int> fitted(const Table& table) const;
     /// Those of the fold, if there is one.
-    [[nodiscard]] std::vector<int> held_out(int families) const;
+    [[nodiscard]] std::vector<int> held_out(const Table& table) const;
 
     template <class Archive>
     void serialize(Archive& archive) {
@@ -53,12 +55,14 @@ class Refit {
 public:
     Refit() = default;
     /// Of another model, from a cold start. With `fixes_tree` that is the topology; else a search starts
-    /// there. Without `effort` it climbs once.
-    Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree,
-          double effort = 0);
+    /// there.
+    Refit(Variation variation, FamilyChoice families, std::optional<Tree> tree, bool fixes_tree);
     /// Of the job's model, from its peak and at its spreads. With `searches` a climb from a fresh tree
     /// competes with that and is crossed with it, so that the peak's tree is not favoured.
     Refit(FamilyChoice families, Point peak, bool searches);
+
+    /// Once done: the climb from its peak with the whole table.
+    [[nodiscard]] Refit with_all_families() const;
 
     /// Steps until it is done or `should_pause`. The arguments are the job's. Throws Cancelled, and is then
     /// spoilt, if `should_abort`.
@@ -66,6 +70,7 @@ public:
                  const StopSignal& should_abort);
 
     [[nodiscard]] bool is_done() const { return stage_ == Stage::done; }
+    [[nodiscard]] const std::optional<Variation>& variation() const { return variation_; }
     [[nodiscard]] const FamilyChoice& families() const { return families_; }
     /// Roughly in proportion to its time.
     [[nodiscard]] double weight(const Problem& problem) const;

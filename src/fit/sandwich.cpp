@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "fit/metric.hpp"
+#include "fit/optimiser.hpp"
 
 namespace genetide {
 namespace {
@@ -54,13 +55,19 @@ std::vector<ParameterGradient> gradients_of(const Parameters& parameters, const 
 
 }  // namespace
 
-std::vector<Scatter> scatter_among_tables(const Parameters& parameters, const Columns& columns,
-                                          const Rows& rows, const Curvature& curvature,
-                                          std::span<const double> pivot, const StopSignal& stop) {
-    const Point& centre = curvature.peak();
+std::vector<Scatter> scatter_among_tables(Density& density, const Columns& columns,
+                                          const Curvature& curvature, std::span<const double> pivot,
+                                          const StopSignal& stop) {
+    const Parameters& parameters = density.parameters();
+    const Rows& rows = density.rows();
     const Model& model = parameters.model();
+    Point centre = curvature.peak();
     const Selection all = parameters.everything(centre.tree);
     const Metric metric(curvature.precision(parameters, centre.tree));
+    const Preconditioner roughly = [&](std::vector<double> gradient) {
+        return metric.solve(std::move(gradient));
+    };
+    Optimiser().climb(density, centre, all, {100, 0.01}, roughly);
     ExactKernel kernel(rows, model.observation, model.classes);
     kernel.stop_on(stop);
     const auto by_row = [&](const std::vector<double>& direction, double step) {
@@ -80,7 +87,7 @@ std::vector<Scatter> scatter_among_tables(const Parameters& parameters, const Co
 
     std::vector<Scatter> result;
     for (const auto& [slopes, own_variance] : gradients_of(parameters, columns, centre, pivot)) {
-        const auto direction = metric.solve(slopes);
+        const auto direction = response(density, centre, slopes, roughly);
         const double along = std::inner_product(slopes.begin(), slopes.end(), direction.begin(), 0.0);
         Scatter& scatter = result.emplace_back(Scatter{1, std::vector<double>(rows.size())});
         if (!(along > 0)) continue;

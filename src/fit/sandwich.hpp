@@ -20,9 +20,11 @@ struct Scatter {
     std::vector<double> pulls;
 };
 
-/// Per parameter of the columns. `pivot` is as for Columns::row. Throws Cancelled if `stop` says so.
-std::vector<Scatter> scatter_among_tables(const Parameters& parameters, const Columns& columns,
-                                          const Rows& rows, const Curvature& curvature,
-                                          std::span<const double> pivot, const StopSignal& stop);
+/// Per parameter of the columns, at the mode next to the curvature's peak. Tuning turns a curvature into a
+/// mass matrix, so it only speeds up the solving with the true Hessian. `pivot` is as for Columns::row.
+/// Throws Cancelled if `stop` says so.
+std::vector<Scatter> scatter_among_tables(Density& density, const Columns& columns,
+                                          const Curvature& curvature, std::span<const double> pivot,
+                                          const StopSignal& stop);
 
 }  // namespace genetide

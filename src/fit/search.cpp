@@ -30,11 +30,6 @@ std::vector<int> new_branches(const Topologies& topologies, const Tree& before, 
     return branches;
 }
 
-/// Of one topology. Classes that have only changed places are equally high.
-bool are_apart(const Peak& a, const Peak& b) {
-    return !(std::abs(a.value - b.value) < (have_like_rates(a.point, b.point) ? 0.5 : 0.1));
-}
-
 /// The best peak's bounds leave classes out of families, which would mislead a climb from other rates.
 std::vector<int> bounds_for(const Point& start, const std::vector<Peak>& peaks,
                             const std::vector<int>& bounds) {
@@ -56,6 +51,11 @@ bool has_free_topology(const Density& density) {
 
 bool have_like_rates(const Point& a, const Point& b) {
     return std::ranges::equal(a.globals, b.globals, [](double x, double y) { return std::abs(x - y) < 0.3; });
+}
+
+// Classes that have only changed places are equally high.
+bool are_apart(const Peak& a, const Peak& b) {
+    return !(std::abs(a.value - b.value) < (have_like_rates(a.point, b.point) ? 0.5 : 0.1));
 }
 
 Search::Search(Random random, std::optional<Tree> first, double effort, bool must_restart)
@@ -226,7 +226,7 @@ bool Search::restart_rates(const Density& density) {
 }
 
 bool Search::restart_classes(const Density& density) {
-    if (restarts_ >= std::max(8 * effort_, must_restart_ ? 4.0 : 0)) return false;
+    if (restarts_ >= std::max(4 * effort_, must_restart_ ? 4.0 : 0)) return false;
     ++restarts_;
     const Parameters& parameters = density.parameters();
     Point start = parameters.with_fresh_classes(best().point, random_);
@@ -253,6 +253,7 @@ void Search::start_afresh(Density& density) {
     }
     Point start = parameters.start(std::move(tree), random_);
     if (peaks_.empty() && !first_globals_.empty()) start.globals = first_globals_;
+    if (peaks_.empty() && first_point_) start = *std::exchange(first_point_, std::nullopt);
     if (!peaks_.empty() && !topologies.are_one() && random_.below(4) > 0)
         start.globals = best().point.globals;
     auto bounds = bounds_for(start, peaks_, bounds_);

@@ -20,6 +20,9 @@ constexpr double negligible_depth = 12;
 /// Whether two points agree in all that is not a branch's own, roughly.
 bool have_like_rates(const Point& a, const Point& b);
 
+/// Whether two peaks of one topology are different ones, by their heights.
+bool are_apart(const Peak& a, const Peak& b);
+
 class Search {
 public:
     Search() = default;
@@ -30,6 +33,7 @@ public:
 
     /// The first climb starts from these, and not from typical ones.
     void start_from(std::vector<double> globals) { first_globals_ = std::move(globals); }
+    void start_from(Point point) { first_point_ = std::move(point); }
     void step(Density& density);
     /// Takes up the work again, to cross the best with a peak that was found elsewhere.
     void consider(const Peak& other);
@@ -49,9 +53,9 @@ public:
     void serialize(Archive& archive) {
         archive("stage", stage_, "steps", steps_, "must_restart", must_restart_, "restarts", restarts_,
                 "is_confirmed", is_confirmed_, "random", random_, "first", first_, "first_globals",
-                first_globals_, "effort", effort_, "climb", climb_, "peaks", peaks_, "bounds", bounds_,
-                "visits", visits_, "to_cross", to_cross_, "climbs", climbs_, "failures", failures_, "work",
-                work_, "is_polishing", is_polishing_, "firm", firm_);
+                first_globals_, "first_point", first_point_, "effort", effort_, "climb", climb_, "peaks",
+                peaks_, "bounds", bounds_, "visits", visits_, "to_cross", to_cross_, "climbs", climbs_,
+                "failures", failures_, "work", work_, "is_polishing", is_polishing_, "firm", firm_);
     }
 
 private:
@@ -74,6 +78,7 @@ private:
     Random random_;
     Tree first_;
     std::vector<double> first_globals_;
+    std::optional<Point> first_point_;
     double effort_ = 1;
     Climb climb_;
     std::vector<Peak> peaks_;

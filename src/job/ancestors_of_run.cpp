@@ -1,30 +1,43 @@
 #include "job/ancestors_of_run.hpp"
 
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include "ancestry/deadline.hpp"
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "reconstruction/change_files.hpp"
 #include "report/report.hpp"
+#include "store/output_files.hpp"
 #include "store/stored_ladder.hpp"
 #include "store/stored_states.hpp"
 
 namespace genetide {
 namespace {
 
-constexpr const char* preliminary_ancestors_note =
-    "Preliminary: the ancestors and the checks are those of the chosen model's mode, and leave out the "
-    "uncertainty of "
-    "the tree and the rates.";
-
-std::vector<std::string> remembered_outgroup(const RunFolder& folder) {
+std::optional<AncestryResults> last_ancestry(const std::filesystem::path& folder) {
     try {
-        const std::optional<AncestryResults> last = read_ancestry(folder.path());
-        if (last) return last->outgroup;
+        return read_ancestry(folder);
     } catch (const InputError&) {
-        // Writing a damaged file anew is how it is mended; the note on the root says what was used instead.
+        return std::nullopt;  // Writing a damaged file anew is how it is mended.
     }
-    return {};
+}
+
+/// All that decides the results and may differ between two commands on one job, but for the terms.
+std::string inputs_in_words(const StoredJob& job, const Summary& summary, const AncestryOptions& options) {
+    return fmt::format(
+        "{} samples, {} models; outgroup {}; {} averaged; listed from {}; fdr {}; by {}; seed {}; labels "
+        "{:x}",
+        summary.total_samples(), summary.status.robustness.ladder.size(),
+        match_outgroup(options.outgroup, job.table.genomes), options.samples.value_or(0),
+        options.min_probability, options.fdr, options.by, options.seed,
+        hash_bytes(0, job.user_tree ? join(job.user_tree->labels, "\n") : ""));
+}
+
+/// Results from the posterior are better than those from a mode, and any with tests better than those
+/// without.
+auto worth(const AncestryResults& results) {
+    return std::tuple(results.has_tests, !results.is_preliminary, !results.was_rushed);
 }
 
 /// More than are averaged, so that rare clades are found among them, but within some tens of megabytes.
@@ -43,6 +56,15 @@ void check_ancestry_options(const AncestryOptions& options, const StoredJob& job
                 {TreeOrigin::fixed_topology, {}, match_outgroup(options.outgroup, genomes)}, genomes);
 }
 
+bool are_ancestors_current(const RunFolder& folder, const StoredJob& job, const Summary& summary,
+                           const AncestryOptions& options) {
+    const auto last = last_ancestry(folder.path());
+    if (!last || last->was_rushed || !options.terms.empty()) return false;
+    AncestryOptions whole = options;
+    if (whole.outgroup.empty()) whole.outgroup = last->outgroup;
+    return last->made_from == inputs_in_words(job, summary, whole);
+}
+
 AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, const Summary& summary,
                                  AncestryOptions options, const std::filesystem::path& out) {
     const Deadline clock;
@@ -53,15 +75,20 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     }
     const StoredStates states(folder, job);
     AncestrySource source{{}, summary.best.tree, TreeOrigin::sampled, job.user_tree};
-    source.node_numbers = states.is_fit() ? job.node_numbers : read_stored_job(folder).node_numbers;
+    source.node_numbers = job.node_numbers;
     if (job.spec.problem.tree)
         source.origin = states.is_fit() ? TreeOrigin::given : TreeOrigin::fixed_topology;
     if (job.spec.problem.tree_sample && !states.is_preliminary()) source.origin = TreeOrigin::tree_sample;
+    Model model = job.spec.problem.model;
     source.rivals = stored_modes(folder, job);
+    if (!source.rivals.empty() && states.is_preliminary()) model = source.rivals.front().model;
     if (!source.rivals.empty()) source.rivals.erase(source.rivals.begin());
     if (states.is_preliminary()) {
         source.states = {states.at(0)};
-        source.notes = {preliminary_ancestors_note};
+        source.notes = {fmt::format(
+            "Preliminary: the ancestors and the checks are those of the mode of one model, {}. They "
+            "leave out the uncertainty of the tree and the rates.",
+            describe(model))};
         source.is_preliminary = true;
     } else if (states.is_fit()) {
         source.states = {states.at(0)};
@@ -71,14 +98,28 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
         source.has_family_rates = out == folder.path() && std::filesystem::exists(out / "family_rates.tsv");
     } else if (summary.has_posterior()) {
         source.states = states.spread(states_to_read(source.summary, options));
+        std::ranges::move(stored_lower_peaks(folder, job), std::back_inserter(source.rivals));
     } else {
         throw InputError(folder.path().string() + " holds no samples yet; try again when its job has some");
     }
-    if (options.outgroup.empty()) options.outgroup = remembered_outgroup(folder);
+    std::optional<AncestryResults> last = last_ancestry(folder.path());
+    if (options.outgroup.empty() && last) options.outgroup = last->outgroup;
     if (options.seconds) *options.seconds -= clock.elapsed();
     if (options.terms.empty() && std::filesystem::exists(folder.path() / "enrichment.tsv"))
         options.terms = (folder.path() / family_terms_file).string();
-    return reconstruct_ancestors(job.spec.problem.model, job.table, source, options, out);
+    source.made_from = inputs_in_words(job, summary, options);
+    std::vector<Output> groups{Output::ancestors};
+    if (!source.has_family_rates) groups.push_back(Output::family_rates);
+    AncestryResults results;
+    OutputFiles(out, groups).replace_together([&](const std::filesystem::path& draft) {
+        results = reconstruct_ancestors(model, job.table, source, options, draft);
+        if (results.was_rushed && last && out == folder.path() && worth(results) < worth(*last)) {
+            results = std::move(*last);
+            return false;
+        }
+        return true;
+    });
+    return results;
 }
 
 }  // namespace genetide

@@ -1,4 +1,4 @@
-// Ancestors over the samples in the folder of a run or a fit.
+// The stage that reconstructs the ancestors in the folder of a run or a fit.
 #pragma once
 
 #include <filesystem>
@@ -13,9 +13,15 @@ namespace genetide {
 /// Throws the InputError that the options would otherwise cause only when the job has ended.
 void check_ancestry_options(const AncestryOptions& options, const StoredJob& job);
 
-/// Writes the files to `out`, which is usually the run's folder. Without an outgroup in the options, that of
-/// the folder's last reconstruction holds. Throws InputError if the folder has neither samples nor the mode
-/// of --auto. A fit has no use for `summary`.
+/// Whether the folder's ancestors are complete, and made from these samples with these options.
+bool are_ancestors_current(const RunFolder& folder, const StoredJob& job, const Summary& summary,
+                           const AncestryOptions& options);
+
+/// Reconstructs them from the samples, or without any from the best mode so far, and replaces the files in
+/// `out`, which is usually the job's folder. If time runs short, better results that are there already stay,
+/// and are returned. The outgroup and the terms of the folder's last reconstruction hold unless the options
+/// have others. Throws InputError if the folder has neither samples nor a mode. A fit has no use for
+/// `summary`.
 AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, const Summary& summary,
                                  AncestryOptions options, const std::filesystem::path& out);
 

@@ -41,8 +41,10 @@ void probe_influence(const StoredJob& job, const Ensemble& ensemble, const StopS
     const Parameters& parameters = ensemble.parameters();
     std::vector<Scatter> scatters;
     try {
-        scatters = scatter_among_tables(parameters, ensemble.columns(), ensemble.rows(), run.curvature(),
-                                        run.pivot(), stop);
+        Density density(parameters, ensemble.rows(), {.should_stop = stop});
+        std::vector<int> bounds = run.bounds();
+        density.widen_bounds(bounds, run.curvature().peak());
+        scatters = scatter_among_tables(density, ensemble.columns(), run.curvature(), run.pivot(), stop);
     } catch (const Cancelled&) {
         return;
     }

@@ -43,7 +43,7 @@ LatentValues latent_values_of(const Model& model, const State& state) {
 
 }  // namespace
 
-Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, std::vector<Rung> ladder)
+Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, const Ladder* ladder)
     : job_(job),
       claim_(claim),
       controls_(std::move(controls)),
@@ -53,14 +53,19 @@ Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, s
                     : Ensemble(job.table, job.spec, [this] { return stop_.should_abort(); })),
       status_(first_status(job, ensemble_.parameters(), controls_.command)),
       monitor_(ensemble_.columns().names(), job.spec.runs, status_.rooted, !status_.infers_topology()) {
-    status_.robustness.ladder = std::move(ladder);
+    if (ladder != nullptr) status_.robustness.ladder = ladder->rungs();
     const RankPool* pool = controls_.pool;
     check_memory(ensemble_.parameters(), ensemble_.rows(), job.spec.runs,
                  pool != nullptr ? pool->memory() : available_memory(), pool != nullptr ? pool->size() : 1);
     if (claim.resumes()) {
         resume();
+        relabel_stored_job(claim.folder(), job);
     } else {
-        claim.clear(job.is_auto);
+        if (ladder != nullptr) {
+            ensemble_.start_near(ladder->chosen_mode());
+        } else {
+            claim.clear();
+        }
         write_stored_job(claim.folder(), job);
         record_.fingerprint = fingerprint(job);
         record_.next_check = ensemble_.in_whole_passes(20);
@@ -97,6 +102,15 @@ void Job::resume() {
 
 bool Job::is_finished() const {
     return controls_.samples ? record_.samples >= *controls_.samples : record_.ending == Ending::converged;
+}
+
+bool Job::is_probed() const {
+    if (!std::filesystem::exists(claim_.folder().status())) return false;
+    const JobStatus stored = read_status(claim_.folder().status());
+    const bool lacks_tests =
+        stored.tree_sample && stored.tree_sample->by_counts.empty() && stored.genomes.size() > 3;
+    return stored.ending == record_.ending &&
+           (stored.prior_only || (stored.robustness.has_influences && !lacks_tests));
 }
 
 void Job::advance(double seconds, bool may_pause) {
@@ -181,7 +195,7 @@ void Job::save() {
     write_status(claim_.folder().status(), status_);
 }
 
-Ending Job::run(const std::function<void()>& before_samples) {
+Ending Job::run() {
     prepare_traces_to_resume(claim_.folder(), record_.positions, record_.samples, job_.table.genome_count());
     const TraceLayout layout = trace_layout(status_, ensemble_.columns());
     for (int run = 0; run < job_.spec.runs; ++run) {
@@ -190,7 +204,6 @@ Ending Job::run(const std::function<void()>& before_samples) {
                                : TraceWriter(claim_.folder(), run, layout, record_.positions[run]));
     }
     if (record_.samples > 0) monitor_.add_traces(claim_.folder(), job_.table.genome_count());
-    claim_.clear_results();
     if (is_finished()) {
         if (record_.ending != Ending::converged) record_.ending = Ending::samples;
         save();
@@ -199,10 +212,6 @@ Ending Job::run(const std::function<void()>& before_samples) {
     record_.ending = Ending::running;
     // The first step makes a tree, so that even the shortest job has one to show.
     if (!ensemble_.is_warm()) advance(0, false);
-    if (before_samples && record_.samples == 0) {
-        save();
-        before_samples();
-    }
     Clock::time_point next_save = Clock::now();
     while (record_.ending == Ending::running) {
         if (const auto start = Clock::now(); start >= next_save) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "job/controls.hpp"
+#include "job/ladder.hpp"
 #include "store/checkpoint.hpp"
 #include "store/folder_claim.hpp"
 #include "summary/convergence.hpp"
@@ -17,14 +18,16 @@ class Job {
 public:
     /// Starts the job in the claimed folder, or takes it up there. Throws InputError, with nothing changed,
     /// if the job has no meaning, does not fit in memory or is not the one in the folder.
-    /// `job` and `claim` must outlive this. `ladder` is for the record.
-    Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, std::vector<Rung> ladder = {});
+    /// `job` and `claim` must outlive this. `ladder`, if any, has chosen the job's model and found its mode.
+    Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, const Ladder* ladder = nullptr);
 
     /// Whether the folder's job already has what the controls ask for.
     [[nodiscard]] bool is_finished() const;
-    /// Ends with a checkpoint. If the job has no samples yet, it calls `before_samples` once its folder can
-    /// be summarised.
-    Ending run(const std::function<void()>& before_samples = {});
+    /// Whether its status also has all that follows `run`, but for the replicates.
+    [[nodiscard]] bool is_probed() const;
+
+    /// Ends with a checkpoint.
+    Ending run();
 
     // After `run`. These leave their results in the status, and do nothing for a job without a posterior.
 

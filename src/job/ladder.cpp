@@ -18,18 +18,37 @@
 namespace genetide {
 namespace {
 
-/// By rising number of parameters on all but the smallest trees.
-constexpr std::array<std::array<const char*, 2>, 6> variations{{{"same", "same"},
-                                                                {"gamma:4", "same"},
-                                                                {"lognormal:16", "same"},
-                                                                {"gamma:4", "free"},
-                                                                {"lognormal:16", "free"},
-                                                                {"lognormal:16", "by-family"}}};
+/// By rising number of parameters on all but the smallest trees. Where the root has no meaning with the rest
+/// of the model, the usual one takes its place.
+constexpr std::array<std::array<const char*, 3>, 7> variations{{{"same", "same", ""},
+                                                                {"gamma:4", "same", ""},
+                                                                {"gamma:4", "same", "heavy-tailed"},
+                                                                {"lognormal:16", "same", "stem"},
+                                                                {"gamma:4", "free", ""},
+                                                                {"lognormal:16", "free", "stem"},
+                                                                {"lognormal:16", "by-family", "stem"}}};
 constexpr std::size_t better_models = 3;
 
 /// Every family is held out once. A small table can spare fewer at a time, and afford more fits.
 int fold_count(const Table& table) {
     return std::min(std::clamp(3000 / table.family_count(), 2, 4), table.family_count());
+}
+
+/// Whether further folds could hardly change the choice: all simpler models are far behind.
+bool is_clear(const std::vector<Rung>& rungs) {
+    const double best = std::ranges::max(rungs, {}, &Rung::held_out).held_out;
+    const auto chosen = std::ranges::find(rungs, true, &Rung::chosen);
+    return chosen->held_out == best && std::all_of(rungs.begin(), chosen, [&](const Rung& rung) {
+               return !(rung.held_out > best - 3 * rung.standard_error);
+           });
+}
+
+std::optional<Model> if_meaningful(const Variation& variation, const Model& model) {
+    try {
+        return variation.applied_to(model);
+    } catch (const InputError&) {
+        return std::nullopt;
+    }
 }
 
 }  // namespace
@@ -50,49 +69,46 @@ void judge_rungs(const std::vector<std::vector<double>>& scores, std::vector<Run
     })->chosen = true;
 }
 
-Ladder::Ladder(const StoredJob& job, const FolderClaim& claim, LadderOptions options,
-               const JobControls& controls)
-    : job_(job),
-      options_(std::move(options)),
-      checkpoint_(claim.folder().ladder(), claim.resumes_ladder() ? IfUsed::resume : IfUsed::replace, false) {
-    if (job.spec.prior_only)
-        throw InputError("--auto asks the table which model fits, and --prior-only ignores it");
-    if (job.table.family_count() < 2) throw InputError("--auto needs at least two families, to hold one out");
-    if (claim.resumes() && !read_stored_job(claim.folder()).is_auto) {
-        throw InputError(fmt::format(
-            "the job in {} was begun without --auto. Repeat its options, or start again with --force",
-            claim.folder().path().string()));
-    }
-    claim.require_replaceable_ladder();
-    checkpoint_.begin(job, {{"--root", options_.root}});
-    checkpoint_.restore(state_);
-    if (!state_.models.empty()) return;
-    const Ensemble has_meaning(job.table, job.spec);
-    list_models(controls);
-    if (!has_meaning.parameters().topologies().are_one()) {
-        const ModelSpec& usual = job.spec.problem.model.spec;
-        state_.guide.emplace_back(Variation{usual.family_rates, usual.branch_rates, options_.root},
+Ladder::Ladder(const StoredJob& job, TaskCheckpoint& checkpoint, LadderOptions options, const RankPool* pool)
+    : job_(job), checkpoint_(checkpoint), options_(std::move(options)) {
+    checkpoint_.restore(state_, options_.part);
+    if (has_chosen()) return;
+    if (state_.models.empty()) list_models(pool);
+    if (!std::exchange(state_.are_folds_by_rows, true)) state_.folds.clear();
+    if (!state_.guide.empty()) return;
+    const Problem& problem = job.spec.problem;
+    if (problem.tree) {
+        // The richest model whose branches have no rates of their own.
+        const auto plain =
+            std::ranges::find(state_.models.rbegin(), state_.models.rend(), "same", &Variation::branch_rates);
+        state_.guide.emplace_back(*plain, FamilyChoice{FamilyChoice::Kind::outside_fold, -1}, problem.tree,
+                                  true);
+    } else {
+        state_.guide.emplace_back(Variation{problem.model.spec.family_rates, "same", options_.root},
                                   FamilyChoice{.seed = job.spec.seed}, job.spec.start_tree, false);
     }
-    if (!claim.resumes()) claim.clear();
 }
 
-void Ladder::list_models(const JobControls& controls) {
-    const Rows rows(job_.table);
-    const RankPool* pool = controls.pool;
-    for (const auto& [family_rates, branch_rates] : variations) {
-        const Variation variation{family_rates, branch_rates, options_.root};
+void Ladder::list_models(const RankPool* pool) {
+    const Ensemble has_meaning(job_.table, job_.spec);
+    for (const auto& [family_rates, branch_rates, root] : variations) {
+        Variation variation{family_rates, branch_rates, options_.root.empty() ? root : options_.root};
+        if (!if_meaningful(variation, job_.spec.problem.model)) variation.root = options_.root;
+        const std::optional<Model> model = if_meaningful(variation, job_.spec.problem.model);
+        if (!model || std::ranges::count(state_.models, variation) > 0) continue;
         StoredJob rung{{}, job_.spec, job_.user_tree};
         rung.table.genomes = job_.table.genomes;
+        rung.spec.problem.model = *model;
         try {
-            rung.spec.problem.model = variation.applied_to(job_.spec.problem.model);
-            const Parameters parameters(rung.spec.problem, rows.genomes(), typical_genome_size(job_.table));
-            check_memory(parameters, rows, job_.spec.runs,
+            const Parameters parameters(rung.spec.problem, job_.table.genome_count(),
+                                        typical_genome_size(job_.table));
+            check_memory(parameters, has_meaning.rows(), job_.spec.runs,
                          pool != nullptr ? pool->memory() : available_memory(),
                          pool != nullptr ? pool->size() : 1);
         } catch (const InputError& error) {
             if (state_.models.empty()) throw;
-            notes_.push_back(fmt::format("--auto leaves out {}: {}.", Rung{family_rates, branch_rates}.name(),
+            notes_.push_back(fmt::format("The choice leaves out {}: {}.",
+                                         Rung{family_rates, branch_rates, variation.root}.name(),
                                          error.what()));
             continue;
         }
@@ -104,10 +120,10 @@ void Ladder::list_models(const JobControls& controls) {
 }
 
 Tree Ladder::tree() const {
+    if (job_.spec.problem.tree) return *job_.spec.problem.tree;
     const Parameters parameters(job_.spec.problem, job_.table.genome_count(),
                                 typical_genome_size(job_.table));
-    if (state_.guide.empty()) return job_.spec.problem.tree.value_or(parameters.topologies().outline());
-    if (state_.guide.front().is_done())
+    if (!state_.guide.empty() && state_.guide.front().is_done())
         return parameters.values(state_.guide.front().peak().point).state.tree;
     Random random(job_.spec.seed);
     return start_tree(Rows(job_.table), parameters.topologies().outline(),
@@ -115,8 +131,7 @@ Tree Ladder::tree() const {
 }
 
 Tree Ladder::scoring_tree() const {
-    if (state_.guide.empty())
-        return job_.spec.problem.tree ? *job_.spec.problem.tree : *job_.spec.problem.constraint;
+    if (job_.spec.problem.tree) return tree();
     const auto& genomes = job_.table.genomes;
     return choose_root(job_.spec.problem.model, tree(),
                        {TreeOrigin::sampled, job_.user_tree, match_outgroup(options_.outgroup, genomes)},
@@ -124,58 +139,65 @@ Tree Ladder::scoring_tree() const {
         .tree;
 }
 
-void Ladder::start_folds() {
-    const Tree fixed = scoring_tree();
-    const int folds = fold_count(job_.table);
-    for (auto model = state_.models.rbegin(); model != state_.models.rend(); ++model) {
-        for (int fold = 0; fold < folds; ++fold) {
-            state_.folds.emplace_back(
-                *model, FamilyChoice{FamilyChoice::Kind::outside_fold, fold, folds, job_.spec.seed}, fixed,
-                true);
-        }
-    }
-}
-
 std::vector<Rung> Ladder::scored_rungs() const {
     std::vector<Rung> all;
-    for (const Variation& model : state_.models) all.push_back({model.family_rates, model.branch_rates});
-    std::vector<std::vector<double>> scores(all.size());
-    const std::size_t folds = state_.folds.size() / all.size();
-    for (std::size_t i = 0; i < state_.folds.size(); ++i)
-        std::ranges::copy(state_.folds[i].scores(), std::back_inserter(scores[all.size() - 1 - i / folds]));
+    std::vector<std::vector<double>> scores;
+    for (const Variation& model : state_.models) {
+        all.push_back({model.family_rates, model.branch_rates, model.root});
+        std::vector<double>& own = scores.emplace_back();
+        for (const Refit& fold : state_.folds) {
+            if (fold.variation() == model) std::ranges::copy(fold.scores(), std::back_inserter(own));
+        }
+    }
     judge_rungs(scores, all);
     return all;
 }
 
-void Ladder::start_modes() {
-    const auto all = scored_rungs();
-    std::vector<int>& better = state_.better;
-    better.resize(all.size());
-    std::iota(better.begin(), better.end(), 0);
-    std::ranges::stable_sort(better, std::greater(),
-                             [&](int i) { return std::pair(all[i].chosen, all[i].held_out); });
-    better.resize(std::min(better.size(), better_models));
-    // A root that was put on the tree may break a constraint, which a rooted model reads as clades.
-    const Problem& problem = job_.spec.problem;
-    const auto start = problem.constraint ? std::nullopt : std::optional(scoring_tree());
-    for (const int model : better)
-        state_.modes.emplace_back(state_.models[model], FamilyChoice{.seed = job_.spec.seed}, start,
-                                  problem.tree.has_value(),
-                                  model == better.front() && problem.tree ? 0.5 : 0);
+Ending Ladder::work(std::vector<Refit>& refits, const JobControls& controls, const char* what) {
+    return work_through(refits, job_, controls, what, state_.seconds,
+                        [this] { checkpoint_.save(state_, options_.part); });
 }
 
-Ending Ladder::climb(const JobControls& controls) {
-    const auto work = [&](std::vector<Refit>& refits, const char* what) {
-        return work_through(refits, job_, controls, what, state_.seconds,
-                            [this] { checkpoint_.save(state_); });
-    };
-    Ending ending = work(state_.guide, "choosing the model: tree");
-    if (ending != Ending::running) return ending;
-    if (state_.folds.empty()) start_folds();
-    ending = work(state_.folds, "choosing the model: fit");
-    if (ending != Ending::running) return ending;
-    if (state_.modes.empty()) start_modes();
-    return work(state_.modes, "the better models: mode");
+Ending Ladder::look(const JobControls& controls) { return work(state_.guide, controls, "a first look: fit"); }
+
+Ending Ladder::compare(const JobControls& controls) {
+    const int folds = fold_count(job_.table);
+    while (!has_chosen()) {
+        const Ending ending = work(state_.folds, controls, "choosing the model: fit");
+        if (ending != Ending::running) return ending;
+        const auto done = static_cast<int>(state_.folds.size() / state_.models.size());
+        if (done == folds || (done > 0 && is_clear(scored_rungs()))) {
+            const auto all = scored_rungs();
+            std::vector<int>& better = state_.better;
+            better.resize(all.size());
+            std::iota(better.begin(), better.end(), 0);
+            std::ranges::stable_sort(better, std::greater(),
+                                     [&](int i) { return std::pair(all[i].chosen, all[i].held_out); });
+            better.resize(std::min(better.size(), better_models));
+        }
+        // The richest take the longest, and so start first.
+        for (auto model = state_.models.rbegin(); model != state_.models.rend() && !has_chosen(); ++model)
+            state_.folds.emplace_back(*model, FamilyChoice{FamilyChoice::Kind::outside_fold, done, folds},
+                                      scoring_tree(), true);
+    }
+    return Ending::running;
+}
+
+Ending Ladder::find_modes(const JobControls& controls) {
+    const Problem& problem = job_.spec.problem;
+    for (std::size_t i = state_.modes.size(); i < state_.better.size(); ++i) {
+        const Variation& model = state_.models[state_.better[i]];
+        if (problem.tree) {
+            state_.modes.push_back(std::ranges::find(state_.folds, std::optional(model), &Refit::variation)
+                                       ->with_all_families());
+        } else {
+            // A root that was put on the tree may break a constraint, which a rooted model reads as clades.
+            state_.modes.emplace_back(model, FamilyChoice{.seed = job_.spec.seed},
+                                      problem.constraint ? std::nullopt : std::optional(scoring_tree()),
+                                      false);
+        }
+    }
+    return work(state_.modes, controls, "the better models: mode");
 }
 
 std::vector<Rung> Ladder::rungs() const {

@@ -1,9 +1,7 @@
-// What --auto does before it samples: it scores a ladder of models on held-out families, and finds the modes
-// of the better ones. With a free topology all are scored on one tree, that of a climb under the default
-// model.
+// The choice of a model. A ladder of models is scored on held-out families, and the modes of the better ones
+// are found. With a free topology all are scored on one tree, that of the first look.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,19 +12,24 @@
 namespace genetide {
 
 struct LadderOptions {
-    std::string root;  ///< As the user gave it. Empty: as suits each model.
+    std::string root;  ///< As the user gave it. Empty: it is part of the choice.
     std::vector<std::string> outgroup;
+    const char* part = "progress";  ///< Of the checkpoint.
 };
 
+/// Its three stages come in their order. Each returns Ending::running once it is done, and else why it has
+/// stopped. It may then be resumed.
 class Ladder {
 public:
-    /// Starts in the claimed folder, or takes up what is there. Throws InputError, with nothing changed, if
-    /// the job has no meaning or is not the one in the folder. `job` and `claim` must outlive this.
-    Ladder(const StoredJob& job, const FolderClaim& claim, LadderOptions options,
-           const JobControls& controls);
+    /// Takes up what the checkpoint has. Throws InputError, with nothing changed, if the job has no meaning.
+    /// `job` and `checkpoint` must outlive this.
+    Ladder(const StoredJob& job, TaskCheckpoint& checkpoint, LadderOptions options,
+           const RankPool* pool = nullptr);
 
-    /// Returns Ending::running once it is done, and else why it has stopped. It may then be resumed.
-    Ending climb(const JobControls& controls);
+    /// The mode of one model that is quick to fit.
+    Ending look(const JobControls& controls);
+    Ending compare(const JobControls& controls);
+    Ending find_modes(const JobControls& controls);
 
     /// Of the models that it leaves out.
     [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
@@ -34,21 +37,22 @@ public:
     /// The given tree, or the best so far.
     [[nodiscard]] Tree tree() const;
 
-    // Once it is done.
-    [[nodiscard]] std::vector<Rung> rungs() const;
+    [[nodiscard]] bool has_chosen() const { return !state_.better.empty(); }
     [[nodiscard]] Model chosen_model() const;
+    // Once the modes are found.
+    [[nodiscard]] std::vector<Rung> rungs() const;
+    [[nodiscard]] const Point& chosen_mode() const { return state_.modes.front().peak().point; }
 
 private:
-    void list_models(const JobControls& controls);
+    void list_models(const RankPool* pool);
     /// Rooted.
     [[nodiscard]] Tree scoring_tree() const;
     [[nodiscard]] std::vector<Rung> scored_rungs() const;
-    void start_folds();
-    void start_modes();
+    Ending work(std::vector<Refit>& refits, const JobControls& controls, const char* what);
 
     const StoredJob& job_;
+    TaskCheckpoint& checkpoint_;
     LadderOptions options_;
-    TaskCheckpoint checkpoint_;
     LadderState state_;
     std::vector<std::string> notes_;
 };

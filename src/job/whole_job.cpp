@@ -26,13 +26,12 @@ public:
         options_.ancestry.seed = job_.spec.seed;
     }
 
-    WholeJobResult run() {
+    Summary run() {
         check();
-        const bool is_complete = (!job_.is_auto || choose_model()) && sample();
+        if (!job_.is_auto || choose_model()) sample();
         if (options_.controls.pool != nullptr) options_.controls.pool->dismiss();
         claim_.require_replaceable(job_.spec.runs);  // Days may have passed.
-        if (is_complete) return {compute_summary(folder_), {}, {}};
-        return write_results(false);
+        return write_results();
     }
 
 private:
@@ -65,39 +64,63 @@ private:
                     : "--stability is of inferred splits, and the topology is given; give --start-tree in "
                       "place of --tree or --tree-sample. Rates get robust95 without it");
         }
-        if (!job_.is_auto && claim_.resumes_ladder()) {
+        if ((claim_.resumes() || claim_.resumes_ladder()) && job_.is_auto != claim_.resumes_ladder()) {
             throw InputError(
-                fmt::format("the job in {} was begun with --auto. Repeat that, or start again with --force",
-                            folder_.path().string()));
+                fmt::format("the job in {} was begun {}. Resume it without --auto, --family-rates and "
+                            "--branch-rates, or start again with --force",
+                            folder_.path().string(),
+                            job_.is_auto ? "with a model of its own" : "with the choice of a model"));
         }
         claim_.require_replaceable(job_.spec.runs);
     }
 
-    /// False if it was stopped. The folder then has a status that says so.
+    /// For a job that has no runs yet.
+    void write_status_of_choice(Ending ending) {
+        if (claim_.resumes()) return;
+        JobStatus status = first_status(job_, parameters(), options_.controls.command);
+        status.model = "not chosen yet";
+        status.ending = ending;
+        status.elapsed_seconds = ladder_->seconds();
+        status.best_tree = to_newick(ladder_->tree(), status.genomes);
+        write_status(folder_.status(), status);
+    }
+
+    /// False if it was stopped.
     bool choose_model() {
+        claim_.require_replaceable_ladder();
+        checkpoint_.emplace(folder_.ladder(), claim_.resumes_ladder() ? IfUsed::resume : IfUsed::replace,
+                            false);
+        checkpoint_->begin(job_, {{"--root", options_.root}});
+        Ladder& ladder =
+            ladder_.emplace(job_, *checkpoint_, LadderOptions{options_.root, options_.ancestry.outgroup},
+                            options_.controls.pool);
+        if (!claim_.resumes_ladder()) claim_.clear();
+        for (const std::string& note : ladder.notes()) tell(note);
         JobControls controls = options_.controls;
         controls.deadline = deadline_for(1, 0);
-        Ladder ladder(job_, claim_, {options_.root, options_.ancestry.outgroup}, controls);
-        for (const std::string& note : ladder.notes()) tell(note);
-        const Ending ending = ladder.climb(controls);
+        Ending ending = ladder.look(controls);
+        if (ending == Ending::running && !ladder.has_chosen()) {
+            write_status_of_choice(ending);
+            const auto start = Clock::now();
+            write_results();
+            first_report_seconds_ = seconds_since(start);
+            tell("A preliminary report is in " + folder_.report().string() + ".");
+        }
+        if (ending == Ending::running) ending = ladder.compare(controls);
+        if (ending == Ending::running) ending = ladder.find_modes(controls);
         if (ending != Ending::running) {
-            JobStatus status = first_status(job_, parameters(), controls.command);
-            status.model = "not chosen yet";
-            status.ending = ending;
-            status.elapsed_seconds = ladder.seconds();
-            status.best_tree = to_newick(ladder.tree(), status.genomes);
-            if (!claim_.resumes()) write_status(folder_.status(), status);
+            write_status_of_choice(ending);
             return false;
         }
-        rungs_ = ladder.rungs();
         job_.spec.problem.model = ladder.chosen_model();
         tell("Chosen on held-out families: " + describe(job_.spec.problem.model) + ".");
         return true;
     }
 
-    /// Whether the job was complete already, and is left as it was.
-    bool sample() {
-        const double reserve = wants_ancestors() ? ancestry_seconds(job_.spec.problem.model, job_.table) : 0;
+    void sample() {
+        const double reserve = wants_ancestors() ? ancestry_seconds(job_.spec.problem.model, job_.table) +
+                                                       3 * first_report_seconds_
+                                                 : 0;
         const bool is_free = !parameters().topologies().are_one();
         const int by_default = job_.is_auto && is_free ? usual_replicates : 0;
         JobControls controls = options_.controls;
@@ -106,17 +129,11 @@ private:
                                                                                      : 0.96,
                                          reserve);
         const Clock::time_point last_deadline = deadline_for(1, reserve);
-        Job job(job_, claim_, controls, rungs_);
+        Job job(job_, claim_, controls, ladder_ ? &*ladder_ : nullptr);
         const int replicates =
             options_.stability.value_or(job.wanted_replicates() > 0 ? job.wanted_replicates() : by_default);
-        if (job.is_finished() && job.has_replicates(replicates) && options_.ancestry.terms.empty() &&
-            std::filesystem::exists(folder_.report()))
-            return true;
-        job.run([this] {
-            if (!job_.is_auto) return;
-            write_results(true);
-            tell("A preliminary report, from that model's mode, is in " + folder_.report().string() + ".");
-        });
+        if (job.is_finished() && job.is_probed() && job.has_replicates(replicates)) return;
+        job.run();
         if (controls.pool != nullptr) controls.pool->release();
         // Every job should have its robust intervals, so they may take some of the results' time.
         const auto probe_deadline = last_deadline + (deadline_ - last_deadline) / 3;
@@ -124,43 +141,36 @@ private:
         job.probe_families(is_late);
         job.test_given_branches(is_late);
         job.measure_stability(replicates, last_deadline);
-        return false;
     }
 
-    WholeJobResult write_results(bool is_preliminary) {
-        WholeJobResult result{summarize(folder_), {}, {}};
-        Summary& summary = result.summary;
-        const bool can_reconstruct =
-            is_preliminary || (summary.has_posterior() && summary.status.ending != Ending::interrupted);
-        if (wants_ancestors() && can_reconstruct) {
-            reconstruct(is_preliminary ? 0.25 : 0.8, result);
-        } else if (wants_ancestors() && summary.checks.empty()) {
-            result.notes.emplace_back(
-                "The ancestors are reconstructed when the job has samples and ends by itself, or by "
-                "`genetide "
-                "ancestors`.");
+    Summary write_results() {
+        Summary summary = compute_summary(folder_);
+        const bool has_states = summary.has_posterior() || !stored_modes(folder_, job_).empty();
+        std::string failure;
+        if (wants_ancestors() && has_states && !is_interrupted() &&
+            !are_ancestors_current(folder_, job_, summary, options_.ancestry)) {
+            AncestryOptions options = options_.ancestry;
+            if (has_deadline()) options.seconds = 0.8 * -seconds_since(deadline_);
+            options.stop = [&] {
+                return is_interrupted() || (has_deadline() && seconds_since(deadline_) > 2);
+            };
+            try {
+                add_ancestry(ancestors_of_run(folder_, job_, summary, options, folder_.path()), summary);
+            } catch (const Cancelled&) {
+                tell("The ancestors were cut short.");
+            } catch (const std::exception& error) {
+                failure = error.what();
+            }
         }
+        write_summary(folder_, summary);
         write_report(folder_, summary);
-        return result;
-    }
-
-    void reconstruct(double share_of_time, WholeJobResult& result) {
-        AncestryOptions options = options_.ancestry;
-        if (has_deadline()) options.seconds = share_of_time * -seconds_since(deadline_);
-        options.stop = [&] { return is_interrupted() || (has_deadline() && seconds_since(deadline_) > 2); };
-        try {
-            result.ancestry = ancestors_of_run(folder_, job_, result.summary, options, folder_.path());
-            add_ancestry(*result.ancestry, result.summary);
-            write_summary(folder_, result.summary);
-        } catch (const Cancelled&) {
-            result.notes.emplace_back(
-                "The ancestors were cut short; `genetide ancestors` on this folder does them.");
-        } catch (const std::exception& error) {
-            write_report(folder_, result.summary);
-            throw std::runtime_error(
-                std::string("the summaries and the report are written, but the ancestors failed: ") +
-                error.what());
-        }
+        if (!failure.empty())
+            throw std::runtime_error("the summaries and the report are written, but the ancestors failed: " +
+                                     failure);
+        summary.lacks_ancestors =
+            wants_ancestors() && summary.has_posterior() &&
+            (!summary.ancestry || summary.ancestry->is_preliminary || summary.ancestry->was_rushed);
+        return summary;
     }
 
     StoredJob job_;
@@ -168,12 +178,14 @@ private:
     const RunFolder& folder_;
     WholeJobOptions options_;
     Clock::time_point deadline_;
-    std::vector<Rung> rungs_;
+    std::optional<TaskCheckpoint> checkpoint_;  ///< Of the ladder.
+    std::optional<Ladder> ladder_;
+    double first_report_seconds_ = 0;
 };
 
 }  // namespace
 
-WholeJobResult run_whole_job(StoredJob job, const FolderClaim& claim, WholeJobOptions options) {
+Summary run_whole_job(StoredJob job, const FolderClaim& claim, WholeJobOptions options) {
     return WholeJob(std::move(job), claim, std::move(options)).run();
 }
 

@@ -86,4 +86,25 @@ std::vector<int> survivor_bounds(const Rows& rows, const ExactKernel& exact, con
     return bounds;
 }
 
+std::vector<Precision> survivor_precisions(const Rows& rows, std::span<const int> bounds, const Tree& tree,
+                                           const Coefficients& coefficients, const Team& team,
+                                           const StopSignal& stop) {
+    // Rounding stays a hundred times below this. Underflow does not.
+    constexpr double tolerance = 1e-3;
+    if (coefficients.classes <= survivor_lanes(coefficients.classes, Precision::full)) return {};
+    const auto log_probabilities = [&](std::span<const Precision> precisions) {
+        SurvivorKernel surrogate(rows, {}, coefficients.classes, bounds, team, precisions);
+        surrogate.stop_on(stop);
+        surrogate.log_likelihood(tree, coefficients);
+        return surrogate.log_probabilities();
+    };
+    std::vector precisions(rows.size(), Precision::single);
+    const auto full = log_probabilities({});
+    const auto single = log_probabilities(precisions);
+    for (int row = 0; row < rows.size(); ++row) {
+        if (!(std::abs(full[row] - single[row]) < tolerance)) precisions[row] = Precision::full;
+    }
+    return precisions;
+}
+
 }  // namespace genetide

@@ -9,6 +9,7 @@
 #include "core/cancelled.hpp"
 #include "core/team.hpp"
 #include "likelihood/exact.hpp"
+#include "likelihood/survivor_step.hpp"
 
 namespace genetide {
 
@@ -27,5 +28,11 @@ std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const 
 std::vector<int> survivor_bounds(const Rows& rows, const ExactKernel& exact, const Tree& tree,
                                  const Coefficients& coefficients, double tolerance,
                                  const Team& team = Team::alone(), const StopSignal& stop = {});
+
+/// Per row, single precision if that gains anything with so many classes, and gives its probability at this
+/// tree and these coefficients as full precision does.
+std::vector<Precision> survivor_precisions(const Rows& rows, std::span<const int> bounds, const Tree& tree,
+                                           const Coefficients& coefficients, const Team& team = Team::alone(),
+                                           const StopSignal& stop = {});
 
 }  // namespace genetide

@@ -13,12 +13,12 @@ constexpr int gain = 2;         ///< From no gene to some.
 constexpr int loss = 3;         ///< From some to none.
 constexpr int expansion = 4;    ///< From some to more.
 constexpr int contraction = 5;  ///< To fewer, but not none.
-constexpr int several = 6;
-constexpr int net_change = 7;
-constexpr int squared_genes = 8;
-
-constexpr int summed = 6;  ///< The first so many are summed over families.
-constexpr int count = 9;
+constexpr int removed = 6;      ///< The genes by which the foot has fewer than the top, if it has.
+constexpr int several = 7;
+constexpr int net_change = 8;
+constexpr int squared_genes = 9;
+constexpr int summed = 7;  ///< The first so many are summed over families.
+constexpr int count = 10;
 }  // namespace quantity
 
 using Expectations = std::array<double, quantity::count>;

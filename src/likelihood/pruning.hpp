@@ -32,6 +32,7 @@ private:
     void begin(const Plan& plan, const Coefficients& coefficients,
                const std::span<const int>* nodes) override;
     const ShardSums& evaluate(int shard) override { return shards_[shard].evaluate(*task_); }
+    [[nodiscard]] std::size_t shard_count() const override { return shards_.size(); }
     void forget() override { cache_ = {}; }
 
     std::size_t classes_;

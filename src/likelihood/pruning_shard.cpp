@@ -74,6 +74,8 @@ void add_end_marginals(Adjoined end, Marginals marginals) {
                 return std::inner_product(values + from, values + std::max(from, to), adjoints + from, 0.0);
             };
             Expectations& sums = marginals[i];
+            for (int n = counts.empty() || counts[i] < 0 ? group.bound : counts[i] + 1; n < group.bound; ++n)
+                sums[quantity::removed] += (n - counts[i]) * values[n] * adjoints[n];
             if (counts.empty()) {
                 for (int m = 1; m < group.bound; ++m) add_genes(sums, m, values[m] * adjoints[m]);
             } else if (counts[i] == 0) {

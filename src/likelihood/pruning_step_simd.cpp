@@ -241,10 +241,12 @@ HWY_INLINE void for_leaf_patterns(const BranchChain& chain, const Message& leaf,
     });
 }
 
-/// K', the part of L' that comes from n > m, and the factor by which both are short of the scale of L.
+/// K', the part of L' that comes from n > m, the same weighted by n, and the factor by which all are short of
+/// the scale of L.
 struct FromAbove {
     const double* adjoints;
     const double* by_decrease;
+    const double* by_top;
     double scale;
 };
 
@@ -259,6 +261,7 @@ HWY_INLINE void add_marginals(const Transitions& table, FromAbove above, std::sp
     double gain = 0;
     double same = 0;
     double contraction = 0;
+    double removed = above.by_top[0] * foot[0];
     for (int m = 1; m < foot.size(); ++m) {
         const double posterior = by_foot[m] * foot[m];
         present += posterior;
@@ -268,6 +271,7 @@ HWY_INLINE void add_marginals(const Transitions& table, FromAbove above, std::sp
         gain += from_none[m] * foot[m];
         same += above.adjoints[m] * from_none[m * (table.stride() + 1)] * foot[m];
         contraction += above.by_decrease[m] * foot[m];
+        removed += (above.by_top[m] - number * above.by_decrease[m]) * foot[m];
     }
     gain *= above.adjoints[0];
     sums[quantity::genes] += genes;
@@ -277,6 +281,7 @@ HWY_INLINE void add_marginals(const Transitions& table, FromAbove above, std::sp
     sums[quantity::gain] += above.scale * gain;
     sums[quantity::loss] += above.scale * above.by_decrease[0] * foot[0];
     sums[quantity::contraction] += above.scale * contraction;
+    sums[quantity::removed] += above.scale * removed;
     sums[quantity::expansion] += std::max(present - above.scale * (gain + same + contraction), 0.0);
 }
 
@@ -406,9 +411,11 @@ BranchSlope carry_slope(const BranchChain& chain, Adjoined first, Adjoined secon
     Transitions& table = scratch().table;
     table.fill(chain, largest, largest);
     table.transpose();
-    double* const merged = scratch().chunks.reserve(Index{3} * chunk * largest);
+    double* const merged = scratch().chunks.reserve(Index{5} * chunk * largest);
     double* const by_merged = merged + Index{chunk} * largest;
     double* const by_decrease = by_merged + Index{chunk} * largest;
+    double* const weighted = by_decrease + Index{chunk} * largest;
+    double* const by_top = weighted + Index{chunk} * largest;
     Transitions& decreases = scratch().decreases;
     if (marginals.of_place != nullptr) decreases.keep_decreases_of(table);
     FootProducts products(largest);
@@ -453,9 +460,12 @@ BranchSlope carry_slope(const BranchChain& chain, Adjoined first, Adjoined secon
                 continue;
             }
             apply(width, decreases, adjoints, count, by_decrease);
+            for (Index i = 0; i < count * size; ++i)
+                weighted[i] = static_cast<double>(i % size) * adjoints[i];
+            apply(width, decreases, weighted, count, by_top);
             for (int i = 0; i < count; ++i) {
                 const Index at = i * size;
-                add_marginals(table, {adjoints + at, by_decrease + at, scale(i)},
+                add_marginals(table, {adjoints + at, by_decrease + at, by_top + at, scale(i)},
                               {merged + at, merged + at + size}, by_merged + at, marginals[begin + i]);
             }
         }

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "core/random.hpp"
 #include "likelihood/patterns.hpp"
 
 namespace genetide {
@@ -13,6 +14,8 @@ namespace genetide {
 Rows::Rows(const Table& table) : table_(table) {
     std::unordered_map<std::string_view, int> row_numbers;
     std::map<std::vector<int>, int> gap_numbers;
+    std::vector<std::uint64_t> names;
+    for (const std::string& genome : table.genomes) names.push_back(hash_bytes(0, genome));
     for (int family = 0; family < table.family_count(); ++family) {
         const auto cells = table.row(family);
         const std::string_view bytes(reinterpret_cast<const char*>(cells.data()), cells.size_bytes());
@@ -23,6 +26,7 @@ Rows::Rows(const Table& table) : table_(table) {
             for (int genome = 0; genome < genomes(); ++genome) {
                 if (cells[genome] == missing_count) missing.push_back(genome);
                 row.total += std::max(cells[genome], 0);
+                row.key += mix_bits(mix_bits(names[genome]) + cells[genome]);
                 row.largest = std::max(row.largest, cells[genome]);
             }
             row.gap = gap_numbers.try_emplace(missing, gaps_.size()).first->second;

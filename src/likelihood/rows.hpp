@@ -22,6 +22,8 @@ public:
         int total = 0;
         int largest = 0;
         int gap = 0;
+        /// A hash of the counts by the genomes' names, to sort rows whatever the order of the table.
+        std::uint64_t key = 0;
     };
 
     /// The table must outlive this.

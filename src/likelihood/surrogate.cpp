@@ -26,14 +26,13 @@ std::vector<std::vector<int>> Surrogate::cut(std::span<const int> bounds, std::s
         if (bounds[row] > 0) members.push_back(row);
     }
     if (members.empty()) return {};
-    std::ranges::stable_sort(members, std::greater(),
-                             [&](int row) { return std::pair(bounds[row], rows_[row].total); });
+    std::ranges::stable_sort(members, std::greater(), [&](int row) {
+        return std::tuple(bounds[row], rows_[row].total, rows_[row].key);
+    });
     cost_ = std::accumulate(costs.begin(), costs.end(), 0.0);
-    auto shards = cut_into_shards(
+    return cut_into_shards(
         members, costs,
         std::max({std::min(cost_ / parts, most_shard_cost), least_shared_cost, 8 * costs[members.front()]}));
-    shard_count_ = shards.size();
-    return shards;
 }
 
 double Surrogate::log_likelihood(const Tree& tree, const Coefficients& coefficients) {
@@ -56,7 +55,7 @@ double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients,
     // Per shard: its sum, and for each class the slope of its weight and those of the nodes.
     const int classes = slopes == nullptr ? 0 : coefficients.classes;
     const std::size_t size = 1 + classes * (1 + 3 * nodes.size());
-    std::vector<double> parts(shard_count_ * size);
+    std::vector<double> parts(shard_count() * size);
     const auto fill_part = [&](int number) {
         if (!team_.owns(number)) return;
         const ShardSums& shard = evaluate(number);
@@ -74,8 +73,8 @@ double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients,
     try {
         fill_together(team_, parts, [&] {
             sum = correction(rows_, observation_, tree, coefficients, slopes, stop_).total;
-            if (!is_small()) return cancellable_for(shard_count_, fill_part);
-            for (int shard = 0; shard < shard_count_; ++shard) fill_part(shard);
+            if (!is_small()) return cancellable_for(shard_count(), fill_part);
+            for (int shard = 0; shard < shard_count(); ++shard) fill_part(shard);
         });
     } catch (const Cancelled&) {
         forget();

@@ -57,6 +57,7 @@ protected:
     /// Starts an evaluation. The arguments last until it ends. `nodes` is null for the value alone.
     virtual void begin(const Plan& plan, const Coefficients& coefficients,
                        const std::span<const int>* nodes) = 0;
+    [[nodiscard]] virtual std::size_t shard_count() const = 0;
     /// May run for several shards at once.
     virtual const ShardSums& evaluate(int shard) = 0;
     /// After an evaluation that was cancelled.
@@ -71,7 +72,6 @@ private:
                       CoefficientSlopes* slopes);
 
     Observation observation_;
-    std::size_t shard_count_ = 0;
     double cost_ = 0;
 };
 

@@ -52,10 +52,10 @@ double along(const FoundCopies& copies, const FoundCopies::ByNumber& change,
 // In a merge, a surviving gene is on the left only, on both sides or on the right only, with probabilities in
 // the ratio (1 - D) E : (1 - D)(1 - E) : D (1 - E). Thinning a branch to the genes that survive at its foot
 // adds ln(1 - D) to logit q, and makes 1 - p into (1 - p)(1 - D) / (1 - D q).
-BranchSlope slope_of(const SurvivorTask& task, const Step& step, int k, const SurvivorCounts& counts,
-                     double triples, const FromParent& from, FromParent& for_children) {
+BranchSlope slope_of(const SurvivorTask& task, const Step& step, int k, int lane,
+                     const SurvivorCounts& counts, double triples, const FromParent& from,
+                     FromParent& for_children) {
     const int classes = task.coefficients->classes;
-    const int lane = k % task.lanes;
     const auto& [foot, branch, log_none_gained] = task.branches[step.slot * classes + k];
     const double top = counts.at_top[lane];
     const double added = counts.at_foot[lane] - top;
@@ -86,8 +86,13 @@ BranchSlope slope_of(const SurvivorTask& task, const Step& step, int k, const Su
 }  // namespace
 
 SurvivorShard::SurvivorShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds,
-                             bool uses_threads)
-    : rows_(&rows), members_(std::move(members)), uses_threads_(uses_threads) {
+                             int classes, Precision precision, bool uses_threads)
+    : rows_(&rows),
+      members_(std::move(members)),
+      precision_(precision),
+      lanes_(survivor_lanes(classes, precision)),
+      blocks_((classes + lanes_ - 1) / lanes_),
+      uses_threads_(uses_threads) {
     for (const int row : members_) bounds_.push_back(bounds[row]);
 }
 
@@ -135,81 +140,83 @@ void SurvivorShard::lay_out(const Step& step) {
 
 SurvivorStep SurvivorShard::step_at(const SurvivorTask& task, int slot, int block) const {
     const Step& step = (*task.plan)[slot];
-    return {task.lanes,
+    return {precision_,
+            lanes_,
+            block * lanes_,
             layouts_[slot],
-            task.rates[slot * task.blocks + block],
+            task.rates[slot],
             step.is_leaf() ? nullptr : &values_[block][step.left],
             step.is_leaf() ? nullptr : &values_[block][step.right],
             step.parent == no_node};
 }
 
-// Classes may differ by more than the range of a double, so a row's sum is kept at the scale of its largest
-// term.
+// Each block of classes has a scale of its own, and a row's sum is kept at the largest.
+template <class Real>
 void SurvivorShard::mix(const SurvivorTask& task) {
     const int root = task.plan->root();
-    const std::vector<double>& weights = task.coefficients->weights;
     const int classes = task.coefficients->classes;
-    const std::size_t width = static_cast<std::size_t>(task.blocks) * task.lanes;
+    const int width = blocks_ * lanes_;
+    std::vector<double> weights = task.coefficients->weights;
+    weights.resize(width);
     by_root_.resize(members_.size() * width);
     log_probabilities_.resize(members_.size());
     sums_.log_probability = 0;
     sums_.weight_slopes.assign(classes, 0);
-    std::vector<double> values(width);
-    std::vector<int> exponents(width);
+    std::vector<double> terms(width);
     for (std::size_t member = 0; member < members_.size(); ++member) {
         const SurvivorLayout::Span span = layouts_[root].spans[layouts_[root].patterns.of_row[member]];
-        bool is_scaled = false;
-        for (int block = 0; block < task.blocks; ++block) {
-            const SurvivorValues& own = values_[block][root];
-            const int scale = own.scale_index(span.pattern);
-            is_scaled = is_scaled || scale != 0;
-            for (int lane = 0; lane < task.lanes; ++lane) {
-                values[block * task.lanes + lane] = own.values.data()[span.first * task.lanes + lane];
-                exponents[block * task.lanes + lane] = own.scales[scale].exponents[lane];
-            }
-        }
-        int exponent = is_scaled ? static_cast<int>(log_of_nothing) : 0;
-        for (int k = 0; k < classes && is_scaled; ++k) {
-            if (weights[k] * values[k] > 0x1p-900) exponent = std::max(exponent, exponents[k]);
+        const auto values_of = [&](const std::vector<SurvivorValues>& block) {
+            return std::span(block[root].values.data<Real>() + span.first * lanes_, lanes_);
+        };
+        auto exponent = static_cast<int>(log_of_nothing);
+        for (const auto& block : values_) {
+            if (blocks_ == 1 || std::ranges::max(values_of(block)) > 0)
+                exponent = std::max(exponent, block[root].scales[span.pattern].exponent);
         }
         double* const adjoints = &by_root_[member * width];
-        double sum = 0;
-        for (int k = 0; k < classes; ++k) {
-            adjoints[k] = !is_scaled                ? weights[k]
-                          : exponents[k] > exponent ? 0
-                                                    : std::ldexp(weights[k], exponents[k] - exponent);
-            sum += adjoints[k] * values[k];
+        for (int k = 0; const auto& block : values_) {
+            const int below = block[root].scales[span.pattern].exponent - exponent;
+            const double factor = below >= 0 ? 1 : std::ldexp(1, below);
+            for (const Real value : values_of(block)) {
+                adjoints[k] = weights[k] * factor;
+                terms[k] = adjoints[k] * value;
+                ++k;
+            }
         }
+        const double sum = std::reduce(terms.begin(), terms.end());
         const double families = (*rows_)[members_[member]].families;
         log_probabilities_[member] = sum > 0 ? std::log(sum) + exponent * std::numbers::ln2 : log_of_nothing;
         sums_.log_probability += families * log_probabilities_[member];
         const double share = sum > 0 ? families / sum : 0;
-        for (int k = 0; k < classes && !task.is_reversed.empty(); ++k)
-            sums_.weight_slopes[k] += (adjoints[k] *= share) * values[k];
+        for (int k = 0; k < classes && !task.is_reversed.empty(); ++k) {
+            adjoints[k] *= share;
+            sums_.weight_slopes[k] += terms[k] * share;
+        }
     }
 }
 
+template <class Real>
 void SurvivorShard::reverse(const SurvivorTask& task, int block, const StopSignal& stop) {
     // Adjoints live only until their node is reversed, so a few buffers per thread serve all.
     thread_local std::vector<Buffer> spare;
     const Plan& plan = *task.plan;
     const int classes = task.coefficients->classes;
     std::vector<Buffer> adjoints(plan.slots());
-    const auto start = [&](int slot) -> double* {
+    const auto start = [&](int slot) -> Buffer* {
         if (slot == no_node) return nullptr;
         if (!spare.empty() && adjoints[slot].is_empty()) {
             adjoints[slot] = std::move(spare.back());
             spare.pop_back();
         }
-        const std::size_t size = layouts_[slot].values * task.lanes;
-        std::fill_n(adjoints[slot].reserve(size), size, 0.0);
-        return adjoints[slot].data();
+        const std::size_t size = layouts_[slot].values * lanes_;
+        std::fill_n(adjoints[slot].reserve<Real>(size), size, 0);
+        return &adjoints[slot];
     };
-    double* const of_root = start(plan.root());
+    Real* const of_root = start(plan.root())->template data<Real>();
     const SurvivorLayout& root = layouts_[plan.root()];
     for (std::size_t member = 0; member < members_.size(); ++member) {
-        std::copy_n(&by_root_[(member * task.blocks + block) * task.lanes], task.lanes,
-                    of_root + root.spans[root.patterns.of_row[member]].first * task.lanes);
+        std::copy_n(&by_root_[(member * blocks_ + block) * lanes_], lanes_,
+                    of_root + root.spans[root.patterns.of_row[member]].first * lanes_);
     }
     std::vector<std::array<FromParent, most_lanes>> above(plan.slots());
     StopCheck check(stop);
@@ -220,17 +227,16 @@ void SurvivorShard::reverse(const SurvivorTask& task, int block, const StopSigna
             SurvivorStep own = step_at(task, *at, block);
             const auto run = [&](bool counts_triples) {
                 own.counts_triples = counts_triples;
-                double* const by_left = start(step.left);
-                return reverse_survivors(own, values_[block][*at], adjoints[*at].data(), by_left,
-                                         start(step.right));
+                Buffer* const by_left = start(step.left);
+                return reverse_survivors(own, values_[block][*at], adjoints[*at], by_left, start(step.right));
             };
             const Lanes triples =
                 task.branches[*at * classes].thinned.copies == 3 ? run(true).weight : Lanes();
             const SurvivorCounts counts = run(false);
             check.after(layouts_[*at].cost);
-            for (int lane = 0, k = block * task.lanes; lane < task.lanes && k < classes; ++lane, ++k) {
+            for (int lane = 0, k = block * lanes_; lane < lanes_ && k < classes; ++lane, ++k) {
                 sums_.slopes[k * plan.slots() + *at] = slope_of(
-                    task, step, k, counts, triples[lane],
+                    task, step, k, lane, counts, triples[lane],
                     step.parent == no_node ? FromParent() : above[step.parent][lane], above[*at][lane]);
             }
         }
@@ -244,11 +250,11 @@ const ShardSums& SurvivorShard::evaluate(const SurvivorTask& task, const StopSig
             const FlushToZero flush;
             work(block);
         };
-        if (uses_threads_ && task.blocks > 1) return cancellable_for(task.blocks, guarded);
-        for (int block = 0; block < task.blocks; ++block) guarded(block);
+        if (uses_threads_ && blocks_ > 1) return cancellable_for(blocks_, guarded);
+        for (int block = 0; block < blocks_; ++block) guarded(block);
     };
     layouts_.resize(std::max<std::size_t>(layouts_.size(), task.plan->slots()));
-    values_.resize(task.blocks);
+    values_.resize(blocks_);
     for (const Task& each : task.changed) {
         if (each.new_patterns) lay_out(each.step);
     }
@@ -260,10 +266,13 @@ const ShardSums& SurvivorShard::evaluate(const SurvivorTask& task, const StopSig
             check.after(layouts_[each.step.slot].cost);
         }
     });
-    mix(task);
+    const bool is_single = precision_ == Precision::single;
+    is_single ? mix<float>(task) : mix<double>(task);
     if (task.is_reversed.empty()) return sums_;
     sums_.slopes.resize(static_cast<std::size_t>(task.coefficients->classes) * task.plan->slots());
-    for_blocks([&](int block) { reverse(task, block, stop); });
+    for_blocks([&](int block) {
+        is_single ? reverse<float>(task, block, stop) : reverse<double>(task, block, stop);
+    });
     return sums_;
 }
 

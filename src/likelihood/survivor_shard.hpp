@@ -21,11 +21,9 @@ struct SurvivorBranch {
 struct SurvivorTask {
     const Plan* plan = nullptr;
     const Coefficients* coefficients = nullptr;
-    int lanes = 0;
-    int blocks = 0;  ///< Of so many classes each. The last is filled up with copies of the last class.
     std::vector<Task> changed;
     std::vector<SurvivorBranch> branches;  ///< Slot by slot, class by class.
-    std::vector<SurvivorRates> rates;      ///< Slot by slot, block by block.
+    std::vector<SurvivorRates> rates;      ///< Per slot.
     /// Per slot, whether the reverse pass goes through it. Empty for the value alone.
     std::vector<char> is_reversed;
 };
@@ -33,7 +31,8 @@ struct SurvivorTask {
 class SurvivorShard {
 public:
     /// `bounds` is per row, and falls from member to member.
-    SurvivorShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds, bool uses_threads);
+    SurvivorShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds, int classes,
+                  Precision precision, bool uses_threads);
 
     const ShardSums& evaluate(const SurvivorTask& task, const StopSignal& stop);
     /// Of the last evaluation: sets ln P(row) for its rows.
@@ -42,12 +41,17 @@ public:
 private:
     void lay_out(const Step& step);
     [[nodiscard]] SurvivorStep step_at(const SurvivorTask& task, int slot, int block) const;
+    template <class Real>
     void mix(const SurvivorTask& task);
+    template <class Real>
     void reverse(const SurvivorTask& task, int block, const StopSignal& stop);
 
     const Rows* rows_;
     std::vector<int> members_;
     std::vector<int> bounds_;  ///< Per member.
+    Precision precision_;
+    int lanes_;
+    int blocks_;  ///< Of so many classes each.
     bool uses_threads_;
     std::vector<SurvivorLayout> layouts_;              ///< Per slot.
     std::vector<std::vector<SurvivorValues>> values_;  ///< Per block and slot.

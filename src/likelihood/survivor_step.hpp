@@ -12,11 +12,15 @@
 
 namespace genetide {
 
-constexpr int most_lanes = 8;
+constexpr int most_lanes = 16;
 using Lanes = std::array<double, most_lanes>;
 
+/// Single precision has twice the lanes and needs half the memory. Its log-likelihood of a whole table is off
+/// by about 0.01, which suits a sampler's proposals but neither a climb nor differences of the gradient.
+enum class Precision : char { full, single };
+
 /// On this processor, for so many classes.
-int survivor_lanes(int classes);
+int survivor_lanes(int classes, Precision precision);
 
 /// What the topology, the counts and the bounds fix.
 struct SurvivorLayout {
@@ -42,38 +46,32 @@ struct SurvivorLayout {
 
 /// Per pattern, P(its counts | so many genes at the top of the branch survive).
 struct SurvivorValues {
-    /// Only a few patterns need one.
+    /// All classes share it, so one that is beyond the range of the numbers below the best counts as 0.
     struct Scale {
-        std::array<int, most_lanes> exponents{};  ///< The values are to be multiplied by 2 to these powers,
-        Lanes factors{};                          ///< after this node has multiplied them by these.
+        int exponent = 0;   ///< The values are to be multiplied by 2 to this power,
+        double factor = 1;  ///< after this node has multiplied them by this.
     };
 
     Buffer values;
-    std::vector<Scale> scales;        ///< The first changes nothing.
-    std::vector<PatternId> scale_of;  ///< Per pattern; empty if the first serves all.
-
-    [[nodiscard]] int scale_index(int pattern) const { return scale_of.empty() ? 0 : scale_of[pattern]; }
+    std::vector<Scale> scales;  ///< Per pattern.
 };
 
+/// Each list is by class, and is filled up to a multiple of most_lanes with copies of the last.
 struct SurvivorRates {
     // Of the branch, thinned to the genes that survive below it.
-    Lanes q;
-    Lanes not_q;
-    Lanes gain;
-    Lanes none_gained;
+    std::vector<double> q, not_q, gain, none_gained;
     // Of the junction.
-    Lanes in_left;
-    Lanes only_in_right;
-    Lanes right_survives;
-    Lanes right_dies;
+    std::vector<double> in_left, only_in_right, right_survives, right_dies;
     // Of a whole-genome duplication: the chances that a gene that survives does so in one copy, in two or in
     // three.
     bool is_wgd = false;
-    std::array<Lanes, most_wgd_copies> copies;
+    std::array<std::vector<double>, most_wgd_copies> copies;
 };
 
 struct SurvivorStep {
+    Precision precision = Precision::full;
     int lanes = 0;
+    int first_class = 0;
     const SurvivorLayout& layout;
     const SurvivorRates& rates;
     const SurvivorValues* left = nullptr;  ///< None for a leaf.
@@ -97,8 +95,8 @@ struct SurvivorCounts {
 };
 
 /// `adjoints` are the derivatives of the log-likelihood by the node's values, and are stored like them. Adds
-/// to those of the children.
-SurvivorCounts reverse_survivors(const SurvivorStep& step, const SurvivorValues& own, const double* adjoints,
-                                 double* left_adjoints, double* right_adjoints);
+/// to those of the children, if there are any.
+SurvivorCounts reverse_survivors(const SurvivorStep& step, const SurvivorValues& own, const Buffer& adjoints,
+                                 Buffer* left_adjoints, Buffer* right_adjoints);
 
 }  // namespace genetide

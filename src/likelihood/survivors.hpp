@@ -16,9 +16,9 @@ namespace genetide {
 class SurvivorKernel : public Surrogate {
 public:
     /// `bounds` is per row, or several such lists of which the highest counts. 0 leaves a row out of the
-    /// table.
+    /// table. `precisions` is per row, or empty for full precision in all.
     SurvivorKernel(const Rows& rows, Observation observation, int classes, std::span<const int> bounds,
-                   const Team& team = Team::alone());
+                   const Team& team = Team::alone(), std::span<const Precision> precisions = {});
 
     /// Of the last evaluation: ln P(row), where there is a bound.
     [[nodiscard]] std::vector<double> log_probabilities() const;
@@ -30,6 +30,7 @@ private:
     void begin(const Plan& plan, const Coefficients& coefficients,
                const std::span<const int>* nodes) override;
     const ShardSums& evaluate(int shard) override { return shards_[shard].evaluate(task_, stop_); }
+    [[nodiscard]] std::size_t shard_count() const override { return shards_.size(); }
     void forget() override { computed_ = {}; }
     void set_rates(const Step& step);
 

@@ -78,7 +78,7 @@ Distribution stick_fraction(int k, int pieces, double concentration);
 // The makers of the components, for components/list.cpp.
 using ComponentMaker = std::shared_ptr<const Component>(Model&);
 ComponentMaker dated_clock, common_rates, gamma_families, rate_groups, lognormal_families, equilibrium_root,
-    poisson_root, negative_binomial_root, heavy_tailed_root, clade_rates, free_branch_rates,
+    poisson_root, negative_binomial_root, heavy_tailed_root, stem_root, clade_rates, free_branch_rates,
     branch_rates_by_family, growth_limit, genome_duplications, annotation_error;
 
 /// Per node, the share of its tilts that takes effect under branch rates by family.

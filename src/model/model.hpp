@@ -70,6 +70,8 @@ struct ModelSpec {
     std::string wgd_file{};  ///< Empty once the job is stored.
     bool annotation_error = false;
     std::vector<std::string> error_genomes{};  ///< The names of all, if each has an error of its own.
+    /// The two branches at the root have the same free factors. Jobs stored before format 3 say no.
+    bool shares_root_factors = true;
 };
 
 /// What the components declare besides their parameters.
@@ -87,8 +89,10 @@ struct ModelTraits {
     /// Per class, its place among the kinds of family, with mean 0 and variance 1 in each dimension. Empty if
     /// the classes have no fixed places.
     std::vector<std::vector<double>> class_points;
-    bool has_latent_classes = false;  ///< All their rates, and their roots, are functions of those places.
-    bool has_side_peaks = false;      ///< A branch may explain its genomes by one class or by another.
+    bool has_latent_classes = false;  ///< All their rates are functions of those places,
+    bool classes_have_own_roots =
+        true;                     ///< and so are their means at the root, unless those follow from the rates.
+    bool has_side_peaks = false;  ///< A branch may explain its genomes by one class or by another.
 
     bool varies_by_branch = false;
     bool root_follows_rates = false;  ///< Duplication must then stay below loss.

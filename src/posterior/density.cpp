@@ -54,16 +54,30 @@ void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
 }
 
 void Density::use_bounds(const std::vector<int>& bounds) {
-    if (bounds.empty() || (surrogate_ && bounds == bounds_)) return;
+    if (!bounds.empty() && (!surrogate_ || bounds != bounds_ || is_for_chain_)) make_surrogate(bounds, {});
+}
+
+void Density::use_bounds(const std::vector<int>& bounds, const Point& peak) {
+    if (bounds.empty() || prunes()) return use_bounds(bounds);
+    if (surrogate_ && bounds == bounds_ && is_for_chain_) return;
+    const State state = parameters_.values(peak).state;
+    make_surrogate(bounds, survivor_precisions(rows_, bounds, state.tree,
+                                               observed_coefficients(parameters_.model(), state),
+                                               *options_.team, options_.should_stop));
+    is_for_chain_ = true;
+}
+
+void Density::make_surrogate(const std::vector<int>& bounds, std::span<const Precision> precisions) {
     const Model& model = parameters_.model();
     bounds_ = bounds;
+    is_for_chain_ = false;
     surrogate_.reset();
     if (prunes()) {
         surrogate_ =
             std::make_unique<PruningKernel>(rows_, model.observation, model.classes, bounds_, *options_.team);
     } else {
         surrogate_ = std::make_unique<SurvivorKernel>(rows_, model.observation, model.classes, bounds_,
-                                                      *options_.team);
+                                                      *options_.team, precisions);
     }
     surrogate_->stop_on(options_.should_stop);
     recent_ = {};
@@ -130,7 +144,10 @@ Score Density::surrogate(const Point& point, const Selection& selection, std::ve
     CoefficientSlopes slopes(coefficients);
     const double of_large = of_giants(point);
     if (surrogate_) {
-        const auto nodes = selection.globals > 0 ? state.tree.postorder() : selection.nodes;
+        auto nodes = selection.globals > 0 ? state.tree.postorder() : selection.nodes;
+        const auto [leader, follower] = parameters_.sharing_branches(state.tree);
+        if (std::ranges::count(nodes, leader) > std::ranges::count(nodes, follower))
+            nodes.push_back(follower);
         score.log_likelihood =
             finite_or_zero(of_large + surrogate_->log_likelihood(state.tree, coefficients, nodes, slopes));
     }

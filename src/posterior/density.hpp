@@ -11,6 +11,7 @@
 #include "core/cancelled.hpp"
 #include "likelihood/exact.hpp"
 #include "likelihood/surrogate.hpp"
+#include "likelihood/survivor_step.hpp"
 #include "posterior/parameters.hpp"
 
 namespace genetide {
@@ -60,6 +61,8 @@ public:
     void widen_bounds(std::vector<int>& bounds, const Point& point);
     /// This or widen_bounds must come before `surrogate`.
     void use_bounds(const std::vector<int>& bounds);
+    /// The same for a chain: the families that allow it at this peak are computed in single precision.
+    void use_bounds(const std::vector<int>& bounds, const Point& peak);
     /// Multiplications in one evaluation of the surrogate, roughly.
     [[nodiscard]] double surrogate_cost() const { return surrogate_ ? surrogate_->cost() : 0; }
 
@@ -95,6 +98,7 @@ private:
         ExactKernel kernel;
     };
 
+    void make_surrogate(const std::vector<int>& bounds, std::span<const Precision> precisions);
     [[nodiscard]] bool keeps_giants() const;
     double of_giants(const Point& point);
 
@@ -103,6 +107,7 @@ private:
     DensityOptions options_;
     ExactKernel exact_;
     std::vector<int> bounds_;
+    bool is_for_chain_ = false;
     std::unique_ptr<Surrogate> surrogate_;
     std::optional<Giants> giants_;
     double prior_power_ = 1;

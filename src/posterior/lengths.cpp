@@ -8,9 +8,6 @@
 namespace genetide {
 namespace {
 
-double softplus(double x) { return x > 36 ? x : std::log1p(std::exp(x)); }
-double logistic(double x) { return 1 / (1 + std::exp(-x)); }
-
 /// std::lgamma writes to a global.
 double log_gamma_of(double x) { return boost::math::lgamma(x); }
 
@@ -31,7 +28,7 @@ double Lengths::coordinate(double length) const {
     const double above = std::max(length - lowest_, 1e-300);
     const double root =
         std::sqrt(range_ > 0 ? -range_ * std::log1p(-std::min(above / range_, 1 - 1e-12)) : above) / scale_;
-    return scale_ * (root > 36 ? root : std::log(std::expm1(root)));
+    return scale_ * inverse_softplus(root);
 }
 
 double Lengths::log_jacobian(double x) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -9,6 +10,10 @@
 #include "posterior/point.hpp"
 
 namespace genetide {
+
+inline double softplus(double x) { return x > 36 ? x : std::log1p(std::exp(x)); }
+inline double inverse_softplus(double y) { return y > 36 ? y : std::log(std::expm1(y)); }
+inline double logistic(double x) { return 1 / (1 + std::exp(-x)); }
 
 /// A length is (s ln(1 + exp(x / s)))^2, squeezed into its prior's range. Well above s^2 the coordinate x is
 /// the length's square root, on which all branches have about the same variance; towards 0 it is a

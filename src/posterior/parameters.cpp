@@ -35,6 +35,12 @@ Parameters::Parameters(const Problem& problem, int genomes, double genes)
         static_cast<void>(model_.evolution(model_.typical_state(topologies_.outline())));  // May refuse it.
 }
 
+std::array<int, 2> Parameters::sharing_branches(const Tree& tree) const {
+    const std::vector<int>& top = tree[tree.root].children;
+    if (factors_.empty() || !model_.spec.shares_root_factors || top.size() != 2) return {no_node, no_node};
+    return is_within(tree, 0, top[0]) ? std::array{top[0], top[1]} : std::array{top[1], top[0]};
+}
+
 Selection Parameters::everything(const Tree& tree) const {
     Selection selection{globals_.without_spreads(), {}};
     for (int node = 0; node < tree.size(); ++node) {
@@ -69,6 +75,8 @@ GlobalValues Parameters::values(const Point& point) const {
             count * normal_log_density(std::sqrt(squares / count), state.globals[own.spread]);
         ++part;
     }
+    if (const auto [leader, follower] = sharing_branches(point.tree); leader != no_node)
+        std::ranges::copy(state.branch(leader), state.branch(follower).begin());
     if (!factors_.empty()) model_.complete(state);
     return result;
 }
@@ -124,12 +132,14 @@ std::vector<double> Parameters::gradient(const Point& point, const State& state,
     std::vector<double> by_length;
     for (const int node : selection.nodes) by_length.push_back(weight * slopes.tree[node].length);
     if (has_lengths()) by_length = lengths_.gradient(point, selection.nodes, by_length);
+    const auto [leader, follower] = sharing_branches(point.tree);
     for (auto length = by_length.begin(); const int node : selection.nodes) {
         if (has_lengths()) result.push_back(*length++);
         for (int part = first_factor(); const int i : factors_) {
             double slope = 0;
             for (int j = 0; const ModelParameter& each : model_.table.per_branch) {
-                if (j == i || each.tied_to == i) slope += slopes.branch(node)[j];
+                if ((j == i || each.tied_to == i) && node != follower)
+                    slope += slopes.branch(node)[j] + (node == leader ? slopes.branch(follower)[j] : 0);
                 ++j;
             }
             const double spread = state.globals[factor(part).spread];

@@ -1,6 +1,7 @@
 // The map from a point to the model's state, and the prior of its coordinates.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "data/table.hpp"
@@ -37,6 +38,11 @@ public:
     }
     [[nodiscard]] int first_factor() const { return has_lengths() ? 1 : 0; }
     [[nodiscard]] int per_branch() const { return first_factor() + static_cast<int>(factors_.size()); }
+
+    /// With factors of their own, the two branches at the root could trade any change between them, and the
+    /// root would slide along them. So the second takes the factors of the first, and its own coordinates for
+    /// them only follow their prior. Both are no_node where that does not apply.
+    [[nodiscard]] std::array<int, 2> sharing_branches(const Tree& tree) const;
 
     /// All coordinates that have a gradient.
     [[nodiscard]] Selection everything(const Tree& tree) const;

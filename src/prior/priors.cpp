@@ -73,21 +73,22 @@ Priors default_priors() {
     return overridden(priors, file);
 }
 
-std::optional<Priors> find_preset(const std::string& name) {
+std::optional<Priors> find_preset(const std::string& name, const Priors* stored) {
+    if (name == "default" && stored != nullptr) return *stored;
     for (const auto& [preset, text] : embedded::presets::files) {
-        if (preset == name) return parse_priors(std::string(text), "preset " + name);
+        if (preset == name) return parse_priors(std::string(text), "preset " + name, stored);
     }
     return std::nullopt;
 }
 
 }  // namespace
 
-Priors load_priors(const std::string& file_or_preset) {
+Priors load_priors(const std::string& file_or_preset, const Priors* stored) {
     std::error_code unreadable;
     const auto status = std::filesystem::status(file_or_preset, unreadable);
     // A folder does not hide a preset: results are often kept in one of the same name.
     if (!std::filesystem::exists(status) || std::filesystem::is_directory(status)) {
-        if (auto preset = find_preset(file_or_preset)) return *preset;
+        if (auto preset = find_preset(file_or_preset, stored)) return *preset;
     }
     if (status.type() == std::filesystem::file_type::not_found) {
         throw InputError(fmt::format("{}: no such file, and {}", file_or_preset,
@@ -95,14 +96,14 @@ Priors load_priors(const std::string& file_or_preset) {
     }
     const std::string toml = read_text(file_or_preset);
     if (trim(toml).empty()) throw InputError(file_or_preset + ": the file is empty");
-    return parse_priors(toml, file_or_preset);
+    return parse_priors(toml, file_or_preset, stored);
 }
 
-Priors parse_priors(const std::string& toml, const std::string& source) {
+Priors parse_priors(const std::string& toml, const std::string& source, const Priors* stored) {
     const TomlEntry file = TomlEntry::parse(toml, source);
     const TomlEntry* name = file.find({"preset"});
-    if (name == nullptr) return overridden(default_priors(), file);
-    const std::optional<Priors> preset = find_preset(name->text());
+    if (name == nullptr) return overridden(stored != nullptr ? *stored : default_priors(), file);
+    const std::optional<Priors> preset = find_preset(name->text(), stored);
     if (!preset) name->fail(unknown_name("preset", name->text(), preset_names()));
     return overridden(*preset, file);
 }

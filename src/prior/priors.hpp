@@ -40,9 +40,10 @@ struct Priors {
 
 /// A TOML file, or else the name of a preset. What a file leaves out comes from the preset that its key
 /// `preset` names, or else from `default`.
-Priors load_priors(const std::string& file_or_preset);
+/// For a job that is resumed, its `stored` priors stand in for `default`, which may have changed since.
+Priors load_priors(const std::string& file_or_preset, const Priors* stored = nullptr);
 /// `source` names the text in errors.
-Priors parse_priors(const std::string& toml, const std::string& source);
+Priors parse_priors(const std::string& toml, const std::string& source, const Priors* stored = nullptr);
 /// Every key, one `key = value` line each in a fixed order. Reads back to the same priors.
 std::string to_toml(const Priors& priors);
 std::vector<std::string> preset_names();

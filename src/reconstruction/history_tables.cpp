@@ -87,7 +87,7 @@ public:
             for (const int value : categories_[column].values_of[family]) {
                 Sums* sums = &sums_[column][value * nodes.size()];
                 for (int node = 0; node < nodes.size(); ++node) {
-                    for (int i = 0; i < quantity::summed; ++i) sums[node][i] += nodes[node][i];
+                    for (int i = 0; i <= quantity::contraction; ++i) sums[node][i] += nodes[node][i];
                 }
             }
         }
@@ -110,7 +110,7 @@ public:
     }
 
 private:
-    using Sums = std::array<double, quantity::summed>;
+    using Sums = std::array<double, quantity::contraction + 1>;
 
     [[nodiscard]] std::span<const int> branches() const { return std::span(order_).subspan(1); }
 
@@ -148,12 +148,9 @@ void write_history_tables(const std::filesystem::path& folder, const Table& tabl
             });
         });
     });
-    const std::filesystem::path path = folder / "annotation_totals.tsv";
-    if (categories.empty()) {
-        std::filesystem::remove(path);
-    } else {
-        write_tidy_table(path, category_columns, [&](TidyTable& out) { writer.write_categories(out); });
-    }
+    if (categories.empty()) return;
+    write_tidy_table(folder / "annotation_totals.tsv", category_columns,
+                     [&](TidyTable& out) { writer.write_categories(out); });
 }
 
 }  // namespace genetide

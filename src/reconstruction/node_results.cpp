@@ -1,11 +1,12 @@
 #include "reconstruction/node_results.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "ancestry/node_names.hpp"
 #include "core/parallel.hpp"
-#include "core/text.hpp"
 #include "data/tree_edit.hpp"
 #include "sampler/tree_schedule.hpp"
 #include "summary/visit_variance.hpp"
@@ -13,20 +14,14 @@
 namespace genetide {
 namespace {
 
-constexpr double unusual_ratio = 2;
-/// In standard deviations. With thousands of branches, none passes it by chance.
-constexpr double unusual_distance = 4;
-
 struct FactorKind {
-    const char* name;
     double Rates::*factor;
     MeanAndInterval NodeResult::*result;
 };
 
-constexpr std::array<FactorKind, 3> factor_kinds{
-    {{"duplication", &Rates::duplication, &NodeResult::duplication_factor},
-     {"loss", &Rates::loss, &NodeResult::loss_factor},
-     {"transfer", &Rates::transfer, &NodeResult::transfer_factor}}};
+constexpr std::array<FactorKind, 3> factor_kinds{{{&Rates::duplication, &NodeResult::duplication_factor},
+                                                  {&Rates::loss, &NodeResult::loss_factor},
+                                                  {&Rates::transfer, &NodeResult::transfer_factor}}};
 
 MeanAndInterval central_interval(std::vector<double> values) {
     if (values.empty()) return {};
@@ -34,22 +29,6 @@ MeanAndInterval central_interval(std::vector<double> values) {
     const std::size_t tail = (values.size() - 1) / 40;
     return {std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size()),
             values[tail], values[values.size() - 1 - tail]};
-}
-
-/// Sets the predicted totals of one kind, and returns what the table has of them over the whole tree, as a
-/// ratio.
-double set_expected(const Predictions& predictions, int kind, AncestryResults& results) {
-    double found = 0;
-    double expected = 0;
-    for (int node = 0; node < results.tree.size(); ++node) {
-        const PredictedChanges& predicted = predictions.changes[node];
-        if (node == results.tree.root || predicted.tables == 0) continue;
-        ChangeTotal& total = results.nodes[node].*change_totals[kind];
-        total.expected = predicted.sums[change_kinds[kind].quantity] / predicted.tables;
-        found += total.in_table;
-        expected += total.expected;
-    }
-    return expected > 0 ? found / expected : 1;
 }
 
 double share_from_tree(const SamplePlan& plan, const SampleTotals& in_table, int node) {
@@ -64,13 +43,6 @@ double share_from_tree(const SamplePlan& plan, const SampleTotals& in_table, int
     const VisitVariance parts = visit_variance({means});
     const double total = parts.total + at_one_state / static_cast<double>(means.size());
     return total > 1e-6 ? parts.share_from_tree() * parts.total / total : no_value;
-}
-
-/// A posterior mean varies less than the count it estimates, whose variance is below its mean.
-bool is_far_from(double found, double expected, int tables) {
-    const double deviation = std::sqrt((expected + 1) * (1 + 1.0 / tables));
-    return std::abs(found - expected) > unusual_distance * deviation &&
-           std::max(found, expected) >= unusual_ratio * std::min(found, expected);
 }
 
 }  // namespace
@@ -158,8 +130,7 @@ std::vector<std::string> branches_like_wgd(const Model& model, const AncestryRes
     std::vector<std::string> names;
     for (const int node : branches) {
         const NodeResult& own = results.nodes[node];
-        const double excess =
-            share(node) - unusual_ratio * share(usual) * tree[node].length / tree[usual].length;
+        const double excess = share(node) - 2 * share(usual) * tree[node].length / tree[usual].length;
         if (excess > least_share &&
             own.expansions.in_table > std::max(least_families, per_contraction * own.contractions.in_table) &&
             own.expansions.in_table > own.gains.in_table &&
@@ -169,34 +140,44 @@ std::vector<std::string> branches_like_wgd(const Model& model, const AncestryRes
     return names;
 }
 
-void mark_unusual_branches(const Predictions& predictions, AncestryResults& results) {
-    // A model that predicts too many losses everywhere should not make every branch unusual.
-    std::array<double, change_kinds.size()> overall{};
-    for (int kind = 0; kind < overall.size(); ++kind)
-        overall[kind] = set_expected(predictions, kind, results);
+void set_expected_changes(const Predictions& predictions, AncestryResults& results) {
+    for (int node = 0; node < results.tree.size(); ++node) {
+        const PredictedChanges& predicted = predictions.changes[node];
+        for (int kind = 0; kind < change_kinds.size() && predicted.tables > 0 && node != results.tree.root;
+             ++kind)
+            (results.nodes[node].*change_totals[kind]).expected =
+                predicted.sums[change_kinds[kind].quantity] / predicted.tables;
+    }
+}
+
+void mark_unusual_branches(AncestryResults& results) {
+    constexpr double least_ratio = 4.0 / 3;
     for (int node = 0; node < results.tree.size(); ++node) {
         if (node == results.tree.root) continue;
-        NodeResult& result = results.nodes[node];
-        std::vector<std::string> marks;
-        const int tables = predictions.changes[node].tables;
-        for (int kind = 0; kind < overall.size() && tables > 0; ++kind) {
-            const ChangeTotal& total = result.*change_totals[kind];
-            const double scaled = total.expected * overall[kind];
-            const bool many = total.in_table > total.expected;
-            if (is_far_from(total.in_table, total.expected, tables) &&
-                is_far_from(total.in_table, scaled, tables) && many == (total.in_table > scaled)) {
-                marks.push_back((many ? "many " : "few ") + std::string(change_kinds[kind].plural));
-            }
-        }
-        for (const FactorKind& kind : factor_kinds) {
-            const MeanAndInterval& factor = result.*kind.result;
-            if (factor.low > 1 && factor.mean >= unusual_ratio)
-                marks.push_back(std::string("high ") + kind.name);
-            if (factor.high < 1 && factor.mean <= 1 / unusual_ratio)
-                marks.push_back(std::string("low ") + kind.name);
-        }
-        result.unusual = join(marks, ", ");
+        const MeanAndInterval top = results.nodes[results.tree[node].parent].genes_of_table();
+        const MeanAndInterval foot = results.nodes[node].genes_of_table();
+        const bool grew = foot.low > top.high && foot.mean >= least_ratio * top.mean;
+        const bool shrank = foot.high < top.low && top.mean >= least_ratio * foot.mean;
+        if (grew || shrank)
+            results.nodes[node].unusual =
+                fmt::format("{} by {:.0f}%", grew ? "grew" : "shrank",
+                            100 * std::abs(foot.mean / std::max(top.mean, 1.0) - 1));
     }
+}
+
+// Of very few genomes, all may have shrunk by chance.
+std::vector<std::string> oversized_ancestors(const AncestryResults& results) {
+    constexpr std::size_t fewest_genomes = 4;
+    std::vector<std::string> names;
+    for (const int node : reading_order(results.tree)) {
+        const std::vector<int> below = genomes_below(results.tree, node);
+        const auto as_large = std::ranges::count_if(below, [&](int genome) {
+            return results.nodes[genome].genes_in_table >= results.nodes[node].genes_range.low;
+        });
+        if (below.size() >= fewest_genomes && as_large <= below.size() / 10)
+            names.push_back(results.nodes[node].name);
+    }
+    return names;
 }
 
 }  // namespace genetide

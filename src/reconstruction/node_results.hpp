@@ -21,8 +21,14 @@ void set_totals(const SamplePlan& plan, const SampleTotals& in_table, const Samp
 /// From all states that hold each branch. Only for models whose rates vary by branch.
 void set_branch_factors(const Model& model, std::span<const State> states, AncestryResults& results);
 
-/// Marks the branches with far more or fewer changes than predicted, or with factors far from 1.
-void mark_unusual_branches(const Predictions& predictions, AncestryResults& results);
+/// What the model predicts for each branch's totals.
+void set_expected_changes(const Predictions& predictions, AncestryResults& results);
+
+/// Marks the branches on which the genome surely grew or shrank, and by much. The ranges must be set.
+void mark_unusual_branches(AncestryResults& results);
+
+/// The names of the ancestors whose whole range lies above nearly all the genomes that descend from them.
+std::vector<std::string> oversized_ancestors(const AncestryResults& results);
 
 void set_wgds(const Model& model, const SamplePlan& plan, AncestryResults& results);
 

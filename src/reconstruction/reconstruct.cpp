@@ -14,9 +14,11 @@
 #include "checks/significance.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
+#include "likelihood/stopping.hpp"
 #include "reconstruction/change_files.hpp"
 #include "reconstruction/history_tables.hpp"
 #include "reconstruction/node_results.hpp"
+#include "reconstruction/ranges.hpp"
 #include "reconstruction/result_files.hpp"
 #include "sampler/tree_schedule.hpp"
 
@@ -54,16 +56,25 @@ public:
         predictions_ =
             predict(model_, table_, results_.tree, plan_, options_.seed, Deadline(deadline_.left() / 3));
 
+        phase_ = "histories of families";
         SampleTotals in_table = no_totals();
         write_history_tables(folder, table_, plan_, categories_, results_,
                              [&](const HistorySink& sink) { average_families(in_table, sink); });
+        phase_ = "families that are in no table";
         set_totals(plan_, in_table, unobserved_totals(), results_);
         if (model_.varies_by_branch) set_branch_factors(model_, source_.states, results_);
-        for (const ModelAtMode& rival : source_.rivals) compare_with(rival, rooting);
-        mark_unusual_branches(predictions_, results_);
+        phase_ = "other models and peaks";
+        std::vector<RivalTotals> rivals;
+        for (const ModelAtMode& rival : source_.rivals) rivals.push_back(totals_under(rival, rooting));
+        set_ranges(plan_, in_table, rivals, results_);
+        if (model_.dated) set_turnover(plan_, in_table, rivals, results_);
+        set_expected_changes(predictions_, results_);
+        mark_unusual_branches(results_);
+        results_.was_rushed = results_.was_rushed || predictions_.failure == no_time_to_simulate;
         results_.simulated_tables = predictions_.tables;
         results_.checks = predictions_.checks;
         set_wgds(model_, plan_, results_);
+        phase_ = "tests of changes";
         test_changes();
         add_notes();
 
@@ -79,11 +90,23 @@ private:
         if (options_.progress) options_.progress(line);
     }
 
+    /// All long work asks this often, so it also shows that the work goes on.
+    bool should_stop() {
+        constexpr int seconds_between_lines = 15;
+        const auto due = static_cast<int>(deadline_.elapsed()) / seconds_between_lines;
+        if (due > lines_shown_ && lines_shown_.exchange(due) < due)
+            report(fmt::format("Ancestors, after {} s: {}", due * seconds_between_lines, phase_.load()));
+        return options_.stop && options_.stop();
+    }
+
     Rooting root_and_name() {
         const RootEvidence evidence{source_.origin, source_.user_tree,
                                     match_outgroup(options_.outgroup, table_.genomes)};
         Rooting rooting = choose_root(model_, source_.summary, evidence, table_.genomes);
         results_.notes = source_.notes;
+        results_.is_preliminary = source_.is_preliminary;
+        results_.made_from = source_.made_from;
+        results_.fdr = options_.fdr;
         results_.tree = rooting.tree;
         results_.root_source = rooting.source;
         results_.root_note = rooting.note;
@@ -101,7 +124,7 @@ private:
 
     int sample_count() {
         Effort effort(model_, table_);
-        const double slowness = effort.try_out(model_, table_, source_.states.front(), options_.stop);
+        const double slowness = effort.try_out(model_, table_, source_.states.front(), stop_);
         const int wanted =
             options_.samples.value_or(std::max(effort.default_samples(), results_.averages_trees ? 100 : 0));
         if (!options_.seconds) return wanted;
@@ -111,6 +134,7 @@ private:
             left - std::min(left / 3, slowness * effort.simulating) - slowness * effort.writing;
         const double affordable = spare / (2 * slowness * effort.per_sample);
         if (affordable >= std::min<double>(wanted, static_cast<double>(source_.states.size()))) return wanted;
+        results_.was_rushed = true;
         results_.notes.emplace_back(
             "Time ran short, so the ancestors are averaged over fewer samples than usual, and intervals may "
             "be "
@@ -131,7 +155,7 @@ private:
         return std::max(64, pairs_per_stretch / results_.tree.size());
     }
 
-    void compare_with(const ModelAtMode& rival, Rooting rooting) {
+    [[nodiscard]] RivalTotals totals_under(const ModelAtMode& rival, Rooting rooting) const {
         rooting.reroots = rival.model.unrooted();
         rooting.keeps_roots = false;
         const SamplePlan plan = plan_samples({&rival.state, 1}, rooting, 3);
@@ -139,18 +163,18 @@ private:
         const int stretch = families_per_stretch();
         for (int first = 0; first < table_.family_count(); first += stretch) {
             DistinctRows distinct(table_, model_.observation, first,
-                                  std::min(stretch, table_.family_count() - first), options_.stop);
+                                  std::min(stretch, table_.family_count() - first), stop_);
             average_rows(rival.model, plan, distinct, rough_tolerance, totals);
         }
+        RivalTotals result{rival.is_other_model, {}};
         for (int node = 0; node < results_.tree.size(); ++node) {
-            if (plan.stand_in[node] && node != results_.tree.root) continue;
-            double genes = 0;
-            for (const auto& sample : totals) genes += sample[node][quantity::genes].mean / plan.uses[node];
-            NodeResult& result = results_.nodes[node];
-            result.genes_by_model = {
-                std::fmin(result.genes_by_model.low, std::min(genes, result.genes_in_table)),
-                std::fmax(result.genes_by_model.high, std::max(genes, result.genes_in_table))};
+            NodeMeans& means = result.nodes.emplace_back();
+            if (plan.stand_in[node] && node != results_.tree.root) means.fill(no_value);
+            for (const auto& sample : totals) {
+                for (int i = 0; i < quantity::summed; ++i) means[i] += sample[node][i].mean / plan.uses[node];
+            }
         }
+        return result;
     }
 
     void average_families(SampleTotals& totals, const HistorySink& sink) {
@@ -161,9 +185,8 @@ private:
         SpreadMeter meter(results_.tree);
         const int stretch = families_per_stretch();
         for (int first = 0; first < table_.family_count(); first += stretch) {
-            if (first > 0) report(fmt::format("Ancestors: {} of {} families", first, table_.family_count()));
             DistinctRows distinct(table_, model_.observation, first,
-                                  std::min(stretch, table_.family_count() - first), options_.stop);
+                                  std::min(stretch, table_.family_count() - first), stop_);
             const std::vector<FamilyAverage> averages =
                 average_rows(model_, plan_, distinct, tolerance(), totals);
             for (int family = first; const int row : distinct.row_of) {
@@ -207,9 +230,10 @@ private:
         const UnobservedFamilies unobserved(model_, table_);
         SampleTotals totals = no_totals();
         std::atomic<int> cut_off = 0;
-        parallel_for(totals.size(), [&](int index) {
+        cancellable_for(totals.size(), [&](int index) {
             const PlannedSample& sample = plan_.samples[index];
             bool is_cut_off = false;
+            throw_if(stop_);
             const std::vector<NodeTotals> own = unobserved.totals(sample.state, &is_cut_off);
             cut_off += is_cut_off ? 1 : 0;
             for (int node = 0; node < sample.node_of.size(); ++node) {
@@ -232,9 +256,10 @@ private:
         try {
             find_significant_changes(
                 model_, table_, predictions_.some_families, plan_,
-                [&] { return deadline_.left() < 0 || (options_.stop && options_.stop()); }, results_);
+                [&] { return deadline_.left() < 0 || stop_(); }, results_);
         } catch (const Cancelled&) {
             throw_if(options_.stop);
+            results_.was_rushed = true;
             results_.notes.emplace_back(
                 "Time ran short, so no change was tested for significance. `genetide ancestors` on this "
                 "folder does that.");
@@ -258,6 +283,14 @@ private:
                 "in an assembly that keeps both haplotypes. If there was one, give it with --wgd on a dated "
                 "tree: its copies are then not counted as significant.",
                 names.size() == 1 ? "branch" : "branches", list_some(names, 12)));
+        }
+        if (const auto names = oversized_ancestors(results_);
+            !names.empty() && model_.observation.completeness.empty()) {
+            notes.push_back(
+                fmt::format("{} larger than nearly all of the genomes below: {}. Either those lineages all "
+                            "shrank, or their genomes are "
+                            "incomplete, which --completeness allows for.",
+                            counted(names.size(), "ancestor is", "ancestors are"), list_some(names)));
         }
         if (!predictions_.failure.empty()) {
             notes.push_back(fmt::format(
@@ -298,6 +331,9 @@ private:
     const AncestrySource& source_;
     const AncestryOptions& options_;
     Deadline deadline_;
+    std::atomic<const char*> phase_ = "simulated tables";
+    std::atomic<int> lines_shown_ = 0;
+    StopSignal stop_ = [this] { return should_stop(); };
     std::vector<Categories> categories_;
     std::optional<Terms> terms_;
     SamplePlan plan_;

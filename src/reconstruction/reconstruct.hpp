@@ -22,6 +22,7 @@ struct AncestryOptions {
     std::vector<std::string> outgroup;  ///< Genomes' names; see match_outgroup.
     std::optional<int> samples;         ///< To average over. By default it follows from the problem's size.
     double min_probability = 0.9;       ///< Of a change that is listed.
+    double fdr = significant_q_value;   ///< Of the significant changes and the enriched terms.
     std::vector<std::string> by;        ///< Annotation columns for totals; see categories_of.
     std::string terms;                  ///< A file; see read_terms.
     std::uint64_t seed = 1;             ///< Of the simulated tables.
@@ -34,6 +35,7 @@ struct AncestryOptions {
 struct ModelAtMode {
     Model model;
     State state;
+    bool is_other_model = true;  ///< Or else this is another peak of the job's own.
 };
 
 /// What is known of the tree and the rates.
@@ -44,9 +46,10 @@ struct AncestrySource {
     std::optional<NamedTree> user_tree;  ///< For its root and its names. Matched with the table.
     std::vector<std::string> notes{};    ///< What the reader should know of the states.
     bool has_family_rates = false;       ///< The folder holds these files already, and keeps them.
-    std::vector<ModelAtMode> rivals{};   ///< Other good models, for the range of each ancestor's size.
+    std::vector<ModelAtMode> rivals{};   ///< Other good models and peaks, which the ranges cover.
     bool is_preliminary = false;         ///< The one state is a mode, until there are samples.
     NodeNumbers node_numbers = NodeNumbers::by_genomes;
+    std::string made_from{};  ///< For the results.
 };
 
 /// Throws InputError if the options name genomes, columns or terms that the table lacks. A job calls it at
@@ -56,8 +59,8 @@ void check_ancestry_options(const AncestryOptions& options, const Table& table);
 /// Roughly the seconds that a reconstruction takes on one core, for a job that must leave time for it.
 double ancestry_seconds(const Model& model, const Table& table);
 
-/// Writes all files of docs/ancestors.md in the folder, which must exist. Unless time runs short, they do not
-/// depend on the number of threads.
+/// Writes all files of docs/ancestors.md in the folder, which must be empty. Unless time runs short, they do
+/// not depend on the number of threads.
 AncestryResults reconstruct_ancestors(const Model& model, const Table& table, const AncestrySource& source,
                                       const AncestryOptions& options, const std::filesystem::path& folder);
 

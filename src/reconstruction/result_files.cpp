@@ -17,8 +17,7 @@
 namespace genetide {
 namespace {
 
-/// Format 1 called the attribute `name` `label`.
-constexpr int ancestors_tree_format = 2;
+constexpr int ancestors_tree_format = 3;
 
 void add_interval_columns(std::vector<std::string>& columns, const std::string& name) {
     columns.insert(columns.end(), {name, name + "_low", name + "_high"});
@@ -38,10 +37,9 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
         add_interval_columns(columns, name);
     }
     columns.emplace_back("unusual");
-    if (results.compares_models()) {
-        columns.insert(columns.end(), {"genes_in_table_low", "genes_in_table_high",
-                                       "genes_in_table_least_of_models", "genes_in_table_most_of_models"});
-    }
+    columns.insert(columns.end(), {"range_low", "range_high", "genes_in_table_low", "genes_in_table_high"});
+    if (results.compares_models())
+        columns.insert(columns.end(), {"genes_in_table_least_of_models", "genes_in_table_most_of_models"});
     if (results.averages_trees) columns.emplace_back("share_from_tree");
     columns.emplace_back("genomes");
     const Tree& tree = results.tree;
@@ -66,9 +64,9 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
             if (lacks_totals(results, node))
                 unusual.append(unusual.empty() ? "" : ", ").append(no_totals_cell);
             out.text(unusual);
-            for (const Extent& extent : {at.genes_in_table_95, at.genes_by_model}) {
-                if (results.compares_models()) out.number(extent.low).number(extent.high);
-            }
+            for (const Extent& extent : {at.genes_range, at.genes_in_table_95})
+                out.number(extent.low).number(extent.high);
+            if (results.compares_models()) out.number(at.genes_by_model.low).number(at.genes_by_model.high);
             if (results.averages_trees) out.number(at.share_from_tree);
             std::vector<std::string> genomes;
             for (const int genome : genomes_below(tree, node)) genomes.push_back(results.nodes[genome].name);
@@ -80,14 +78,14 @@ void write_nodes(const std::filesystem::path& path, const AncestryResults& resul
 void write_branches(const std::filesystem::path& path, const AncestryResults& results) {
     std::vector<std::string> columns{"node", "change"};
     add_interval_columns(columns, "families");
-    columns.insert(columns.end(), {"in_table", "expected", "listed"});
+    columns.insert(columns.end(), {"in_table", "expected", "listed", "range_low", "range_high"});
     write_tidy_table(path, columns, [&](TidyTable& out) {
         for (const int node : reading_order(results.tree)) {
             for (int kind = 0; kind < change_kinds.size() && node != results.tree.root; ++kind) {
                 const ChangeTotal& total = results.nodes[node].*change_totals[kind];
                 out.text(results.nodes[node].name).text(change_kinds[kind].name);
                 write_interval(out, total.all).number(total.in_table).number(total.expected);
-                out.number(total.listed).end_row();
+                out.number(total.listed).number(total.range.low).number(total.range.high).end_row();
             }
         }
     });
@@ -136,10 +134,6 @@ std::string as_comment_value(std::string name) {
     return '"' + name + '"';
 }
 
-std::string total_value(double value, int decimals) {
-    return std::isfinite(value) ? fmt::format("{:.{}f}", value, decimals) : "NA";
-}
-
 void write_labelled_trees(const std::filesystem::path& folder, const AncestryResults& results) {
     const Tree& tree = results.tree;
     std::vector<std::string> names;
@@ -149,19 +143,15 @@ void write_labelled_trees(const std::filesystem::path& folder, const AncestryRes
     const auto notes = [&](int node, std::string& text) {
         const NodeResult& at = results.nodes[node];
         // treeio has a column `label` of its own.
-        text += fmt::format("name={},support={:.3f},genes={},genes_95={{{},{}}},families={}",
-                            as_comment_value(at.name), at.support, total_value(at.genes.mean, 1),
-                            total_value(at.genes.low, 0), total_value(at.genes.high, 0),
-                            total_value(at.families.mean, 1));
+        text += fmt::format("name={},support={:.3f},genes={:.1f},genes_95={{{:.0f},{:.0f}}},families={:.1f}",
+                            as_comment_value(at.name), at.support, at.genes_in_table, at.genes_range.low,
+                            at.genes_range.high, at.families_in_table);
         for (int kind = 0; kind < change_kinds.size() && node != tree.root; ++kind) {
-            text += fmt::format(",{}={}", change_kinds[kind].plural,
-                                total_value((at.*change_totals[kind]).all.mean, 1));
+            text += fmt::format(",{}={:.1f}", change_kinds[kind].plural, (at.*change_totals[kind]).in_table);
         }
     };
-    std::vector<std::string> comments{results.root_note};
-    if (std::ranges::any_of(tree.postorder(), [&](int node) { return lacks_totals(results, node); }))
-        comments.emplace_back(no_totals_cell);
-    comments.push_back(fmt::format("{}{}", nexus_format_words, ancestors_tree_format));
+    const std::vector<std::string> comments{results.root_note,
+                                            fmt::format("{}{}", nexus_format_words, ancestors_tree_format)};
     names.resize(tree.leaf_count);
     replace_file(folder / "ancestors.tree",
                  fmt::format("{}tree ancestors = {}\n{}", nexus_head(comments, names),

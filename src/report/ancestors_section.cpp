@@ -32,11 +32,10 @@ public:
                   [this](int) { return row_height_; }),
           svg_(tree_right_ + figure_width - tree_room, layout_.bottom() + 6) {
         for (const NodeResult& node : ancestry_.nodes) {
-            for (const double value : {node.gains.in_table, node.gains.in_table_95.high, node.losses.in_table,
-                                       node.losses.in_table_95.high})
+            for (const double value : {node.gains.in_table, node.gains.of_table().high, node.losses.in_table,
+                                       node.losses.of_table().high})
                 changes_.include(value);
-            for (const double value :
-                 {node.genes_in_table, node.genes_in_table_95.high, node.genes_by_model.high})
+            for (const double value : {node.genes_in_table, node.genes_of_table().high})
                 sizes_.include(value);
         }
         bool striped = false;
@@ -82,8 +81,6 @@ private:
         svg_.text({middle - 6, 32}, "lost", {.colour = colour::vermilion, .anchor = Anchor::end});
         svg_.text({middle + 6, 32}, "gained", {.colour = colour::blue});
         svg_.text({size_start(), 14}, "Genes in the genome", {.bold = true});
-        if (ancestry_.compares_models())
-            Legend(svg_, {size_start(), 32}).line({colour::vermilion, 1.5}, "other models");
         svg_.line({{middle, top}, {middle, layout_.bottom()}}, {colour::grey, 0.6});
     }
 
@@ -106,11 +103,6 @@ private:
         svg_.text({at.x + 7, at.y}, label(node), {11, ink});
         const double per_gene = size_width / sizes_.high;
         draw_bar({size_start(), at.y}, per_gene, result.genes_of_table(), colour::pale_grey);
-        if (const auto [low, high] = result.genes_by_model; low < high - 1) {
-            const double y = at.y + row_height_ * 0.3;
-            svg_.line({{size_start() + per_gene * low, y}, {size_start() + per_gene * high, y}},
-                      {colour::vermilion, 1.5});
-        }
         svg_.text({size_end(), at.y}, whole_count(result.genes_in_table), {11, ink, Anchor::end});
         if (node == ancestry_.tree.root) return;
         const double scale = change_width / changes_.high;
@@ -202,7 +194,7 @@ void add_ancestors(Page& page, const Results& results) {
             page.note(
                 "Ancestors, model checks and the table of families are not in this folder yet. To add them, "
                 "run "
-                "“genetide ancestors” and then “genetide report” on it.");
+                "“genetide ancestors” on it.");
         }
         return;
     }
@@ -211,15 +203,15 @@ void add_ancestors(Page& page, const Results& results) {
     page.paragraph(root_size_in_words(ancestry));
     page.paragraph(ancestry.root_note);
     page.list(ancestry.notes);
-    page.figure(
-        "ancestors", AncestorFigure(results).svg(), "Gains, losses and ancestral genome sizes",
-        fmt::format(
-            "Each row is a genome or an ancestor, with the changes on the branch that leads "
-            "to it. Bars are {}, and lines are 95% intervals. All figures count the table's families only; "
-            "nodes.tsv and branches.tsv also extrapolate to the others. ★ marks an unusual branch.",
-            results.fit != nullptr ? "means at the fitted rates" : "posterior means"));
+    page.figure("ancestors", AncestorFigure(results).svg(), "Gains, losses and ancestral genome sizes",
+                fmt::format("Each row is a genome or an ancestor, with the changes on the branch that leads "
+                            "to it. Bars are {}, and lines are 95% ranges that allow for the model being "
+                            "wrong. All figures count the table's families only; "
+                            "nodes.tsv and branches.tsv also extrapolate to the others. ★ marks a branch on "
+                            "which the genome grew or shrank much.",
+                            results.fit != nullptr ? "means at the fitted rates" : "posterior means"));
     page.paragraph(listing_sentence(ancestry.listing));
-    page.open_fold("All nodes and branches, with intervals, and what is unusual about them");
+    page.open_fold("All nodes and branches, with their ranges");
     page.table(node_table(results));
     page.close();
     if (const TextTable factors = factor_table(ancestry); !factors.rows.empty()) {

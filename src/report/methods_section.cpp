@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <cmath>
 
 #include "core/text.hpp"
 #include "report/sections.hpp"
@@ -65,18 +66,30 @@ std::string sampling_sentences(const Summary& summary) {
     return text;
 }
 
-std::string ancestry_sentences(const AncestryResults& ancestry, bool has_posterior) {
+std::string ancestry_sentences(const AncestryResults& ancestry) {
     std::string text = fmt::format(
         " Ancestral gene content and changes on branches were {}. They are given for the table's families, "
         "and include "
         "genes that left no descendant.",
-        has_posterior ? fmt::format("averaged over {} from the posterior", counted(ancestry.samples, "draw"))
-                      : "inferred at the mode");
-    if (ancestry.has_tests) {
+        ancestry.is_preliminary
+            ? "inferred at the mode of one model, and are preliminary"
+            : fmt::format("averaged over {} from the posterior", counted(ancestry.samples, "draw")));
+    if (!std::isnan(ancestry.nodes.front().genes_range.low)) {
+        text += fmt::format(
+            " Their 95% ranges combine the posterior's interval with an error that all families share{}.",
+            ancestry.compares_models() ? ", and with the distance to the next best models and to other peaks"
+                                       : "");
+    }
+    if (!std::isnan(ancestry.turnover.gained_per_gene.mean))
         text +=
+            " Turnover is the net gain or loss of genes in each family between the ends of each branch, "
+            "summed, per unit of time.";
+    if (ancestry.has_tests) {
+        text += fmt::format(
             " Each family and branch was tested by the Bayes factor of a free jump in size against the "
-            "fitted process, calibrated on simulated families, at a false discovery rate of 5% (Benjamini "
-            "and Hochberg 1995).";
+            "fitted process, calibrated on simulated families, at a false discovery rate of {:g}% (Benjamini "
+            "and Hochberg 1995).",
+            100 * ancestry.fdr);
     }
     if (!ancestry.terms_note.empty())
         text += " Terms were tested for enrichment by an exact test stratified by family size.";
@@ -88,8 +101,8 @@ std::string ancestry_sentences(const AncestryResults& ancestry, bool has_posteri
     }
     return text + fmt::format(" The model's fit was checked against {} simulated from it. {}.",
                               counted(ancestry.simulated_tables, "table"),
-                              failed.empty() ? "It passed all checks"
-                                             : "It FAILED the checks of " + join(failed, "; "));
+                              failed.empty() ? "It reproduced all features that were checked"
+                                             : "The table differed from them in " + join(failed, "; "));
 }
 
 std::string robustness_sentences(const Summary& summary) {
@@ -131,10 +144,9 @@ TextTable move_table(const JobStatus& status) {
 void add_methods(Page& page, const Results& results) {
     const JobStatus& status = results.summary.status;
     page.section("Methods");
-    page.paragraph(
-        model_sentences(status) + ' ' + sampling_sentences(results.summary) +
-        robustness_sentences(results.summary) +
-        (results.ancestry ? ancestry_sentences(*results.ancestry, results.summary.has_posterior()) : ""));
+    page.paragraph(model_sentences(status) + ' ' + sampling_sentences(results.summary) +
+                   robustness_sentences(results.summary) +
+                   (results.ancestry ? ancestry_sentences(*results.ancestry) : ""));
     page.subheading("Command");
     page.preformatted(status.command);
     page.subheading("Priors");

@@ -7,6 +7,7 @@
 #include "report/sections.hpp"
 #include "report/text.hpp"
 #include "summary/reliability.hpp"
+#include "summary/verdict_text.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide::report {
@@ -14,14 +15,17 @@ namespace {
 
 /// By the column's name, or by what follows the group's or the clade's.
 std::string meaning_of(const std::string& column) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 26> meanings{{
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 29> meanings{{
         {"duplication", "A gene gains a copy"},
         {"transfer", "A family gains a gene from outside"},
         {"loss", "A gene is lost"},
         {"share", "The group's share of the families"},
         {"treeLength", "The sum of all branch lengths"},
         {"gammaShape", "Smaller: families differ more in speed"},
-        {"rootMean", "Genes per family at the root"},
+        {"rootMean", "Genes at the root per family, counting the families that are in no table"},
+        {"stemGenes", "The same at the top of the stem that leads to the root"},
+        {"stemLength", "How long families evolved before the root"},
+        {"rootDispersion", "Larger: families at the root differ more in size"},
         {"rootShape", "Smaller: families at the root differ more in size"},
         {"rootTailShare", "The root's genes that are in large families"},
         {"rootTailSize", "Larger: the root's largest families are larger"},
@@ -71,6 +75,7 @@ void add_finding(Page& page, const char* question, const Finding& finding) {
                                     : Tone::warning,
                   finding.headline, question);
     page.list(finding.details);
+    page.paragraph(join(finding.consequences, " "));
     page.paragraph(finding.advice);
     page.close();
 }
@@ -88,12 +93,22 @@ void add_mode(Page& page, const Rung& chosen, const JobStatus& status) {
                                   meaning_of(name)});
         }
     }
-    page.section("Rates");
+    page.section("Parameters");
     page.table(table);
     page.note("Preliminary: the intervals come with the samples.");
 }
 
 }  // namespace
+
+void add_findings(Page& page, const Results& results) {
+    const auto findings = main_findings(results.summary);
+    if (findings.empty() || results.summary.status.prior_only) return;
+    page.section(results.ancestry && results.ancestry->is_preliminary ? "Preliminary findings" : "Findings");
+    page.list(findings);
+    page.note(
+        "In brackets are 95% ranges, which allow for the model being wrong. Sizes and changes are those of "
+        "the table's families.");
+}
 
 void add_verdict(Page& page, const Results& results) {
     const Summary& summary = results.summary;
@@ -137,7 +152,7 @@ void add_rates(Page& page, const Results& results) {
         if (!is_density(parameter.name)) table.rows.push_back(rate_row(parameter));
     }
     if (table.rows.empty()) return;
-    page.section("Rates");
+    page.section("Parameters");
     page.table(table);
     page.note(fmt::format(
         "{}Transfer stands for any gain from outside, new genes included. Intervals are the narrowest that "
@@ -158,6 +173,7 @@ void add_ladder(Page& page, const Results& results) {
     const double best = std::ranges::max(ladder, {}, &Rung::held_out).held_out;
     TextTable table{{{"Families", CellKind::text},
                      {"Branches", CellKind::text},
+                     {"Root", CellKind::text},
                      {"Held out"},
                      {"Behind the best"},
                      {"Standard error"}}};
@@ -167,8 +183,12 @@ void add_ladder(Page& page, const Results& results) {
     }
     table.columns.push_back({"", CellKind::text});
     for (const Rung& rung : ladder) {
-        TableRow row{rung.family_rates, rung.branch_rates, fmt::format("{:.3f}", rung.held_out),
-                     fmt::format("{:.3f}", best - rung.held_out), fmt::format("{:.3f}", rung.standard_error)};
+        TableRow row{rung.family_rates,
+                     rung.branch_rates,
+                     rung.root.empty() ? "usual" : rung.root,
+                     fmt::format("{:.3f}", rung.held_out),
+                     fmt::format("{:.3f}", best - rung.held_out),
+                     fmt::format("{:.3f}", rung.standard_error)};
         for (const std::string& rate : rates)
             row.push_back(rung.estimates.contains(rate) ? fmt::format("{:.3g}", rung.estimates.at(rate))
                                                         : "");

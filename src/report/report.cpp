@@ -17,9 +17,9 @@ void write_report(const RunFolder& folder, const Summary& summary, const Fit* fi
     if (fit != nullptr && results.ancestry &&
         std::ranges::count(results.ancestry->notes, fit_ancestors_note) == 0)
         results.ancestry.reset();
-    const std::vector of_run{add_verdict,      add_rates,     add_wgds,       add_ladder,    add_tree,
-                             add_expansions,   add_ancestors, add_topologies, add_sequences, add_traces,
-                             add_model_checks, add_families,  add_methods};
+    const std::vector of_run{add_findings, add_verdict,    add_wgds,      add_expansions, add_ancestors,
+                             add_tree,     add_topologies, add_sequences, add_families,   add_model_checks,
+                             add_methods,  add_ladder,     add_rates,     add_traces};
     const std::vector of_fit{add_fit,          add_tree,     add_expansions, add_ancestors,
                              add_model_checks, add_families, add_fit_methods};
     Page page;

@@ -19,6 +19,7 @@ struct Results {
     }
 };
 
+void add_findings(Page& page, const Results& results);
 void add_verdict(Page& page, const Results& results);
 void add_rates(Page& page, const Results& results);
 void add_wgds(Page& page, const Results& results);

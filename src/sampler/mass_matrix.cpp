@@ -32,4 +32,10 @@ const Metric& MassMatrix::metric(const Parameters& parameters, const Tree& tree,
     return *metrics_.front().second;
 }
 
+Chart MassMatrix::chart(const Parameters& parameters, const Point& point) const {
+    Point centre{point.tree, curvature.peak().globals, point.branches};
+    curvature.copy_from_peak(parameters, centre, parameters.everything(point.tree).nodes);
+    return {parameters, std::move(centre)};
+}
+
 }  // namespace genetide

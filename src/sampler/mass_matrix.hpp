@@ -6,6 +6,7 @@
 
 #include "fit/curvature.hpp"
 #include "fit/metric.hpp"
+#include "sampler/chart.hpp"
 
 namespace genetide {
 
@@ -17,6 +18,8 @@ public:
     /// For Parameters::everything on this tree. It depends on nothing else but the spreads among `globals`:
     /// one well below the peak's holds its coordinates more tightly. Valid until the next call.
     const Metric& metric(const Parameters& parameters, const Tree& tree, const std::vector<double>& globals);
+    /// Around the peak, as far as this tree has its branches. The metric is for its coordinates.
+    [[nodiscard]] Chart chart(const Parameters& parameters, const Point& point) const;
 
     template <class Archive>
     void serialize(Archive& archive) {

@@ -63,10 +63,8 @@ const Refinement::Frame& Refinement::frame(const Parameters& parameters, const C
 
 // A branch of the peak that the point lacks counts as being at the peak.
 void Refinement::observe(const Parameters& parameters, const Curvature& curvature, const Point& point,
-                         const std::vector<double>& gradient) {
+                         const std::vector<double>& place, const std::vector<double>& gradient) {
     const auto& [order, blocks, metric] = frame(parameters, curvature);
-    const auto at_peak = parameters.everything(curvature.peak().tree).read(curvature.peak());
-    const auto x = parameters.everything(point.tree).read(point);
     const auto places = curvature.places(parameters, point.tree);
     std::vector<int> own_place(places.size(), -1);
     for (int i = 0; i < places.size(); ++i) {
@@ -75,7 +73,7 @@ void Refinement::observe(const Parameters& parameters, const Curvature& curvatur
     std::vector<double> deviation;
     std::vector<double> slope;
     for (const std::size_t i : order) {
-        deviation.push_back(own_place[i] < 0 ? 0 : x[own_place[i]] - at_peak[i]);
+        deviation.push_back(own_place[i] < 0 ? 0 : place[own_place[i]]);
         slope.push_back(own_place[i] < 0 ? 0 : gradient[own_place[i]]);
     }
     of_points_.add(metric.standardise(deviation), blocks);
@@ -104,11 +102,7 @@ Curvature Refinement::refined(const Parameters& parameters, Curvature curvature)
     for (std::size_t i = 0; i < ordered.size(); ++i)
         precision[order[i / size] * size + order[i % size]] = ordered[i];
 
-    const auto sum = metric.unwhiten(of_points_.sums);
-    std::vector<double> shift(size);
-    for (std::size_t i = 0; i < size; ++i) shift[order[i]] = sum[i] / count_;
     Point centre = curvature.peak();
-    parameters.everything(centre.tree).shift(centre, shift);
     for (int i = parameters.globals().without_spreads(); const double spread : spreads_)
         centre.globals[i++] = spread / count_;
     curvature.replace(parameters, std::move(centre), precision);

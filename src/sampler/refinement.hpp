@@ -17,13 +17,13 @@ namespace genetide {
 
 class Refinement {
 public:
-    /// A point of about the posterior, with the gradient by Parameters::everything. The curvature must be the
-    /// same each time.
+    /// A point of about the posterior, with its place in the chart around the peak and the gradient there.
+    /// The curvature must be the same each time.
     void observe(const Parameters& parameters, const Curvature& curvature, const Point& point,
-                 const std::vector<double>& gradient);
+                 const std::vector<double>& place, const std::vector<double>& gradient);
 
     [[nodiscard]] bool is_ready(const Parameters& parameters) const;
-    /// Centred on the points' mean.
+    /// At the points' mean spreads.
     Curvature refined(const Parameters& parameters, Curvature curvature);
 
     template <class Archive>

@@ -16,11 +16,10 @@ constexpr int throws_for_side_peaks = 8;
 
 }  // namespace
 
-Run::Run(TreeSchedule schedule, std::optional<Tree> start, double search_effort)
+Run::Run(TreeSchedule schedule, Search search)
     : random_(schedule.seed, 2 * static_cast<std::uint64_t>(schedule.run)),
-      search_(Random(schedule.seed, 2 * static_cast<std::uint64_t>(schedule.run) + 1), std::move(start),
-              search_effort),
-      tour_(schedule, search_effort) {}
+      search_(std::move(search)),
+      tour_(schedule, search_.effort()) {}
 
 bool Run::is_waiting() const {
     if (stage_ == Stage::search) return search_.is_done();
@@ -109,6 +108,7 @@ void Run::measure(Density& density) {
     if (!side_search_.is_done()) return;
     side_search_ = {};
     chain_ = Chain(all_moves(parameters, jumps_), Random(random_()));
+    use_bounds(density);
     chain_.place(density, peak);
     usual_error_ = chain_.error();
     adapt(jumps_, iterations_);
@@ -125,7 +125,7 @@ void Run::adapt(const JumpBook& jumps, int iterations) {
 }
 
 void Run::iterate(Density& density, Chain::Adapt adapt, int sweeps) {
-    density.use_bounds(bounds_);
+    use_bounds(density);
     const bool is_touring = stage_ == Stage::sample && density.parameters().topologies().sample() != nullptr;
     const Tuning tuning{is_touring ? tour_.mass(density.parameters(), mass_) : mass_, jumps_,
                         stage_ == Stage::adapt ? &refinement_ : nullptr};
@@ -137,7 +137,7 @@ void Run::iterate(Density& density, Chain::Adapt adapt, int sweeps) {
 bool Run::survey(Density& density) {
     const Parameters& parameters = density.parameters();
     if (surveys_left_ <= 0 || !density.uses_data()) return false;
-    density.use_bounds(bounds_);
+    use_bounds(density);
     density.unfocus();
     if (surveyed_.point.tree.size() > 0) {
         if (!jumps_.survey(density, surveyed_, random_)) surveyed_ = {};
@@ -174,6 +174,7 @@ void Run::adapt_step(Density& density, const Columns& columns) {
 void Run::raise_bounds_if_short(Density& density) {
     if (chain_.error() < usual_error_ + 1 || density.surrogate_cost() > most_cost_) return;
     density.widen_bounds(bounds_, chain_.point());
+    use_bounds(density);
     chain_.place(density, chain_.point());
     usual_error_ = chain_.error();
 }
@@ -181,7 +182,7 @@ void Run::raise_bounds_if_short(Density& density) {
 bool Run::visit_tree(Density& density) {
     if (density.parameters().topologies().sample() == nullptr) return false;
     if (!tour_.has_arrived(drawn_)) {
-        density.use_bounds(bounds_);
+        use_bounds(density);
         chain_.place(density, tour_.move_on(density, mass_, chain_.point(), drawn_, iterations_));
 
         return true;

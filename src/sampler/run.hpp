@@ -30,13 +30,14 @@ public:
 
     Run() = default;
     /// The schedule has the job's seed and the run's number.
-    Run(TreeSchedule schedule, std::optional<Tree> start, double search_effort);
+    Run(TreeSchedule schedule, Search search);
 
     /// Only while it is not waiting. If this throws, the run is spoilt.
     void step(Density& density, const Columns& columns);
     /// For one of the calls below.
     [[nodiscard]] bool is_waiting() const;
 
+    void start_from(Point point) { search_.start_from(std::move(point)); }
     void consider(const Peak& other) { search_.consider(other); }
     /// Ends the search, and prepares to sample from `start` with the first window of adaptation.
     void leave_search(const Parameters& parameters, const Point& start, std::vector<double> pivot,
@@ -77,6 +78,7 @@ public:
     }
 
 private:
+    void use_bounds(Density& density) const { density.use_bounds(bounds_, mass_.curvature.peak()); }
     void settle(Density& density);
     void measure(Density& density);
     void adapt_step(Density& density, const Columns& columns);

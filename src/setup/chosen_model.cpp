@@ -80,8 +80,12 @@ std::vector<std::string> comma_separated(const std::string& text) {
 }
 
 Model make_model(const ModelOptions& options, std::span<const std::string> genomes, Observation observation) {
-    ModelSpec spec{options.process, options.family_rates, options.branch_rates, {},
-                   options.root,    options.dated};
+    ModelSpec spec{options.process.empty() ? "full" : options.process,
+                   options.family_rates.empty() ? "gamma:4" : options.family_rates,
+                   options.branch_rates,
+                   {},
+                   options.root,
+                   options.dated};
     for (const std::string& text : options.clades)
         spec.clades.push_back(parse_clade(text, Clade::Extent::whole, genomes));
     for (const std::string& text : options.stems)

@@ -4,13 +4,17 @@
 
 #include <fmt/format.h>
 #include "genetide/error.hpp"
+#include "setup/evident_model.hpp"
 #include "setup/input_checks.hpp"
 #include "setup/sequence_trees.hpp"
-#include "store/task_checkpoint.hpp"
 
 namespace genetide {
 
 namespace {
+
+bool names_model(const ProblemOptions& options) {
+    return !options.model.family_rates.empty() || !options.model.branch_rates.empty();
+}
 
 void check_combination(const ProblemOptions& options) {
     const bool has_sample = !options.tree_sample.empty();
@@ -29,10 +33,11 @@ void check_combination(const ProblemOptions& options) {
     if (options.free_below &&
         (has_sample || options.model.dated || (options.tree.empty() && options.constraint.empty())))
         throw InputError("--free-below needs --tree or --constraint, and neither --dated nor --tree-sample");
-    if (const ModelOptions usual = inference_model();
-        options.is_auto &&
-        (options.model.family_rates != usual.family_rates || !options.model.branch_rates.empty()))
+    if (options.model.dated && options.model.undated) throw InputError("give --dated or --undated, not both");
+    if (options.is_auto && names_model(options))
         throw InputError("--auto chooses --family-rates and --branch-rates; give neither with it");
+    if (options.is_auto && options.prior_only)
+        throw InputError("--auto asks the table which model fits, and --prior-only ignores it");
 }
 
 /// How this file of trees is read.
@@ -80,41 +85,55 @@ void set_trees(const ProblemOptions& options, const std::string& first_file, std
 
 }  // namespace
 
-StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> loaded) {
+StoredJob load_problem(ProblemOptions options, std::optional<Inputs> loaded) {
     check_combination(options);
+    const std::optional<StoredJob>& resumed = options.resumed;
     StoredJob job;
     Problem& problem = job.spec.problem;
-    problem.priors = load_priors(options.priors);
+    problem.priors = load_priors(options.priors, resumed ? &resumed->spec.problem.priors : nullptr);
     const std::string& first_file = !options.tree_sample.empty()  ? options.tree_sample.front()
                                     : !options.tree.empty()       ? options.tree
                                     : !options.start_tree.empty() ? options.start_tree
                                                                   : options.constraint;
-    Inputs inputs =
-        suited_to(options.model.process,
-                  loaded ? std::move(*loaded) : load_inputs(reading_of(options, first_file), first_file),
-                  options.input);
-    if (const RunFolder resumed(options.resumed_folder);
-        !options.resumed_folder.empty() && std::filesystem::exists(resumed.checkpoint()))
-        keep_stored_filter(inputs, options.input, read_stored_job(resumed).spec.problem.model.observation);
+    Inputs inputs = loaded ? std::move(*loaded) : load_inputs(reading_of(options, first_file), first_file);
+    if (options.may_choose && !names_model(options)) {
+        if (resumed) {
+            take_from_resumed_job(options, inputs);
+        } else if (!options.prior_only) {
+            take_what_is_evident(options, inputs, first_file);
+        }
+        job.is_auto = !names_model(options) && !options.prior_only;
+    }
+    inputs = suited_to(options.model.process, std::move(inputs), options.input);
+    if (resumed) keep_stored_filter(inputs, options.input, resumed->spec.problem.model.observation);
+    // The choice holds families out.
+    job.is_auto = job.is_auto && inputs.table.family_count() > 1;
     problem.model = make_model(options.model, inputs.table.genomes, inputs.observation);
+    if (!options.tree.empty() && options.takes_first_tree) inputs.trees.resize(1);
     job.table = std::move(inputs.table);
     set_trees(options, first_file, std::move(inputs.trees), job);
     if (options.model.dated) options.input.tell(dated_tree_warnings(*job.user_tree, first_file));
     if (!options.prior_only) options.input.tell(table_size_warnings(job.table, !options.model.dated));
     job.spec.prior_only = options.prior_only;
     job.max_genes = options.input.max_genes;
-    job.spec.seed = options.seed ? *options.seed : std::random_device()();
-    job.spec.search_effort = options.search_effort;
-    job.is_auto = options.is_auto;
-    if (problem.tree && !options.model.dated && (options.is_auto || !problem.model.unrooted()) &&
+    job.spec.seed = std::random_device()();
+    if (resumed) {
+        std::tie(job.spec.seed, job.spec.runs, job.spec.search_effort, job.node_numbers) = std::tie(
+            resumed->spec.seed, resumed->spec.runs, resumed->spec.search_effort, resumed->node_numbers);
+        problem.model.spec.shares_root_factors = resumed->spec.problem.model.spec.shares_root_factors;
+    }
+    job.spec.seed = options.seed.value_or(job.spec.seed);
+    job.spec.runs = options.runs.value_or(job.spec.runs);
+    job.spec.search_effort = options.search_effort.value_or(job.spec.search_effort);
+    if (problem.tree && !options.model.dated && (job.is_auto || !problem.model.unrooted()) &&
         (*problem.tree)[problem.tree->root].children.size() > 2) {
         options.input.tell(
             {fmt::format("Warning: {} has more than two branches at its base, as a tree without a root has. "
                          "{} that node for the root; if it is not, {}.",
-                         first_file, options.is_auto ? "The richer models take" : "This model takes",
+                         first_file, job.is_auto ? "The richer models take" : "This model takes",
                          problem.tree_sample ? "give --outgroup" : "root the tree first")});
     }
-    if (!options.is_auto) options.input.tell({"Model: " + describe(problem.model) + "."});
+    if (!job.is_auto) options.input.tell({"Model: " + describe(problem.model) + "."});
     if (!options.prior_only) options.input.tell(model_advice(problem.model, job.table, problem.tree));
     return job;
 }
@@ -123,18 +142,6 @@ IfUsed if_used(bool resume, bool force) {
     if (resume && force)
         throw InputError("--resume continues a job and --force replaces it; give one of them");
     return resume ? IfUsed::resume : force ? IfUsed::replace : IfUsed::refuse;
-}
-
-void complete_spec(JobSpec& spec, const Restated& given, const FolderClaim& claim) {
-    JobSpec fallback = spec;
-    if (claim.resumes()) {
-        fallback = read_stored_job(claim.folder()).spec;
-    } else if (claim.resumes_ladder()) {
-        fallback = TaskCheckpoint(claim.folder().ladder(), IfUsed::resume, true).resumed()->spec;
-    }
-    spec.seed = given.seed.value_or(fallback.seed);
-    spec.runs = given.runs.value_or(fallback.runs);
-    spec.search_effort = given.search_effort.value_or(fallback.search_effort);
 }
 
 }  // namespace genetide

@@ -24,11 +24,16 @@ struct ProblemOptions {
     std::vector<std::string> outgroup;  ///< For sampled trees without a root.
     std::string priors = "default";
     std::optional<std::uint64_t> seed;
-    double search_effort = 1;
+    std::optional<int> runs;
+    std::optional<double> search_effort;
     int threads = 0;
     bool prior_only = false;
-    bool is_auto = false;
-    std::string resumed_folder;  ///< If it holds a job, that job's filter stands in for a guessed one.
+    bool takes_first_tree = false;  ///< Of several in `tree`, which are otherwise refused.
+    bool may_choose = false;        ///< The command chooses the model, unless one is named.
+    bool is_auto = false;           ///< --auto, which insists on that.
+    /// The job that goes on, if any. What the options leave open is taken from it, and nothing is guessed
+    /// anew.
+    std::optional<StoredJob> resumed;
 
     /// All that may name a file.
     [[nodiscard]] std::vector<std::string> input_files() const {
@@ -41,18 +46,9 @@ struct ProblemOptions {
 
 /// Reads the files, and tells what was read and which model was chosen. Without --seed the seed is random.
 /// `loaded` is what load_inputs gave for the first of the options' trees, if the caller has that already.
-StoredJob load_problem(const ProblemOptions& options, std::optional<Inputs> loaded = {});
+StoredJob load_problem(ProblemOptions options, std::optional<Inputs> loaded = {});
 
 /// Throws InputError if both are asked for.
 IfUsed if_used(bool resume, bool force);
-
-/// What need not be repeated when a job is resumed.
-struct Restated {
-    std::optional<std::uint64_t> seed;
-    std::optional<int> runs;
-    std::optional<double> search_effort;
-};
-/// Sets what is given, and takes the rest from the folder's job if that is resumed.
-void complete_spec(JobSpec& spec, const Restated& given, const FolderClaim& claim);
 
 }  // namespace genetide

@@ -9,6 +9,7 @@
 #include "data/newick.hpp"
 #include "fit/ml_clusters.hpp"
 #include "fit/ml_progress.hpp"
+#include "job/ladder.hpp"
 #include "setup/input_checks.hpp"
 #include "store/output_files.hpp"
 #include "store/task_checkpoint.hpp"
@@ -17,41 +18,50 @@ namespace genetide {
 namespace {
 
 /// Leaves the first of the trees in the job, and returns them all.
-std::vector<NamedTree> load_candidates(const ProblemOptions& options, std::optional<Inputs> loaded,
-                                       StoredJob& job) {
-    if (options.tree.empty() || options.free_below) {
-        job = load_problem(options, std::move(loaded));
-        return {};
+std::vector<NamedTree> load_candidates(ProblemOptions options, std::optional<Inputs> loaded, StoredJob& job) {
+    std::vector<NamedTree> trees;
+    options.may_choose = true;
+    options.takes_first_tree = !options.tree.empty() && !options.free_below;
+    if (options.takes_first_tree) {
+        if (!loaded) loaded = load_inputs(options.input, options.tree);
+        trees = loaded->trees;
     }
-    Inputs inputs = loaded ? std::move(*loaded) : load_inputs(options.input, options.tree);
-    std::vector<NamedTree> trees = inputs.trees;
-    for (const NamedTree& tree : trees) {
-        if (!options.model.dated) continue;
-        require_lengths(tree, options.tree);
-        if (!options.model.annotation_error && !options.model.error_by_genome &&
-            lower_case(options.model.process) != "presence")
-            require_distance_between_genomes(tree.tree, inputs.table, inputs.observation, options.tree);
+    job = load_problem(options, std::move(loaded));
+    const Model& model = job.spec.problem.model;
+    for (std::size_t i = 1; i < trees.size() && model.dated; ++i) {
+        require_lengths(trees[i], options.tree);
+        if (!model.spec.annotation_error)
+            require_distance_between_genomes(trees[i].tree, job.table, model.observation, options.tree);
     }
-    inputs.trees.resize(1);
-    job = load_problem(options, std::move(inputs));
     return trees;
 }
 
-/// Takes from a resumed fit what the options leave open. Returns the progress of each candidate.
+/// Returns the progress of each candidate.
 std::vector<FitProgress> begin_fit(const FitArguments& arguments, const std::vector<NamedTree>& trees,
-                                   StoredJob& job, TaskCheckpoint& checkpoint) {
-    if (const auto& resumed = checkpoint.resumed()) {
-        job.spec.seed = arguments.problem.seed.value_or(resumed->spec.seed);
-        if (!arguments.gives_effort) job.spec.search_effort = resumed->spec.search_effort;
-    }
+                                   const StoredJob& job, TaskCheckpoint& checkpoint) {
     std::string others;
     for (std::size_t i = 1; i < trees.size(); ++i) others += to_newick(trees[i].tree, job.table.genomes);
     checkpoint.begin(job, {{"--tree", others},
+                           {"--root", job.is_auto ? arguments.problem.model.root : ""},
                            {"--cluster", arguments.clusters ? "given" : ""},
                            {"--no-errors", arguments.skips_errors ? "given" : ""}});
     std::vector<FitProgress> progress(std::max<std::size_t>(trees.size(), 1));
     checkpoint.restore(progress);
     return progress;
+}
+
+/// On the first of the candidate trees, in at most half of the time. False if it was cut short.
+bool choose_model(const FitArguments& arguments, TaskCheckpoint& checkpoint, StoredJob& job) {
+    JobControls controls;
+    if (arguments.deadline) controls.deadline = later(Clock::now(), -seconds_since(*arguments.deadline) / 2);
+    controls.is_interrupted = arguments.is_interrupted;
+    Ladder ladder(job, checkpoint, {arguments.problem.model.root, {}, "ladder"});
+    arguments.problem.input.tell(ladder.notes());
+    if (job.spec.problem.tree || ladder.look(controls) == Ending::running) ladder.compare(controls);
+    if (!ladder.has_chosen()) return false;
+    job.spec.problem.model = ladder.chosen_model();
+    arguments.problem.input.tell({"Chosen on held-out families: " + describe(job.spec.problem.model) + "."});
+    return true;
 }
 
 void fit_candidates(const FitArguments& arguments, const std::vector<NamedTree>& trees,
@@ -91,12 +101,14 @@ FitResults fit_task(const FitArguments& arguments, std::optional<Inputs> loaded)
 
     FitResults results;
     results.command = arguments.command;
-    const auto trees = load_candidates(arguments.problem, std::move(loaded), results.job);
-    const auto categories = categories_of(results.job.table, arguments.by);
     const RunFolder folder(arguments.out);
     prepare_output(folder.path(), {Output::fit, Output::family_rates}, arguments.problem.input_files());
     prepare_output(inputs_of_fit(folder).path(), {Output::stored_job}, arguments.problem.input_files());
     TaskCheckpoint checkpoint(folder.path() / "fit.checkpoint", use, is_used(folder));
+    ProblemOptions problem = arguments.problem;
+    problem.resumed = checkpoint.resumed();
+    const auto trees = load_candidates(std::move(problem), std::move(loaded), results.job);
+    const auto categories = categories_of(results.job.table, arguments.by);
     const FolderLock lock(folder);
     auto progress = begin_fit(arguments, trees, results.job, checkpoint);
     arguments.on_start();
@@ -108,15 +120,25 @@ FitResults fit_task(const FitArguments& arguments, std::optional<Inputs> loaded)
     options.wants_errors = !arguments.skips_errors;
     options.progress = [&](const std::string& text) { arguments.problem.input.tell({text}); };
     options.is_interrupted = arguments.is_interrupted;
+    // A fit under a model that is not the job's final one must not be taken up again.
+    bool has_model = true;
     options.on_change = [&] {
-        if (checkpoint.is_due()) checkpoint.save(progress);
+        if (has_model && checkpoint.is_due()) checkpoint.save(progress);
     };
     arguments.problem.input.tell(
         {fmt::format("{} with seed {}.", checkpoint.resumed() ? "Resuming" : "Fitting", spec.seed)});
     with_threads(arguments.problem.threads, [&] {
+        has_model = !results.job.is_auto || choose_model(arguments, checkpoint, results.job);
         // The rest is for the exact likelihood and the files.
         fit_candidates(arguments, trees, options.within(0.9), progress, results);
-        checkpoint.save(progress);
+        if (has_model) {
+            checkpoint.save(progress);
+        } else {
+            results.fits[results.best].converged = false;
+            results.fits[results.best].warnings.emplace_back(
+                "There was no time to choose the model, so this is the fit of four gamma classes. --resume "
+                "goes on with the choice.");
+        }
         write_fit(folder.path(), results, categories, [&] { return options.is_overdue(); });
     });
     return results;

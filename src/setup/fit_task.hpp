@@ -13,7 +13,6 @@ namespace genetide {
 
 struct FitArguments {
     ProblemOptions problem;
-    bool gives_effort = false;  ///< If not, a resumed fit keeps its own.
     std::string out;
     std::vector<std::string> by;
     int replicates = 0;

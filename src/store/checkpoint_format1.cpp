@@ -75,7 +75,7 @@ public:
         const Selection all = parameters_.everything(old.tree);
         for (const int node : all.nodes) {
             const double x = *old.branch(node) / scale_;
-            const double root = scale_ * (x > 36 ? x : std::log1p(std::exp(x)));
+            const double root = scale_ * softplus(x);
             const double squeezed = range_ > 0 ? root * root / range_ : 0;
             const double length = lowest_ + (range_ > 0 ? -range_ * std::expm1(-squeezed) : root * root);
             state.tree[node].length = length;
@@ -203,7 +203,9 @@ Checkpoint upgrade_checkpoint(std::string_view body, const StoredJob& job, const
     parameters.model().relabel(pivot);
     for (int i = 0; i < runs.size(); ++i) {
         // New random streams, since the samples so far have used the seed's own.
-        Run& run = state.runs[i] = Run({mix_bits(job.spec.seed + 1), static_cast<int>(i)}, std::nullopt, 0);
+        Run& run = state.runs[i] =
+            Run({mix_bits(job.spec.seed + 1), static_cast<int>(i)},
+                Search(Random(mix_bits(job.spec.seed + 1), 2 * i + 1), std::nullopt, 0));
         archive::read({{"search", {{"peaks", archive::write(runs[i].peaks)}}}, {"drawn", record.samples}},
                       run);
         run.leave_search(parameters, runs[i].latest, pivot, fresh.first_window());

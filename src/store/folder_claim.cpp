@@ -84,16 +84,14 @@ void FolderClaim::require_replaceable(int runs) const {
     if (!resumes_) OutputFiles(folder_.path(), {Output::stored_job}).require_replaceable(inputs_);
 }
 
-void FolderClaim::clear_results() const { results_with(folder_, {}).remove(); }
-
 void FolderClaim::require_replaceable_ladder() const {
     OutputFiles(folder_.path(), {Output::ladder}).require_replaceable(inputs_);
 }
 
-void FolderClaim::clear(bool keeps_ladder) const {
+void FolderClaim::clear() const {
     results_with(folder_, {Output::stored_job, Output::progress}).remove();
     const OutputFiles of_ladder(folder_.path(), {Output::ladder});
-    if (!keeps_ladder && !of_ladder.includes(inputs_)) of_ladder.remove();
+    if (!of_ladder.includes(inputs_)) of_ladder.remove();
 }
 
 }  // namespace genetide

@@ -45,9 +45,7 @@ public:
     /// The same for the files of --auto.
     void require_replaceable_ladder() const;
     /// Removes the files of an earlier job, and no others.
-    void clear(bool keeps_ladder = false) const;
-    /// Removes what is made from the samples, and would be out of date with more of them.
-    void clear_results() const;
+    void clear() const;
 
 private:
     void check_use(IfUsed if_used);

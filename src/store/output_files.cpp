@@ -187,6 +187,17 @@ void OutputFiles::remove() const {
     for (const Path& path : written()) fs::remove(path);
 }
 
+void OutputFiles::replace_together(const std::function<bool(const Path&)>& write) const {
+    const auto* first =
+        std::ranges::find_if(output_files, [&](const OutputFile& file) { return has(file.group); });
+    with_partial_folder(folder_ / first->name, [&](const Path& draft) {
+        if (!write(draft)) return;
+        std::vector<Path> fresh = OutputFiles(draft, groups_).written();
+        remove();
+        for (; !fresh.empty(); fresh.pop_back()) fs::rename(fresh.back(), folder_ / fresh.back().filename());
+    });
+}
+
 void OutputFiles::remove_partial_files() const {
     for (const std::string& name : names_in(RunFolder(folder_))) {
         const std::string target = target_of_partial_file(name);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,9 @@ public:
     /// Those that genetide has written, in the order in which to remove them.
     [[nodiscard]] std::vector<Path> written() const;
     void remove() const;
+    /// `write` fills an empty folder. If it returns true, its files take the place of these. The first file
+    /// of the groups goes first and comes last, so that a folder which has it has one whole set.
+    void replace_together(const std::function<bool(const Path&)>& write) const;
     /// Removes what a killed process had half written.
     void remove_partial_files() const;
 

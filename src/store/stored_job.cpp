@@ -21,21 +21,12 @@ namespace {
 
 using Settings = nlohmann::ordered_json;
 
-/// Format 2 has settings that change the model, and is written only where one of them is used.
-constexpr int settings_format = 2;
+constexpr int settings_format = 3;
 constexpr const char* genes_file = "job_genes.tsv";
 constexpr int counts_format = 2;
 
-/// Whether format 1 can say it: each name has one whole clade.
-bool are_plain(const std::vector<Clade>& clades) {
-    return std::ranges::all_of(clades, [&](const Clade& clade) {
-        return clade.extent == Clade::Extent::whole &&
-               std::ranges::count(clades, clade.name, &Clade::name) == 1;
-    });
-}
-
-/// Each is null if it is not used.
-Settings settings_of_format2(const Model& model) {
+/// The model's options that format 1 lacks. Each is null if it is not used.
+Settings further_settings(const Model& model) {
     const ModelSpec& spec = model.spec;
     const auto number = [](const std::optional<double>& value) {
         return value ? Settings(*value) : Settings();
@@ -45,7 +36,7 @@ Settings settings_of_format2(const Model& model) {
                  {"annotation-error", {}},
                  {"error-by-genome", {}},
                  {"both-sides", {}}};
-    for (const Clade& clade : are_plain(spec.clades) ? std::vector<Clade>() : spec.clades)
+    for (const Clade& clade : spec.clades)
         all["stem-rates"].push_back(
             {{"name", clade.name}, {"genomes", clade.genomes}, {"extent", clade.extent}});
     for (const WgdEvent& event : spec.wgds) {
@@ -61,7 +52,7 @@ Settings settings_of_format2(const Model& model) {
     return all;
 }
 
-void read_format2(const Settings& settings, const Table& table, ModelSpec& spec, Observation& seen) {
+void read_further_settings(const Settings& settings, const Table& table, ModelSpec& spec, Observation& seen) {
     const auto number = [](const Settings& value) {
         return value.is_null() ? std::nullopt : std::optional<double>(value);
     };
@@ -72,6 +63,7 @@ void read_format2(const Settings& settings, const Table& table, ModelSpec& spec,
                              number(event.at("retention")), event.at("name"),
                              fmt::format("wgd{}", spec.wgds.size() + 1)});
     }
+    spec.shares_root_factors = settings.value("shares-root-factors", false);
     spec.annotation_error = settings.value("annotation-error", Settings()) == true;
     if (settings.value("error-by-genome", Settings()) == true) spec.error_genomes = table.genomes;
     for (const Settings& genome : settings.value("both-sides", Settings())) seen.one_side.push_back(genome);
@@ -114,14 +106,11 @@ Settings settings_of(const StoredJob& job) {
     const auto newick = [&](const std::optional<Tree>& tree) {
         return tree ? Settings(to_newick(*tree, job.table.genomes)) : Settings();
     };
-    Settings clades = Settings::object();
-    for (const Clade& clade : are_plain(model.spec.clades) ? model.spec.clades : std::vector<Clade>())
-        clades[clade.name] = clade.genomes;
     Settings all{{"auto", job.is_auto},
                  {"model", model.spec.process},
                  {"family-rates", model.spec.family_rates},
                  {"branch-rates", model.spec.branch_rates},
-                 {"clade-rates", clades},
+                 {"shares-root-factors", model.spec.shares_root_factors},
                  {"root", model.spec.root},
                  {"dated", model.dated},
                  {"min-genes", model.observation.min_genes},
@@ -135,7 +124,7 @@ Settings settings_of(const StoredJob& job) {
                  {"seed", spec.seed},
                  {"runs", spec.runs},
                  {"search-effort", spec.search_effort}};
-    all.update(settings_of_format2(model));
+    all.update(further_settings(model));
     all["tree-sample"] = settings_of_sample(spec.problem);
     return all;
 }
@@ -150,10 +139,10 @@ JobSpec spec_from(const Settings& settings, const Table& table, const std::strin
     };
     ModelSpec spec{settings.at("model"), settings.at("family-rates"), settings.at("branch-rates"), {},
                    settings.at("root"),  settings.at("dated")};
-    for (const auto& [name, genomes] : settings.at("clade-rates").items())
-        spec.clades.push_back({name, genomes});
+    const Settings whole_clades = settings.value("clade-rates", Settings());  // Of formats 1 and 2.
+    for (const auto& [name, genomes] : whole_clades.items()) spec.clades.push_back({name, genomes});
     Observation seen{settings.at("min-genes"), settings.at("min-genomes"), settings.at("completeness")};
-    read_format2(settings, table, spec, seen);
+    read_further_settings(settings, table, spec, seen);
     const Model model(spec, seen);
     return {{model, parse_priors(settings.at("priors"), source), tree("tree"), tree("constraint"),
              sample_from(settings.value("tree-sample", Settings()), table.genome_count(), source)},
@@ -195,9 +184,9 @@ std::string priors_difference(const std::string& stored, const std::string& want
     return fmt::format("the priors have {}, not {}", now, before);
 }
 
-std::uint64_t hash_bytes(std::uint64_t hash, std::string_view bytes) {
-    for (const unsigned char byte : bytes) hash = (hash ^ byte) * 0x100000001b3U;  // FNV-1a
-    return hash;
+void set_labels(const StoredJob& job, Settings& all) {
+    if (job.user_tree) all["labelled_tree"] = to_newick(job.user_tree->tree, job.user_tree->labels);
+    if (job.user_tree && job.user_tree->rooted) all["rooted"] = *job.user_tree->rooted;
 }
 
 /// The settings' Newick would not keep the numbers of inner nodes, on which the samples depend.
@@ -216,15 +205,10 @@ struct PackedJob {
 }  // namespace
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job) {
-    const Settings later = settings_of_format2(job.spec.problem.model);
-    const bool is_of_format1 =
-        !job.spec.problem.tree_sample &&
-        std::all_of(later.begin(), later.end(), [](const Settings& each) { return each.is_null(); });
-    Settings all{{"format", is_of_format1 ? 1 : settings_format}, {"settings", settings_of(job)}};
+    Settings all{{"format", settings_format}, {"settings", settings_of(job)}};
     if (job.node_numbers == NodeNumbers::by_genomes) all["node_numbers"] = "by genomes";
     all["counts"] = {{"format", counts_format}, {"annotation_columns", job.table.annotations.size()}};
-    if (job.user_tree) all["labelled_tree"] = to_newick(job.user_tree->tree, job.user_tree->labels);
-    if (job.user_tree && job.user_tree->rooted) all["rooted"] = *job.user_tree->rooted;
+    set_labels(job, all);
     if (job.max_genes) all["max_genes"] = *job.max_genes;
     replace_file(folder.settings(), all.dump(1) + '\n', Durability::on_disk);
     // Only job.json shows that the table is a job's own, so it comes first.
@@ -235,6 +219,12 @@ void write_stored_job(const RunFolder& folder, const StoredJob& job) {
     if (job.table.gene_names)
         replace_file(folder.path() / genes_file,
                      [&](std::ostream& out) { job.table.gene_names->write(out, job.table); });
+}
+
+void relabel_stored_job(const RunFolder& folder, const StoredJob& job) {
+    Settings all = Settings::parse(read_file(folder.settings()));
+    set_labels(job, all);
+    replace_file(folder.settings(), all.dump(1) + '\n', Durability::on_disk);
 }
 
 std::shared_ptr<const GeneNames> read_stored_genes(const RunFolder& folder) {
@@ -248,7 +238,7 @@ StoredJob read_stored_job(const RunFolder& folder) {
         throw InputError(folder.path().string() + " holds no job: it has no job.json");
     try {
         const auto all = Settings::parse(read_file(source));
-        if (all.at("format") != 1 && all.at("format") != settings_format)
+        if (all.at("format").get<int>() > settings_format)
             throw InputError(source + " is of a later format than this version of genetide reads");
         StoredJob job{stored_counts(folder, all), {}, {}};
         job.spec = spec_from(all.at("settings"), job.table, source);

@@ -24,6 +24,8 @@ struct StoredJob {
 };
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job);
+/// Gives the folder's job the labels of this one, which is otherwise the same.
+void relabel_stored_job(const RunFolder& folder, const StoredJob& job);
 /// Throws InputError if the folder holds no job, or a damaged one, or one of a later format.
 StoredJob read_stored_job(const RunFolder& folder);
 

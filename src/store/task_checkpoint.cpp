@@ -20,8 +20,7 @@ TaskCheckpoint::TaskCheckpoint(std::filesystem::path file, IfUsed if_used, bool 
     }
     try {
         from_bytes(open_checkpoint(read_file(file_)).bytes, fields_);
-        archive::expect(fields_.contains("job") && fields_.contains("settings") &&
-                        fields_.contains("progress"));
+        archive::expect(fields_.contains("job") && fields_.contains("settings"));
         const auto& job = fields_.at("job").get_binary();
         resumed_ = unpack_job({job.begin(), job.end()});
     } catch (const std::exception& error) {

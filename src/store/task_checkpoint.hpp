@@ -27,14 +27,14 @@ public:
     void begin(const StoredJob& job, const Settings& settings = {});
 
     template <class State>
-    void restore(State& state) const {
-        if (resumed_) archive::read(fields_.at("progress"), state);
+    void restore(State& state, const char* part = "progress") const {
+        if (fields_.contains(part)) archive::read(fields_.at(part), state);
     }
     [[nodiscard]] bool is_due() const { return Clock::now() >= next_; }
     template <class State>
-    void save(const State& state) {
+    void save(const State& state, const char* part = "progress") {
         const auto start = Clock::now();
-        fields_["progress"] = archive::write(state);
+        fields_[part] = archive::write(state);
         write(start);
     }
 

@@ -19,14 +19,17 @@ namespace {
 /// Up to this widening, a 95% interval still holds the truth more than four times in five.
 constexpr double slight_widening = 1.5;
 
-/// Stretched around the median, and where it is positive on the scale of logarithms.
+/// Stretched around the median, on a scale that has no ends.
 Interval widened(const Parameter& parameter, double factor) {
     const Estimate& estimate = parameter.estimate;
-    const bool is_correlation = parameter.name.ends_with("Correlation");
+    const std::string name = lower_case(parameter.name);
+    const bool is_correlation = name.ends_with("correlation");
+    const bool is_share = name.ends_with("share") || name.ends_with("retention");
     const auto stretch = [&](double end) {
         if (is_correlation) return std::tanh(std::lerp(std::atanh(estimate.median), std::atanh(end), factor));
-        const double value = estimate.median * std::pow(end / estimate.median, factor);
-        return parameter.name.ends_with("share") ? std::min(value, 1.0) : value;
+        const auto odds = [&](double value) { return is_share ? value / (1 - value) : value; };
+        const double value = odds(estimate.median) * std::pow(odds(end) / odds(estimate.median), factor);
+        return is_share ? value / (1 + value) : value;
     };
     // These also keep an end where the stretch is no number.
     return {std::fmin(estimate.hpd95.lower, stretch(estimate.hpd95.lower)),
@@ -101,7 +104,12 @@ void with_other_families(const Summary& summary, Finding& finding) {
         text += fmt::format(" Of the {} with a probability of 0.95 or more, {} also that stable among {}.",
                             counted(probable, "branch", "branches"), counted(supported, "is", "are"),
                             counted(found.replicates, "resampled table"));
-        if (supported < probable) finding.answer = false;
+        if (supported < probable) {
+            finding.answer = false;
+            finding.consequences.push_back(
+                fmt::format("Only {} of the {} would hold with other families.", supported,
+                            counted(probable, "probable branch", "probable branches")));
+        }
     }
     if (found.replicates < found.wanted_replicates) {
         text += fmt::format(" Only {} of {} resampled tables are done; --resume goes on.", found.replicates,
@@ -110,6 +118,8 @@ void with_other_families(const Summary& summary, Finding& finding) {
         text +=
             " The branches have not been tested, and on real tables many probable ones are not stable: "
             "--stability 50 tests them.";
+        finding.consequences.emplace_back(
+            "Probable branches are often not stable, which only --stability tests.");
     }
     finding.details.push_back(text);
 }
@@ -118,7 +128,7 @@ void with_another_model(const Summary& summary, Finding& finding) {
     std::vector<std::string> names;
     for (const Rung* rival : rival_rungs(summary.status)) names.push_back(rival->name());
     if (names.empty()) {
-        finding.details.emplace_back("With another model: not tested; --auto compares several.");
+        finding.details.emplace_back("With another model: not tested, since the model was named.");
         return;
     }
     std::vector<std::string> ranges;
@@ -130,14 +140,19 @@ void with_another_model(const Summary& summary, Finding& finding) {
         // Each model has its own unit of length.
         if (parameter.name != "treeLength" && (low < own.lower || high > own.upper)) finding.answer = false;
     }
-    if (summary.root && summary.root->genes_by_model.low >= 0) {
-        const auto [low, high] = summary.root->genes_by_model;
+    if (summary.ancestry && summary.ancestry->compares_models()) {
+        const NodeResult& root = summary.ancestry->nodes[summary.ancestry->tree.root];
+        const auto [low, high] = root.genes_by_model;
         ranges.push_back(fmt::format("genes at the root {:.0f} to {:.0f}", low, high));
-        if (low < summary.root->genes_in_table_95.low || high > summary.root->genes_in_table_95.high)
+        if (low < root.genes_in_table_95.low || high > root.genes_in_table_95.high) {
             finding.answer = false;
+            finding.consequences.push_back(fmt::format(
+                "Other good models give the root {:.0f} to {:.0f} genes, which the ranges allow for.", low,
+                high));
+        }
     }
     std::string text = fmt::format("With another model ({}): {}.", join(names, ", "),
-                                   ranges.empty() ? "the rates are fixed" : join(ranges, ", "));
+                                   ranges.empty() ? "no figure to compare yet" : join(ranges, ", "));
     if (summary.status.infers_topology()) {
         const int changed = inner_branches(summary, [](const BranchSummary& branch) {
             return is_supported(branch) && branch.depends_on_model;
@@ -165,6 +180,7 @@ void without_one_family(const Summary& summary, Finding& finding) {
         text += fmt::format(
             "{} a rate beyond its interval. {}. Check such a family, and consider leaving it out.",
             counted(moves.size(), "family alone moves", "families each move"), join(moves, ". "));
+        finding.consequences.push_back(moves.front() + ".");
         finding.answer = false;
     } else {
         text += summary.status.robustness.has_influences ? "none alone moves a rate beyond its interval."
@@ -206,7 +222,14 @@ void apply_robustness(Summary& summary) {
             parameter.robust95 = parameter.estimate.hpd95;
         }
         for (const Rung* rival : rival_rungs(status)) {
-            if (!is_main_parameter(parameter.name) || !rival->estimates.contains(parameter.name)) continue;
+            // Gamma classes have an arithmetic mean of their rates, log-normal ones a geometric mean, and
+            // branches with rates of their own a median.
+            const Rung& chosen = *status.robustness.chosen();
+            if (!is_main_parameter(parameter.name) || !rival->estimates.contains(parameter.name) ||
+                rival->family_rates.starts_with("lognormal") !=
+                    chosen.family_rates.starts_with("lognormal") ||
+                (rival->branch_rates == "same") != (chosen.branch_rates == "same"))
+                continue;
             const double value = rival->estimates.at(parameter.name);
             const auto [low, high] = parameter.model_range.value_or(
                 Interval{parameter.estimate.median, parameter.estimate.median});
@@ -234,17 +257,10 @@ std::vector<DecisiveFamily> decisive_families(const Summary& summary) {
 
 Finding fit_finding(const Summary& summary) {
     constexpr std::size_t most_named = 3;
-    if (summary.checks.empty()) {
-        return {std::nullopt,
-                "Not checked",
-                {},
-                summary.status.prior_only ? ""
-                                          : "The checks come with the ancestors: `genetide ancestors` on "
-                                            "this folder, once it has samples."};
-    }
+    if (summary.checks.empty()) return {std::nullopt, "Not checked", {"The checks come with the ancestors."}};
     Finding finding{true, "Yes, as far as the checks can tell", {}};
     int failed = 0;
-    bool is_small = true;
+    double largest = 0;
     for (const PredictiveCheck& check : summary.checks) {
         std::string text = fmt::format("{}: {} (p = {:.2g}){}{}.", check.title, check.fits ? "fit" : "misfit",
                                        check.p_value, check.size.empty() ? "" : ", ", check.size);
@@ -255,14 +271,23 @@ Finding fit_finding(const Summary& summary) {
         }
         finding.details.push_back(text);
         failed += check.fits ? 0 : 1;
-        is_small = is_small && (check.fits || (check.misfit <= check.tolerable && check.named.empty()));
+        largest = std::fmax(largest, check.fits ? 0 : check.misfit);
+        if (!check.matters() || check.effect.empty()) continue;
+        finding.consequences.push_back(
+            check.named.empty()
+                ? fmt::format("{} are off by {:.0f}%, so {}.", check.title, 100 * check.misfit, check.effect)
+                : fmt::format("Far too many families are shared by {}, so {}.", check.named.front(),
+                              check.effect));
     }
     if (failed == 0) return finding;
     finding.answer = false;
-    finding.headline = fmt::format("{}: it fails {} of {} checks{}", is_small ? "Nearly" : "No", failed,
-                                   summary.checks.size(), is_small ? ", but by little" : "");
-    if (!summary.status.robustness.is_auto)
-        finding.advice = "Add --auto to the command: it tries richer models.";
+    const auto notable = std::ranges::count_if(summary.checks, &PredictiveCheck::matters);
+    finding.headline =
+        notable == 0 ? fmt::format("Nearly: it is off by {:.1f}% at most, which is too little to matter",
+                                   100 * largest)
+                     : fmt::format("Not in {} of {} respects", notable, summary.checks.size());
+    if (notable > 0 && !summary.status.robustness.is_auto && summary.assessment.converged)
+        finding.advice = "Without --family-rates and --branch-rates, a job chooses the model that fits best.";
     return finding;
 }
 

@@ -38,6 +38,7 @@ struct Finding {
     std::string headline;              ///< A few words.
     std::vector<std::string> details;  ///< Each is whole sentences.
     std::string advice{};
+    std::vector<std::string> consequences{};  ///< For the user's results, in a sentence each.
 };
 
 Finding fit_finding(const Summary& summary);

@@ -113,9 +113,9 @@ std::vector<std::string> Summary::names(const std::vector<int>& genomes) const {
     return result;
 }
 
-void add_ancestry(const AncestryResults& ancestry, Summary& summary) {
+void add_ancestry(AncestryResults ancestry, Summary& summary) {
     summary.checks = ancestry.checks;
-    summary.root = ancestry.nodes[ancestry.tree.root];
+    summary.ancestry = std::make_shared<const AncestryResults>(std::move(ancestry));
 }
 
 Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) {
@@ -124,7 +124,7 @@ Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) 
     const JobStatus& status = summary.status;
     const int genomes = static_cast<int>(status.genomes.size());
     try {
-        if (const auto ancestry = read_ancestry(folder.path())) add_ancestry(*ancestry, summary);
+        if (auto ancestry = read_ancestry(folder.path())) add_ancestry(std::move(*ancestry), summary);
     } catch (const InputError&) {
         // The checks then count as not made, and the command that makes them, which comes here first, mends
         // the file.

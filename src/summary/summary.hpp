@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,7 +23,7 @@ struct Parameter {
     std::optional<ColumnDiagnostics> diagnostics;  ///< None with very few samples.
     Chains runs;
     std::optional<Interval> robust95{};     ///< The HPD, widened to the scatter among resampled tables.
-    std::optional<Interval> model_range{};  ///< Of the estimate, over the better models of --auto.
+    std::optional<Interval> model_range{};  ///< Of the estimate, over the better models that define it alike.
     std::optional<VisitVariance> visits{};  ///< With a sample of trees.
 };
 
@@ -103,7 +104,9 @@ struct Summary {
     std::vector<Answer> answers;
     /// From the folder's ancestors, if it has any.
     std::vector<PredictiveCheck> checks;
-    std::optional<NodeResult> root;
+    std::shared_ptr<const AncestryResults> ancestry;
+    bool lacks_ancestors =
+        false;  ///< The job that has just ended wanted them from its samples, and had no time.
 
     [[nodiscard]] bool has_posterior() const { return !best.branches.empty(); }
     [[nodiscard]] int total_samples() const;
@@ -123,7 +126,7 @@ struct SummaryOptions {
 Summary compute_summary(const RunFolder& folder, const SummaryOptions& options = {});
 
 /// Takes over what the summary shows of them.
-void add_ancestry(const AncestryResults& ancestry, Summary& summary);
+void add_ancestry(AncestryResults ancestry, Summary& summary);
 
 /// Writes summary.json, the summary trees and the tables.
 void write_summary(const RunFolder& folder, const Summary& summary);

@@ -133,6 +133,7 @@ void write_models(const RunFolder& folder, const std::vector<Rung>& ladder) {
     std::vector<std::string> columns{"model",  "held_out",     "standard_error",
                                      "chosen", "family_rates", "branch_rates"};
     columns.insert(columns.end(), rates.begin(), rates.end());
+    columns.emplace_back("root");
     write_tidy_table(folder.models(), columns, [&](TidyTable& out) {
         for (const Rung& rung : ladder) {
             out.text(rung.name())
@@ -142,7 +143,7 @@ void write_models(const RunFolder& folder, const std::vector<Rung>& ladder) {
             out.text(rung.family_rates).text(rung.branch_rates);
             for (const std::string& rate : rates)
                 out.number(rung.estimates.contains(rate) ? rung.estimates.at(rate) : no_value);
-            out.end_row();
+            out.text(rung.root.empty() ? "usual" : rung.root).end_row();
         }
     });
 }

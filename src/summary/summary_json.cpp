@@ -157,10 +157,21 @@ std::string summary_json(const Summary& summary) {
         {"branches", branches_json(summary)},
         {"topology", topology_json(summary)},
         {"moves", moves_json(status)}};
+    if (status.robustness.is_auto)
+        document["preliminary"] =
+            !summary.has_posterior() || (summary.ancestry && summary.ancestry->is_preliminary);
+    if (summary.ancestry && !std::isnan(summary.ancestry->turnover.gained_per_gene.mean)) {
+        const Turnover& all = summary.ancestry->turnover;
+        for (const auto& [name, rate] : {std::pair{"gained_per_gene", all.gained_per_gene},
+                                         {"lost_per_gene", all.lost_per_gene},
+                                         {"gained_per_genome", all.gained_per_genome},
+                                         {"lost_per_genome", all.lost_per_genome}})
+            document["turnover"][name] = {{"mean", rate.mean}, {"low", rate.low}, {"high", rate.high}};
+    }
     if (const Rung* chosen = status.robustness.chosen()) {
-        document["preliminary"] = !summary.has_posterior();
         document["chosen_model"] = {{"family_rates", chosen->family_rates},
                                     {"branch_rates", chosen->branch_rates},
+                                    {"root", chosen->root},
                                     {"mode", chosen->estimates}};
     }
     if (status.tree_sample)

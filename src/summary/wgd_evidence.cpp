@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -79,7 +80,14 @@ double log_density_at_zero(double mean, double deviation, double widening) {
     return log_hazard(low / widening) - std::log(widening * mean / (low + std::exp(log_hazard(low))));
 }
 
-// The Bayes factor is the prior's density at 0 over the posterior's (Savage and Dickey).
+std::string WgdEvidence::in_words() const {
+    return fmt::format("{} ({}): {}. Within the model, its log10 Bayes factor is {:.1f}.", name, event,
+                       verdict, log10_bayes_factor);
+}
+
+// The Bayes factor is the mean of the likelihood under the prior, over its value at 0. Weighted by 1 / prior,
+// the samples follow the likelihood itself, scaled to a density. Under that scale the mean is 1 over the mean
+// weight. For a uniform prior this is the ratio of Savage and Dickey.
 std::vector<WgdEvidence> wgd_evidence(const Summary& summary) {
     const JobStatus& status = summary.status;
     std::vector<WgdEvidence> all;
@@ -90,8 +98,16 @@ std::vector<WgdEvidence> wgd_evidence(const Summary& summary) {
         if (retention == nullptr || !(retention->estimate.sd > 0) || !status.prior_curves.contains(column))
             continue;
         const NamedValues& widening = status.robustness.widening;
-        const double log_factor = std::log(status.prior_curves.at(column).density.at(0)) -
-                                  log_density_at_zero(retention->estimate.mean, retention->estimate.sd,
+        const DensityCurve& prior = status.prior_curves.at(column);
+        std::array<double, 3> moments{};
+        for (const double value : joined(retention->runs)) {
+            const auto above = std::lower_bound(prior.x.begin(), prior.x.end() - 1, value);
+            for (int power = 0; power < 3; ++power)
+                moments[power] += std::pow(value, power) / prior.density[above - prior.x.begin()];
+        }
+        const double mean = moments[1] / moments[0];
+        const double log_factor = std::log(summary.total_samples() / moments[0]) -
+                                  log_density_at_zero(mean, std::sqrt(moments[2] / moments[0] - mean * mean),
                                                       widening.contains(column) ? widening.at(column) : 1);
         all.push_back({name, status.wgds[i].words, retention, log_factor / std::numbers::ln10, false, ""});
         judge(summary, status.wgds[i], all.back());

@@ -15,6 +15,8 @@ struct WgdEvidence {
     double log10_bayes_factor = 0;  ///< Against a retention of 0.
     bool is_supported = false;
     std::string verdict;
+
+    [[nodiscard]] std::string in_words() const;
 };
 
 /// Of the events whose retention was sampled.

@@ -137,31 +137,13 @@ std::vector<std::string> sample_findings(const Summary& summary) {
                               favoured, opposed)};
 }
 
-/// How much it matters which peak is sampled.
-std::string range_over_peaks(const Summary& summary) {
-    constexpr double notable_ratio = 1.02;
-    std::vector<std::string> ranges;
-    for (const Parameter& parameter : summary.parameters) {
-        std::vector<double> values;
-        for (const NamedValues& estimates : summary.status.search_estimates) {
-            if (is_main_parameter(parameter.name) && estimates.contains(parameter.name))
-                values.push_back(estimates.at(parameter.name));
-        }
-        if (values.empty()) continue;
-        const auto [low, high] = std::ranges::minmax(values);
-        if (high > notable_ratio * low)
-            ranges.push_back(fmt::format("{} by {:.0f}%", parameter.name, 100 * (high / low - 1)));
-    }
-    return ranges.empty()
-               ? ""
-               : fmt::format("Those peaks differ in {}, which no interval includes. ", join(ranges, ", "));
-}
-
 /// Runs share their peaks in the warm-up, so their agreement afterwards does not show that they found the
 /// same one by themselves.
 std::string search_warning(const Summary& summary) {
     const JobStatus& status = summary.status;
     constexpr double notable_gap = 5;
+    // On a given tree the ranges cover the other peaks.
+    if (!status.infers_topology() && summary.ancestry && !summary.ancestry->made_from.empty()) return "";
     const std::vector<double>& peaks = status.search_log_likelihoods;
     const std::vector<int> restarted = status.restarted_runs.value_or(std::vector<int>{});
     if (restarted.empty() &&
@@ -172,7 +154,6 @@ std::string search_warning(const Summary& summary) {
     if (!peaks.empty())
         text =
             fmt::format("The runs' own searches reached log-likelihoods of {:.1f}. ", fmt::join(peaks, ", "));
-    text += range_over_peaks(summary);
     if (!restarted.empty()) {
         text += fmt::format(
             "{} {} restarted from a higher peak of the posterior, found with the help of another run, so "
@@ -280,13 +261,14 @@ std::vector<std::string> named_conflicts(const Summary& summary) {
 Verdict outcome_of(const Summary& summary) {
     const JobStatus& status = summary.status;
     const Assessment& assessment = summary.assessment;
-    if (!summary.has_posterior() && status.robustness.chosen() != nullptr) {
-        return {
-            "Preliminary: no posterior yet",
-            how_it_ended(status) +
-                ". The model is chosen, and all figures are those of its mode, without their uncertainty.",
-            {"there are no samples from after the warm-up"},
-            how_to_continue(status)};
+    if (!summary.has_posterior() && (status.robustness.chosen() != nullptr || summary.ancestry)) {
+        return {"Preliminary: no posterior yet",
+                how_it_ended(status) +
+                    (status.robustness.chosen() != nullptr ? ". The model is chosen"
+                                                           : " before it had chosen its model") +
+                    ". All figures are those of a mode, without the uncertainty of the rates.",
+                {"there are no samples from after the warm-up"},
+                how_to_continue(status)};
     }
     if (!summary.has_posterior()) {
         return {"No posterior yet",
@@ -330,6 +312,7 @@ std::string answer_line(const Answer& answer, const Summary& summary) {
 std::string finding_text(const char* question, const Finding& finding) {
     std::string text = fmt::format("\n{}\n{}.\n", question, finding.headline);
     for (const std::string& detail : finding.details) text += "  - " + detail + '\n';
+    for (const std::string& each : finding.consequences) text += each + '\n';
     return finding.advice.empty() ? text : text + finding.advice + '\n';
 }
 
@@ -445,10 +428,7 @@ std::string summary_text(const Summary& summary) {
     if (summary.has_posterior()) text += '\n' + parameter_table(summary);
     const std::vector<std::string> findings = topology_findings(summary);
     if (!findings.empty()) text += '\n' + join(findings, "\n") + '\n';
-    for (const WgdEvidence& each : wgd_evidence(summary)) {
-        text += fmt::format("{} ({}): {}. Within the model, its log10 Bayes factor is {:.1f}.\n", each.name,
-                            each.event, each.verdict, each.log10_bayes_factor);
-    }
+    for (const WgdEvidence& each : wgd_evidence(summary)) text += each.in_words() + '\n';
     for (const Answer& answer : summary.answers) text += answer_line(answer, summary);
     return text;
 }

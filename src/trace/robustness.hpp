@@ -17,10 +17,11 @@ struct FamilyInfluence {
     NamedValues factors;  ///< By which the rates at the mode change without it.
 };
 
-/// One model of the ladder that --auto climbs.
+/// One of the models among which a job chooses.
 struct Rung {
     std::string family_rates;
     std::string branch_rates;
+    std::string root{};         ///< Empty: the usual one.
     double held_out = 0;        ///< The mean log-likelihood of a family that was not fitted.
     double standard_error = 0;  ///< Of the difference from the best.
     bool chosen = false;
@@ -29,7 +30,8 @@ struct Rung {
     std::string tree{};  ///< Newick.
 
     [[nodiscard]] std::string name() const {
-        return branch_rates == "same" ? family_rates : family_rates + "+" + branch_rates;
+        return family_rates + (branch_rates == "same" ? "" : "+" + branch_rates) +
+               (root.empty() ? "" : "+" + root);
     }
 };
 

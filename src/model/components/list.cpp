@@ -22,10 +22,11 @@ constexpr std::array<Choice, 4> family_choices{{{"same"},
                                                 {"gamma", gamma_families, 4},
                                                 {"groups", rate_groups, 0},
                                                 {"lognormal", lognormal_families, 16}}};
-constexpr std::array<Choice, 4> root_choices{{{"equilibrium", equilibrium_root},
+constexpr std::array<Choice, 5> root_choices{{{"equilibrium", equilibrium_root},
                                               {"poisson", poisson_root},
                                               {"negative-binomial", negative_binomial_root},
-                                              {"heavy-tailed", heavy_tailed_root}}};
+                                              {"heavy-tailed", heavy_tailed_root},
+                                              {"stem", stem_root}}};
 constexpr std::array<Choice, 3> branch_choices{
     {{"same"}, {"free", free_branch_rates}, {"by-family", branch_rates_by_family}}};
 
@@ -120,6 +121,7 @@ Model::Model(ModelSpec wanted, Observation seen) : spec(std::move(wanted)), obse
     }
     add(spec.dated ? dated_clock : nullptr);
     add(common_rates);
+    classes_have_own_roots = lower_case(spec.root) != "stem";
     add(choose_families(*this));
     if (spec.root.empty())
         spec.root = has_transfer && !varies_by_branch && !has_latent_classes ? "equilibrium"

@@ -103,7 +103,7 @@ public:
         if (model.has_transfer) add("transfer", {{0, 0, 1}, 0, 0, 0}, on_new_axis);
         on_new_axis.front() = -0.7;
         on_new_axis.resize(traits_.size() + 1, 0.7);
-        add("root", {{0, 0, 0}, 0, 1, 0}, on_new_axis);
+        if (model.classes_have_own_roots) add("root", {{0, 0, 0}, 0, 1, 0}, on_new_axis);
         first_summary_ = static_cast<int>(table.globals.size());
         for (const Trait& trait : traits_) table.add({trait.name + "Sd", "of its log among families"});
         for (std::size_t a = 0; a < traits_.size(); ++a) {

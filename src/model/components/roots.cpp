@@ -1,6 +1,8 @@
 // The number of genes that a family has at the root.
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "genetide/error.hpp"
 #include "model/component.hpp"
 
@@ -138,7 +140,78 @@ private:
     int size_;
 };
 
+/// The root is the end of a stem. At its top every class has the same mean number of genes, m, and along its
+/// length t each class loses and gains them at its own rates, which leaves
+///     m exp(-loss t) + transfer (1 - exp(-loss t)) / loss.
+/// So a slow class has what is ancient, and a fast one what it keeps up elsewhere on the tree. No genome
+/// shows a fast class's genes at the root, and a mean of its own could be anything.
+class StemRoot : public Component {
+public:
+    explicit StemRoot(Model& model)
+        : genes_(model.table.add({.name = "stemGenes",
+                                  .unit = "genes per family, at the top of the stem",
+                                  .typical = 0.5,
+                                  .prior = "root_mean",
+                                  .lacks_option = true})),
+          length_(model.table.add({.name = "stemLength",
+                                   .unit = model.dated ? "units of time" : "losses per gene",
+                                   .lacks_option = true})) {
+        if (!model.has_transfer) {
+            throw InputError(
+                fmt::format("--model {} has no transfer, so fast families would leave the stem empty; give "
+                            "--root negative-binomial",
+                            model.spec.process));
+        }
+        if (!model.has_two_states)
+            dispersion_ = model.table.add(
+                {.name = "rootDispersion", .typical = 0.5, .prior = "root_dispersion", .lacks_option = true});
+        model.root_words = "a root at the end of a stem";
+    }
+
+    void fill(const State& state, Evolution& evolution) const override {
+        for (FamilyClass& each : evolution.classes) {
+            const auto [kept, gained] = parts(state, each.rates);
+            each.root_mean = kept + gained;
+            each.root_dispersion *= dispersion_ == no_parameter ? 0 : state.globals[dispersion_];
+        }
+    }
+
+    void pull_back(const State& state, const Evolution& evolution, Evolution& slopes,
+                   State& by) const override {
+        for (std::size_t k = 0; k < slopes.classes.size(); ++k) {
+            FamilyClass& slope = slopes.classes[k];
+            const Rates& rates = evolution.classes[k].rates;
+            const auto [kept, gained] = parts(state, rates);
+            const double by_mean = kept + gained > 0 ? slope.root_mean / (kept + gained) : 0;
+            const double losses = rates.loss * state.globals[length_];
+            const double by_length = by_mean * losses * (gained / std::expm1(losses) - kept);
+            slope.rates += {0, by_length - by_mean * gained, by_mean * gained};
+            by.globals[length_] += by_length;
+            by.globals[genes_] += by_mean * kept;
+            if (dispersion_ != no_parameter) by.globals[dispersion_] += slope.root_dispersion;
+        }
+    }
+
+    void add_variates(const PriorContext& context, std::vector<Variate>& variates) const override {
+        variates.push_back({context.model.dated ? "stemPerHeight" : "stemLength",
+                            context.priors.named.at("stem_length"), 1, length_, context.height});
+    }
+
+private:
+    [[nodiscard]] std::pair<double, double> parts(const State& state, const Rates& rates) const {
+        const double losses = rates.loss * state.globals[length_];
+        return {state.globals[genes_] * std::exp(-losses),
+                -std::expm1(-losses) * rates.transfer / rates.loss};
+    }
+
+    int genes_;
+    int length_;
+    int dispersion_ = no_parameter;
+};
+
 }  // namespace
+
+std::shared_ptr<const Component> stem_root(Model& model) { return std::make_shared<StemRoot>(model); }
 
 std::shared_ptr<const Component> heavy_tailed_root(Model& model) {
     return std::make_shared<HeavyTailedRoot>(model);

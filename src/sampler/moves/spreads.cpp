@@ -5,6 +5,7 @@
 // out the coordinates that s spreads. As ln s grows, m moves by 2 A m, and the deviations x - m by A (x - m).
 // So the flow dx / d ln s = A (x + m) carries each point to its like under the new spread. It is the same for
 // all points, so a step t in the spread's coordinate is undone by -t, and its Jacobian is exp(t trace A).
+// The flow is in the coordinates of the chart, whose Jacobian is a second term.
 #include <algorithm>
 #include <cmath>
 
@@ -30,10 +31,11 @@ std::optional<Proposal> carry_with_spread(Point& point, int spread, const MoveCo
                         variance / static_cast<double>(std::ranges::count(spreads, parameter)));
     const auto picked = [&](std::size_t i) { return spreads[i] == parameter ? rate : 0; };
 
-    Point doubled{point.tree, curvature.peak().globals, point.branches};
-    curvature.copy_from_peak(parameters, doubled, all.nodes);
-    all.shift(doubled, all.read(point));
-    auto term = all.read(doubled);
+    const Chart chart = context.tuning.mass.chart(parameters, point);
+    std::vector<double> place = chart.read(point);
+    const double first_jacobian = chart.log_jacobian(place);
+    std::vector<double> term = place;
+    for (std::size_t i = 0; const double at_peak : chart.origin()) term[i++] += 2 * at_peak;
     Proposal proposal;
     for (std::size_t i = 0; i < term.size(); ++i) proposal.log_ratio[0] += picked(i) * metric.variances()[i];
     point.globals[spread] += time;
@@ -41,8 +43,11 @@ std::optional<Proposal> carry_with_spread(Point& point, int spread, const MoveCo
     for (int order = 1; order < 40; ++order) {
         for (std::size_t i = 0; i < term.size(); ++i) term[i] *= picked(i) / order;
         term = metric.solve(std::move(term));
-        all.shift(point, term);
-        if (std::ranges::all_of(term, [](double x) { return std::abs(x) < 1e-12; })) return proposal;
+        for (std::size_t i = 0; i < term.size(); ++i) place[i] += term[i];
+        if (std::ranges::any_of(term, [](double x) { return std::abs(x) > 1e-12; })) continue;
+        chart.place(place, point);
+        proposal.log_ratio[1] = chart.log_jacobian(place) - first_jacobian;
+        return proposal;
     }
     return std::nullopt;
 }
