@@ -71,6 +71,12 @@ void Ensemble::synchronise_after_search() {
     }
     auto pivot = parameters_.values(best.point).state.globals;
     parameters_.model().relabel(pivot);
+    if (parameters_.model().has_latent_classes && densities_.front()->uses_data() &&
+        parameters_.topologies().are_one()) {
+        // All start from one peak, so one measures it for all.
+        for (Run& run : runs) run.wait_for_peak();
+        return runs.front().leave_search(parameters_, best.point, pivot, 0);
+    }
     for (std::size_t run = 0; run < runs.size(); ++run) {
         runs[run].leave_search(parameters_, leaves_own_peak(run) ? best.point : state_.own_peaks[run].point,
                                pivot, first_window());
@@ -83,6 +89,12 @@ void Ensemble::synchronise_after_window() {
     for (const Run& run : state_.runs) {
         jumps.merge(run.jumps());
         windows.push_back(run.window());
+    }
+    if (windows.front().empty()) {
+        for (std::size_t run = 1; run < state_.runs.size(); ++run)
+            state_.runs[run].start_like(state_.runs.front());
+        for (Run& run : state_.runs) run.adapt(jumps, first_window());
+        return;
     }
     const bool book_is_steady =
         jumps.total_weight() <= 1.15 * state_.last_jump_weight + 1 || state_.windows >= 3;

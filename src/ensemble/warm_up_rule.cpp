@@ -38,12 +38,13 @@ bool is_steady(const Chains& posteriors_before, const Windows& windows, bool is_
         if (std::abs(sample_mean(now) - sample_mean(before)) > allowed) return false;
     }
     const auto iterations = static_cast<double>(windows.front().front().size());
-    return iterations >= 8 * slowest_mixing(windows) || iterations > (is_cheap ? 1000 : 80);
+    return iterations >= 8 * slowest_mixing(windows) || iterations > (is_cheap ? 1000 : 50);
 }
 
 int thinning_for(const Windows& windows, bool is_cheap, bool changes_trees) {
     const double slowest = slowest_mixing(windows);
-    const double dear = changes_trees ? std::min(std::round(slowest), 10.0) : std::round(std::sqrt(slowest));
+    const double dear = changes_trees ? std::min(std::round(slowest), 10.0)
+                                      : std::round(std::max(std::sqrt(slowest), std::min(slowest / 2, 4.0)));
     return static_cast<int>(std::clamp(is_cheap ? std::ceil(slowest) + 1 : dear, 1.0, 200.0));
 }
 

@@ -23,9 +23,15 @@ void Climb::anneal(const Topologies& topologies, double temperature, int sweeps,
     firm_ = std::move(firm);
 }
 
+void Climb::go_on_from(Point point) {
+    peak_ = {std::move(point)};
+    stage_ = Stage::settle;
+}
+
 void Climb::step(Density& density, Random& random) {
+    if (is_rough_ && (bounds_.empty() || rough_at_.tree.size() == 0)) rough_at_ = peak_.point;
     if (bounds_.empty()) density.widen_bounds(bounds_, peak_.point);
-    density.use_bounds(bounds_);
+    is_rough_ ? density.use_bounds(bounds_, rough_at_) : density.use_bounds(bounds_);
     density.unfocus();
     if (stage_ == Stage::settle) {
         settle(density);
@@ -48,9 +54,16 @@ void Climb::settle(Density& density) {
     if (settling_steps_ == 0 && !parameters.topologies().are_rooted() && point.tree.leaf_count > 2)
         reroot(point, central_node(point.tree));
     const bool is_last = !has_ends_left(density);
-    const auto result =
-        optimiser_.climb(density, point, parameters.everything(point.tree), {20, is_last ? 0.02 : 0.2});
+    const auto result = optimiser_.climb(density, point, parameters.everything(point.tree),
+                                         {20, is_rough_ ? 0.15
+                                              : is_last ? 0.02
+                                                        : 0.2});
     peak_.value = result.value;
+    if (getenv("TRACE"))
+        fprintf(stderr, "T %.2f %s %s n=%d step %d v %.2f fin %d cost %.2g\n", clock() * 1e-6,
+                parameters.model().spec.family_rates.c_str(), parameters.model().spec.branch_rates.c_str(),
+                density.rows().size(), settling_steps_, result.value, result.finished,
+                density.surrogate_cost());
     if (++settling_steps_ < most_steps && !result.finished) {
         // Bounds from far below the peak would cost too much for some families, and mislead for others.
         if (is_cold_ && std::has_single_bit(static_cast<unsigned>(settling_steps_))) bounds_.clear();
@@ -68,7 +81,7 @@ void Climb::settle(Density& density) {
         if (is_last) peak_.value = density.guide({score.log_prior, score.log_likelihood + error});
     }
     stage_ = is_last ? Stage::done : Stage::regraft;
-    optimiser_ = {};
+    if (!is_last) optimiser_ = {};
     settling_steps_ = 0;
     gain_ = 0;
 }

@@ -21,6 +21,12 @@ public:
     /// to cross one of the `firm` splits are seldom tried.
     void anneal(const Topologies& topologies, double temperature, int sweeps, std::set<SplitKey> firm = {});
 
+    /// Ends within a unit or so of the peak, which is enough to compare models and peaks, and can be had in
+    /// single precision.
+    void be_rough() { is_rough_ = true; }
+    /// Once done: climbs again from a point nearby, with what it has learnt of the curvature.
+    void go_on_from(Point point);
+
     void step(Density& density, Random& random);
 
     /// Of a step at the present stage, in the units of RegraftEffort::cost.
@@ -38,7 +44,8 @@ public:
         archive("stage", stage_, "is_cold", is_cold_, "peak", peak_, "bounds", bounds_, "visits", visits_,
                 "places", effort_.places, "optimised", effort_.optimised, "optimiser", optimiser_,
                 "settling_steps", settling_steps_, "gain", gain_, "temperature", temperature_, "hot_steps",
-                hot_steps_, "immobile", immobile_, "firm", firm_);
+                hot_steps_, "immobile", immobile_, "firm", firm_, "is_rough", is_rough_, "rough_at",
+                rough_at_);
     }
 
 private:
@@ -51,6 +58,8 @@ private:
 
     Stage stage_ = Stage::done;
     bool is_cold_ = false;  ///< The bounds are not yet from near a peak.
+    bool is_rough_ = false;
+    Point rough_at_;  ///< Where it was decided which families single precision suits.
     Peak peak_;
     std::vector<int> bounds_;
     Visits visits_;

@@ -89,6 +89,7 @@ Refit::Refit(FamilyChoice families, Point peak, bool searches)
 
 Refit Refit::with_all_families() const {
     Refit all({}, peak_.point, false);
+    all.climb_.be_rough();
     all.variation_ = variation_;
     all.fixed_tree_ = fixed_tree_;
     return all;
@@ -135,7 +136,7 @@ void Refit::step(Density& density) {
     } else if (stage_ == Stage::cross) {
         finish(search_.best());
     } else if (variation_) {
-        settling_ = Settling(density.parameters(), search_.best().point);
+        settling_ = Settling(density.parameters(), search_.best().point, true);
         stage_ = Stage::settle;
     } else {
         search_.consider(climb_.peak());

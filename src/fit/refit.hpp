@@ -37,7 +37,7 @@ struct FamilyChoice {
     enum class Kind : char { all, outside_fold, resampled, all_but_one };
 
     Kind kind = Kind::all;
-    int number = 0;  ///< Of the fold, the replicate or the family. Outside fold -1 are all folds.
+    int number = 0;  ///< Of the fold, the replicate or the family.
     int folds = 1;
     std::uint64_t seed = 0;
 

@@ -77,6 +77,7 @@ void Search::consider(const Peak& other) {
 void Search::step(Density& density) {
     ++steps_;
     if (stage_ == Stage::choose) return choose(density);
+    if (has_latent_classes(density) && !must_restart_) climb_.be_rough();
     const double last = climb_.peak().value;
     climb_.step(density, random_);
     work_ += climb_.cost(density);
@@ -95,7 +96,7 @@ void Search::step(Density& density) {
         const bool is_other = are_apart(found, best());
         if (is_other) record(density.parameters().topologies(), found);
         is_confirmed_ = is_confirmed_ || !is_other;
-        if (!(found.value > before + 0.5)) return;
+        if (!(found.value > before + (has_latent_classes(density) ? same_height : 0.5))) return;
         restarts_ = 0;
         is_confirmed_ = false;
     }
@@ -226,7 +227,7 @@ bool Search::restart_rates(const Density& density) {
 }
 
 bool Search::restart_classes(const Density& density) {
-    if (restarts_ >= std::max(4 * effort_, must_restart_ ? 4.0 : 0)) return false;
+    if (restarts_ >= std::max(3 * effort_, must_restart_ ? 4.0 : 0)) return false;
     ++restarts_;
     const Parameters& parameters = density.parameters();
     Point start = parameters.with_fresh_classes(best().point, random_);

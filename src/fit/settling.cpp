@@ -45,16 +45,21 @@ bool estimate_spreads(Density& density, Point& point, Random& random) {
 
 }  // namespace
 
-Settling::Settling(const Parameters& parameters, Point start)
+Settling::Settling(const Parameters& parameters, Point start, bool is_rough)
     : climb_(std::move(start), {}, {}, {0}),
-      rounds_left_(parameters.globals().size() == parameters.globals().without_spreads() ? 0 : 5) {}
+      rounds_left_(parameters.globals().size() == parameters.globals().without_spreads() ? 0
+                   : is_rough                                                            ? 2
+                                                                                         : 5) {
+    if (is_rough) climb_.be_rough();
+}
 
 void Settling::step(Density& density, Random& random) {
     climb_.step(density, random);
     if (!climb_.is_done() || rounds_left_ == 0 || climb_.peak().value == log_zero) return;
     Point point = climb_.peak().point;
+    density.use_bounds(climb_.bounds());  // Differences of the gradient need full precision.
     rounds_left_ = estimate_spreads(density, point, random) ? rounds_left_ - 1 : 0;
-    climb_ = Climb(std::move(point), climb_.bounds(), {}, {0});
+    climb_.go_on_from(std::move(point));
 }
 
 }  // namespace genetide

@@ -9,7 +9,7 @@ namespace genetide {
 class Settling {
 public:
     Settling() = default;
-    Settling(const Parameters& parameters, Point start);
+    Settling(const Parameters& parameters, Point start, bool is_rough = false);
 
     void step(Density& density, Random& random);
 

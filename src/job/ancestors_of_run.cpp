@@ -89,6 +89,7 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
             "Preliminary: the ancestors and the checks are those of the mode of one model, {}. They "
             "leave out the uncertainty of the tree and the rates.",
             describe(model))};
+        source.summary = source.states.front().tree;
         source.is_preliminary = true;
     } else if (states.is_fit()) {
         source.states = {states.at(0)};

@@ -78,11 +78,11 @@ Ladder::Ladder(const StoredJob& job, TaskCheckpoint& checkpoint, LadderOptions o
     if (!state_.guide.empty()) return;
     const Problem& problem = job.spec.problem;
     if (problem.tree) {
-        // The richest model whose branches have no rates of their own.
-        const auto plain =
-            std::ranges::find(state_.models.rbegin(), state_.models.rend(), "same", &Variation::branch_rates);
-        state_.guide.emplace_back(*plain, FamilyChoice{FamilyChoice::Kind::outside_fold, -1}, problem.tree,
-                                  true);
+        // The richest model but that with tilts. This is also its fit of the first fold.
+        const auto rich =
+            std::find_if(state_.models.rbegin(), state_.models.rend(),
+                         [](const Variation& each) { return each.branch_rates != "by-family"; });
+        state_.guide.push_back(fit_of_fold(*rich, 0));
     } else {
         state_.guide.emplace_back(Variation{problem.model.spec.family_rates, "same", options_.root},
                                   FamilyChoice{.seed = job.spec.seed}, job.spec.start_tree, false);
@@ -153,6 +153,13 @@ std::vector<Rung> Ladder::scored_rungs() const {
     return all;
 }
 
+Refit Ladder::fit_of_fold(const Variation& model, int fold) const {
+    if (job_.spec.problem.tree && fold == 0 && !state_.guide.empty() &&
+        state_.guide.front().variation() == model)
+        return state_.guide.front();
+    return {model, {FamilyChoice::Kind::outside_fold, fold, fold_count(job_.table)}, scoring_tree(), true};
+}
+
 Ending Ladder::work(std::vector<Refit>& refits, const JobControls& controls, const char* what) {
     return work_through(refits, job_, controls, what, state_.seconds,
                         [this] { checkpoint_.save(state_, options_.part); });
@@ -177,8 +184,7 @@ Ending Ladder::compare(const JobControls& controls) {
         }
         // The richest take the longest, and so start first.
         for (auto model = state_.models.rbegin(); model != state_.models.rend() && !has_chosen(); ++model)
-            state_.folds.emplace_back(*model, FamilyChoice{FamilyChoice::Kind::outside_fold, done, folds},
-                                      scoring_tree(), true);
+            state_.folds.push_back(fit_of_fold(*model, done));
     }
     return Ending::running;
 }

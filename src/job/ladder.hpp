@@ -48,6 +48,7 @@ private:
     /// Rooted.
     [[nodiscard]] Tree scoring_tree() const;
     [[nodiscard]] std::vector<Rung> scored_rungs() const;
+    [[nodiscard]] Refit fit_of_fold(const Variation& model, int fold) const;
     Ending work(std::vector<Refit>& refits, const JobControls& controls, const char* what);
 
     const StoredJob& job_;

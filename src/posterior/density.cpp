@@ -54,23 +54,23 @@ void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
 }
 
 void Density::use_bounds(const std::vector<int>& bounds) {
-    if (!bounds.empty() && (!surrogate_ || bounds != bounds_ || is_for_chain_)) make_surrogate(bounds, {});
+    if (!bounds.empty() && (!surrogate_ || bounds != bounds_ || single_at_)) make_surrogate(bounds, {});
 }
 
 void Density::use_bounds(const std::vector<int>& bounds, const Point& peak) {
     if (bounds.empty() || prunes()) return use_bounds(bounds);
-    if (surrogate_ && bounds == bounds_ && is_for_chain_) return;
+    if (surrogate_ && bounds == bounds_ && single_at_ == peak) return;
     const State state = parameters_.values(peak).state;
     make_surrogate(bounds, survivor_precisions(rows_, bounds, state.tree,
                                                observed_coefficients(parameters_.model(), state),
                                                *options_.team, options_.should_stop));
-    is_for_chain_ = true;
+    single_at_ = peak;
 }
 
 void Density::make_surrogate(const std::vector<int>& bounds, std::span<const Precision> precisions) {
     const Model& model = parameters_.model();
     bounds_ = bounds;
-    is_for_chain_ = false;
+    single_at_.reset();
     surrogate_.reset();
     if (prunes()) {
         surrogate_ =

@@ -61,7 +61,8 @@ public:
     void widen_bounds(std::vector<int>& bounds, const Point& point);
     /// This or widen_bounds must come before `surrogate`.
     void use_bounds(const std::vector<int>& bounds);
-    /// The same for a chain: the families that allow it at this peak are computed in single precision.
+    /// The same for a chain or a rough climb: the families that allow it at this peak are computed in single
+    /// precision.
     void use_bounds(const std::vector<int>& bounds, const Point& peak);
     /// Multiplications in one evaluation of the surrogate, roughly.
     [[nodiscard]] double surrogate_cost() const { return surrogate_ ? surrogate_->cost() : 0; }
@@ -107,7 +108,7 @@ private:
     DensityOptions options_;
     ExactKernel exact_;
     std::vector<int> bounds_;
-    bool is_for_chain_ = false;
+    std::optional<Point> single_at_;  ///< Where the families in single precision were picked, if any are.
     std::unique_ptr<Surrogate> surrogate_;
     std::optional<Giants> giants_;
     double prior_power_ = 1;

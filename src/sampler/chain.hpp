@@ -36,6 +36,7 @@ public:
     /// `moves` are those of the constructor, with any frequencies. The exact kernel decides on all `sweeps`
     /// at once.
     void iterate(Density& density, const Moves& moves, const Tuning& tuning, Adapt adapt, int sweeps = 1);
+    void reseed(Random random) { random_ = random; }
     /// Lets the step sizes move as fast as after so many tries, and clears the tallies.
     void restart_adaptation(double tries);
 

@@ -56,7 +56,7 @@ void Run::step(Density& density, const Columns& columns) {
         case Stage::sample:
             if (visit_tree(density)) return;
             // The exact kernel costs as much as a few gradients, and seldom rejects.
-            const int sweeps = std::min(iterations_ - iteration_, 3);
+            const int sweeps = std::min(iterations_ - iteration_, 4);
             iterate(density, Chain::Adapt::no, sweeps);
             if ((iteration_ += sweeps) < iterations_) return;
             iteration_ = 0;
@@ -76,6 +76,16 @@ void Run::leave_search(const Parameters& parameters, const Point& start, std::ve
     iterations_ = iterations;
 }
 
+void Run::start_like(const Run& other) {
+    bounds_ = other.bounds_;
+    most_cost_ = other.most_cost_;
+    usual_error_ = other.usual_error_;
+    mass_ = MassMatrix(other.mass_.curvature);
+    pivot_ = other.pivot_;
+    chain_ = other.chain_;
+    chain_.reseed(Random(random_()));
+}
+
 void Run::settle(Density& density) {
     settling_.step(density, random_);
     if (!settling_.is_done()) return;
@@ -87,7 +97,8 @@ void Run::settle(Density& density) {
     }
     density.widen_bounds(bounds_, point);
     most_cost_ = std::max(3 * density.surrogate_cost(), 1e7);
-    mass_ = MassMatrix(Curvature(density.parameters(), std::move(point)));
+    mass_ = MassMatrix(
+        Curvature(density.parameters(), std::move(point), getenv("SETS") ? atoi(getenv("SETS")) : 160));
     settling_ = {};
     stage_ = Stage::measure;
 }
@@ -99,7 +110,7 @@ void Run::measure(Density& density) {
     const Point& peak = mass_.curvature.peak();
     if (side_search_.is_done()) {
         if (!mass_.curvature.measure(density, 16)) return;
-        if (parameters.model().has_side_peaks && density.uses_data())
+        if (parameters.model().has_side_peaks && density.uses_data() && !getenv("NOSIDE"))
             side_search_ = {peak, static_cast<int>(std::ceil(throws_for_side_peaks * search_.effort()))};
     } else if (const auto side =
                    side_search_.step(density, mass_.metric(parameters, peak.tree, peak.globals), random_)) {

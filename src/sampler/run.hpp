@@ -42,6 +42,10 @@ public:
     /// Ends the search, and prepares to sample from `start` with the first window of adaptation.
     void leave_search(const Parameters& parameters, const Point& start, std::vector<double> pivot,
                       int iterations);
+    /// Ends the search, and waits until another run has measured the peak that all are to start from,
+    void wait_for_peak() { stage_ = Stage::adapt; }
+    /// and then takes its place there.
+    void start_like(const Run& other);
     /// Takes over the jumps, and adapts for another window.
     void adapt(const JumpBook& jumps, int iterations);
     /// Takes over the jumps, and ends the warm-up.
