@@ -33,7 +33,7 @@ BoundRange bound_range(std::span<const int> row, const Observation& observation)
         second = std::max(second, std::min(genes, largest));
         largest = std::max(largest, genes);
     }
-    return {static_cast<int>(second + 4 + 2 * std::sqrt(second)), static_cast<int>(2 * largest + 2000)};
+    return {static_cast<int>(second + 4 + 2 * std::sqrt(second)), static_cast<int>(2 * largest + 120)};
 }
 
 Event row_event(std::span<const int> row, int bound) {

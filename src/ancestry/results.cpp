@@ -37,7 +37,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PredictiveCheck, name, title, bi
                                                 named, effect)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ChangeListing, min_probability, count, false_discovery_rate)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(SignificantChange, family, node, before, after, p_value,
-                                                q_value)
+                                                q_value, p_own_kind)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FamilyHistory, family, genes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Enrichment, node, is_expansion, term, description, families,
                                                 changed, with_term, expected, p_value, q_value)
@@ -168,7 +168,13 @@ std::string root_size_in_words(const AncestryResults& results) {
 }
 
 std::string significance_in_words(const AncestryResults& results) {
-    if (!results.has_tests) return "No change was tested for significance.";
+    if (!results.has_tests)
+        return results.listing.has_regions
+                   ? fmt::format(
+                         "Presence has no sizes to test. In their place, listed_changes.tsv has the {} that "
+                         "are probable.",
+                         counted(results.listing.count, "gain or loss", "gains and losses"))
+                   : "No change was tested for significance.";
     const auto expansions = std::ranges::count_if(results.significant, &SignificantChange::is_expansion);
     std::string text =
         fmt::format("Significant at q = {}: {} and {}.", results.fdr, counted(expansions, "expansion"),

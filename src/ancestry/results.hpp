@@ -157,15 +157,16 @@ struct ChangeListing {
 
 constexpr double significant_q_value = 0.05;
 
-/// A family that changed more on the branch above a node than the fitted process expects.
+/// A family that changed far more on the branch above a node than the genome's families do there.
 struct SignificantChange {
     int family = 0;
     int node = 0;
-    /// Mean genes at the two ends, if its significant changes are taken for granted.
+    /// Mean genes at the two ends, in its history with jumps.
     double before = 0;
     double after = 0;
     double p_value = 1;
     double q_value = 1;
+    double p_own_kind = no_value;  ///< Against the rates that the job's model gives families like it.
 
     [[nodiscard]] bool is_expansion() const { return after > before; }
 };

@@ -117,6 +117,12 @@ Rooting root_of_the_model(const Tree& summary, const RootEvidence& evidence,
         return {summary, RootSource::user_tree, false,
                 fmt::format("Each of your trees keeps its root; in the tree shown it is {}.", place)};
     }
+    if (evidence.user_tree && !evidence.user_tree->claims_root() &&
+        summary[summary.root].children.size() == 2 && evidence.origin == TreeOrigin::fixed_topology) {
+        return {summary, evidence.outgroup.empty() ? RootSource::assumed : RootSource::outgroup, false,
+                fmt::format("Your tree has no root, so one was put {}, {}.",
+                            evidence.outgroup.empty() ? "at its midpoint" : "at the outgroup", place)};
+    }
     return {summary, RootSource::user_tree, false, fmt::format("The root is that of your tree, {}.", place)};
 }
 

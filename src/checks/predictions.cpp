@@ -47,8 +47,7 @@ public:
 
     [[nodiscard]] const ShapeChecks& checks() const { return checks_; }
 
-    [[nodiscard]] Replicate replicate(int index, int rows_to_keep, int rows_to_score,
-                                      const Deadline& deadline) const {
+    [[nodiscard]] Replicate replicate(int index, int rows_to_score, const Deadline& deadline) const {
         // The golden ratio spreads any number of tables evenly over the samples.
         const double place = std::fmod(0.5 + index * std::numbers::phi, 1.0);
         const PlannedSample& sample = plan_.samples[static_cast<int>(place * plan_.even)];
@@ -56,10 +55,8 @@ public:
         try {
             // Chains take the low stream numbers.
             Random random(seed_, (std::uint64_t{1} << 40U) + index);
-            simulate(sample, random, std::max(rows_to_keep, rows_to_score), deadline, result);
+            simulate(sample, random, rows_to_score, deadline, result);
             score(sample.state, rows_to_score, deadline, result);
-            result.first_rows.resize(
-                std::min(result.first_rows.size(), rows_to_keep * table_.genomes.size()));
         } catch (const InputError& error) {
             result.failure = error.what();
         } catch (const Cancelled&) {
@@ -161,7 +158,6 @@ Predictions pooled(std::vector<Replicate> replicates, const ShapeChecks& checks)
     std::vector<double> log_probabilities;
     for (Replicate& replicate : replicates) {
         shapes.push_back(std::move(replicate.shape));
-        std::ranges::copy(replicate.first_rows, std::back_inserter(result.some_families.counts));
         std::ranges::copy(replicate.variabilities, std::back_inserter(variabilities));
         std::ranges::copy(replicate.log_probabilities, std::back_inserter(log_probabilities));
         for (int node = 0; node < result.changes.size(); ++node) {
@@ -187,7 +183,7 @@ Predictions without_tables(const std::string& failure, int nodes) {
 Predictions predict(const Model& model, const Table& table, const Tree& reported, const SamplePlan& plan,
                     std::uint64_t seed, const Deadline& deadline) {
     const Replicator replicator(model, table, reported, plan, seed);
-    std::vector<Replicate> replicates{replicator.replicate(0, 0, 0, deadline)};
+    std::vector<Replicate> replicates{replicator.replicate(0, 0, deadline)};
     if (!replicates[0].failure.empty()) return without_tables(replicates[0].failure, reported.size());
 
     const double affordable =
@@ -195,13 +191,9 @@ Predictions predict(const Model& model, const Table& table, const Tree& reported
                   std::max(39.0, 1.0 * wanted_families / table.family_count())});
     const int tables = static_cast<int>(std::clamp<double>(affordable, fewest_tables, most_tables));
     const int rows_to_score = scored_families / std::min(tables - 1, scored_tables);
-    const double kept = std::min(std::clamp(5e6 / (1.0 * reported.size() * model.classes), 3e3, 4e4),
-                                 20.0 * table.family_count());
-    const int rows_to_keep = model.has_two_states ? 0 : static_cast<int>(std::ceil(kept / (tables - 1)));
     replicates.resize(tables);
     parallel_for(tables - 1, [&](int i) {
-        replicates[i + 1] =
-            replicator.replicate(i + 1, rows_to_keep, i < scored_tables ? rows_to_score : 0, deadline);
+        replicates[i + 1] = replicator.replicate(i + 1, i < scored_tables ? rows_to_score : 0, deadline);
     });
 
     const auto failed = [](const Replicate& replicate) { return !replicate.failure.empty(); };
@@ -211,8 +203,6 @@ Predictions predict(const Model& model, const Table& table, const Tree& reported
     if (replicates.size() < fewest_tables) return without_tables(failure, reported.size());
     Predictions result = pooled(std::move(replicates), replicator.checks());
     result.failure = failure;
-    result.some_families.genomes.resize(table.genomes.size());
-    result.some_families.families.resize(result.some_families.counts.size() / table.genomes.size());
     return result;
 }
 

@@ -27,7 +27,6 @@ struct Predictions {
     std::string failure;  ///< Why there are none, or fewer than planned.
     std::vector<PredictiveCheck> checks;
     FamilyReference families;
-    Table some_families;                    ///< From all the tables, without names.
     std::vector<PredictedChanges> changes;  ///< Per node of the reported tree.
 };
 

@@ -1,22 +1,43 @@
-// Which families changed more than the fitted process expects, and on which branches.
+// Which families changed far more than the genome's families do, and on which branches.
 #pragma once
 
+#include <map>
 #include <span>
 #include <vector>
 
+#include "ancestry/family_averages.hpp"
 #include "ancestry/results.hpp"
-#include "ancestry/sample_plan.hpp"
-#include "core/cancelled.hpp"
-#include "data/table.hpp"
 
 namespace genetide {
 
-/// A burst on one branch makes its neighbours improbable too. So each family's branches are taken one by one:
-/// the best scoring is tested, and if it is significant the others are scored again with its jump taken for
-/// granted. `simulated` holds families from the posterior, whose best scores give the p-values; without any,
-/// Markov's inequality does. Sets the results' changes, and the histories of their families.
-void find_significant_changes(const Model& model, const Table& table, const Table& simulated,
-                              const SamplePlan& plan, const StopSignal& stop, AncestryResults& results);
+/// A model at one state.
+struct Process {
+    Model model;
+    State state;
+};
+
+/// The null hypothesis: all families have the same rates, and each branch has rates of its own. It keeps the
+/// filter, the genome duplications and the errors of `model`, and is fitted to the table on this rooted tree.
+/// Bursts would inflate its rates, so it is fitted again without the families that the first fit finds
+/// significant.
+Process genome_wide_process(const Model& model, const Table& table, const Tree& tree, const StopSignal& stop);
+
+/// All by the nodes of the reported tree.
+struct TestedChanges {
+    std::vector<int> row_of;                     ///< Per family.
+    std::vector<std::vector<float>> p_values;    ///< Per distinct row.
+    std::vector<SignificantChange> significant;  ///< The surest first.
+    /// By row, of the families that have a significant change: the history with its jumps.
+    std::map<int, std::vector<NodeAverages>> histories;
+};
+
+/// Tests every family on every branch against `null`, whose tree has the clades of `reported`.
+TestedChanges test_changes(const Process& null, const Table& table, const Tree& reported, double fdr,
+                           const StopSignal& stop);
+
+/// Tests the significant changes again, against a model in which families differ.
+void test_against_own_kind(const Process& own, const Table& table, const Tree& reported,
+                           const StopSignal& stop, std::vector<SignificantChange>& changes);
 
 /// By Benjamini and Hochberg, among `tests` of which the others have higher p-values.
 std::vector<double> q_values(std::span<const double> p_values, double tests);

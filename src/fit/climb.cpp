@@ -59,11 +59,6 @@ void Climb::settle(Density& density) {
                                               : is_last ? 0.02
                                                         : 0.2});
     peak_.value = result.value;
-    if (getenv("TRACE"))
-        fprintf(stderr, "T %.2f %s %s n=%d step %d v %.2f fin %d cost %.2g\n", clock() * 1e-6,
-                parameters.model().spec.family_rates.c_str(), parameters.model().spec.branch_rates.c_str(),
-                density.rows().size(), settling_steps_, result.value, result.finished,
-                density.surrogate_cost());
     if (++settling_steps_ < most_steps && !result.finished) {
         // Bounds from far below the peak would cost too much for some families, and mislead for others.
         if (is_cold_ && std::has_single_bit(static_cast<unsigned>(settling_steps_))) bounds_.clear();

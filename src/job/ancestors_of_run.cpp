@@ -75,6 +75,7 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     }
     const StoredStates states(folder, job);
     AncestrySource source{{}, summary.best.tree, TreeOrigin::sampled, job.user_tree};
+    source.is_estimated = true;
     source.node_numbers = job.node_numbers;
     if (job.spec.problem.tree)
         source.origin = states.is_fit() ? TreeOrigin::given : TreeOrigin::fixed_topology;

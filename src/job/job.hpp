@@ -37,6 +37,7 @@ public:
     void test_given_branches(const StopSignal& stop);
     /// Refits resampled tables until there are so many.
     void measure_stability(int replicates, Clock::time_point deadline);
+    [[nodiscard]] double seconds() const { return record_.seconds; }
     /// How many it has been asked for, and whether it has them.
     [[nodiscard]] int wanted_replicates() const { return static_cast<int>(record_.replicates.size()); }
     [[nodiscard]] bool has_replicates(int replicates) const;

@@ -140,7 +140,11 @@ private:
         const auto is_late = [&] { return is_interrupted() || Clock::now() > probe_deadline; };
         job.probe_families(is_late);
         job.test_given_branches(is_late);
-        job.measure_stability(replicates, last_deadline);
+        // Unless it was asked for, stability takes no longer than all before it, or than a minute.
+        job.measure_stability(
+            replicates, options_.stability
+                            ? last_deadline
+                            : std::min(last_deadline, later(Clock::now(), std::max(job.seconds(), 60.0))));
     }
 
     Summary write_results() {

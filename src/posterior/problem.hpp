@@ -21,6 +21,8 @@ struct Problem {
     /// The trees that a run averages over. `tree` is then the most central of them, on which all else is
     /// done.
     std::shared_ptr<const WeightedTrees> tree_sample{};
+    /// If not, a rooted model too takes only the constraint's splits, and infers the root.
+    bool constraint_has_root = true;
 };
 
 }  // namespace genetide

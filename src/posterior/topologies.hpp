@@ -22,14 +22,17 @@ public:
     [[nodiscard]] double log_prior(const Tree& tree) const;
 
     [[nodiscard]] std::vector<SplitKey> keys(const Tree& tree) const { return split_keys(tree, rooted_); }
-    /// Per node, whether its branch is an inner one that the outline does not require. A genome that the
-    /// outline lacks may cross any branch, so all are free then, and only the prior refuses a tree.
+    /// Per node, whether its branch is an inner one that the outline does not require. A genome or a root
+    /// that the outline lacks may cross any branch, so all are free then, and only the prior refuses a tree.
     [[nodiscard]] std::vector<bool> free_branches(const Tree& tree) const;
     /// Whether `tree` has all splits of the outline.
     [[nodiscard]] bool allows(const Tree& tree) const;
 
 private:
+    [[nodiscard]] bool has_fixed_branches() const { return unplaced_.empty() && rooted_ == has_clades_; }
+
     bool rooted_;
+    bool has_clades_;  ///< The outline does, and not only splits.
     bool are_one_ = true;
     Tree outline_;
     std::shared_ptr<const WeightedTrees> sample_;

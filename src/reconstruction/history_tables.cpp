@@ -45,7 +45,8 @@ public:
         }
     }
 
-    void write_changes(int family, std::span<const NodeAverages> nodes, TidyTable& out) const {
+    void write_changes(int family, std::span<const NodeAverages> nodes, std::span<const float> p_values,
+                       TidyTable& out) const {
         for (const int node : branches()) {
             const NodeAverages& at = nodes[node];
             const auto matters = [&](const ChangeKind& kind) {
@@ -54,7 +55,9 @@ public:
             if (sparse_ && std::ranges::none_of(change_kinds, matters)) continue;
             out.text(table_.families[family]).text(results_.nodes[node].name);
             for (const ChangeKind& kind : change_kinds) out.decimal(printed_probability(at, kind.quantity));
-            out.decimal(at[quantity::net_change]).end_row();
+            out.decimal(at[quantity::net_change])
+                .number(p_values.empty() ? no_value : p_values[node])
+                .end_row();
         }
     }
 
@@ -130,7 +133,8 @@ void write_history_tables(const std::filesystem::path& folder, const Table& tabl
                           const std::function<void(const HistorySink&)>& produce) {
     using Columns = std::vector<std::string>;
     const Columns content_columns{"family", "node", "mean", "present", "several"};
-    const Columns change_columns{"family", "node", "gain", "loss", "expansion", "contraction", "net"};
+    const Columns change_columns{"family",    "node",        "gain", "loss",
+                                 "expansion", "contraction", "net",  "p_value"};
     Columns listed_columns{"family", "node", "change", "probability", "before", "after", "support"};
     if (results.listing.has_regions) listed_columns.insert(listed_columns.end(), {"place", "from"});
     const Columns category_columns{"annotation", "value", "size",   "node",       "genes",
@@ -139,12 +143,13 @@ void write_history_tables(const std::filesystem::path& folder, const Table& tabl
     write_tidy_table(folder / "ancestors.tsv", content_columns, [&](TidyTable& content) {
         write_tidy_table(folder / "changes.tsv", change_columns, [&](TidyTable& changes) {
             write_tidy_table(folder / "listed_changes.tsv", listed_columns, [&](TidyTable& listed) {
-                produce([&](int family, std::span<const NodeAverages> nodes) {
-                    writer.write_content(family, nodes, content);
-                    writer.write_changes(family, nodes, changes);
-                    writer.list_changes(family, nodes, listed);
-                    writer.add_to_categories(family, nodes);
-                });
+                produce(
+                    [&](int family, std::span<const NodeAverages> nodes, std::span<const float> p_values) {
+                        writer.write_content(family, nodes, content);
+                        writer.write_changes(family, nodes, p_values, changes);
+                        writer.list_changes(family, nodes, listed);
+                        writer.add_to_categories(family, nodes);
+                    });
             });
         });
     });

@@ -12,8 +12,8 @@
 
 namespace genetide {
 
-/// Takes a family's number and its averages at every node.
-using HistorySink = std::function<void(int family, std::span<const NodeAverages>)>;
+/// Takes a family's number, and at every node its averages and the p-value of its change, if it was tested.
+using HistorySink = std::function<void(int family, std::span<const NodeAverages>, std::span<const float>)>;
 
 /// Writes ancestors.tsv, changes.tsv, listed_changes.tsv and annotation_totals.tsv from the families that
 /// `produce` passes on, and counts the listed changes in `results`, whose tree and node names must be set.

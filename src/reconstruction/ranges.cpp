@@ -2,15 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
+#include <numbers>
 
 #include "reconstruction/node_results.hpp"
 
 namespace genetide {
 namespace {
 
-/// The common shift of the log odds that a range allows for.
-constexpr double shared_lean = 0.5;
+/// The common shift of the log odds that a range allows for: all odds may be wrong by a factor of four.
+constexpr double shared_lean = 2 * std::numbers::ln2;
 
 /// Over the samples that count towards the node.
 NodeTotals mean_totals(const SamplePlan& plan, const SampleTotals& totals, int node) {
@@ -53,15 +53,6 @@ void set_ranges(const SamplePlan& plan, const SampleTotals& in_table, std::span<
             double farthest = 0;
             for (const RivalTotals& rival : rivals)
                 farthest = std::fmax(farthest, std::abs(rival.nodes[node][which] - own[which].mean));
-            if (const char* path = getenv("DUMP")) {
-                FILE* f = fopen(path, "a");
-                fprintf(f, "%d\t%s\t%d\t%g\t%g\t%g\t%g\t%g", results.is_preliminary,
-                        results.nodes[node].name.c_str(), which, own[which].mean, own[which].variance,
-                        own[quantity::present].variance, interval.low, interval.high);
-                for (const RivalTotals& rival : rivals) fprintf(f, "\t%g", rival.nodes[node][which]);
-                fprintf(f, "\n");
-                fclose(f);
-            }
             return widened(own[which].mean, interval, shared_lean * own[which].variance, farthest);
         };
         NodeResult& result = results.nodes[node];

@@ -53,6 +53,9 @@ public:
         report(fmt::format("Reconstructing the ancestors of {} from {}",
                            counted(table_.families.size(), "family", "families"),
                            counted(plan_.even, "sample")));
+        phase_ = "tests of changes";
+        find_significant_changes();
+        phase_ = "simulated tables";
         predictions_ =
             predict(model_, table_, results_.tree, plan_, options_.seed, Deadline(deadline_.left() / 3));
 
@@ -74,8 +77,6 @@ public:
         results_.simulated_tables = predictions_.tables;
         results_.checks = predictions_.checks;
         set_wgds(model_, plan_, results_);
-        phase_ = "tests of changes";
-        test_changes();
         add_notes();
 
         write_change_files(folder, table_, terms_, results_);
@@ -170,6 +171,7 @@ private:
         for (int node = 0; node < results_.tree.size(); ++node) {
             NodeMeans& means = result.nodes.emplace_back();
             if (plan.stand_in[node] && node != results_.tree.root) means.fill(no_value);
+            for (int i = 0; i < quantity::summed; ++i) means[i] += by_jumps_[node][i];
             for (const auto& sample : totals) {
                 for (int i = 0; i < quantity::summed; ++i) means[i] += sample[node][i].mean / plan.uses[node];
             }
@@ -183,6 +185,7 @@ private:
             log_observable += std::log(observable_share(model_, sample.state)) / plan_.even;
         }
         SpreadMeter meter(results_.tree);
+        by_jumps_.resize(results_.nodes.size());
         const int stretch = families_per_stretch();
         for (int first = 0; first < table_.family_count(); first += stretch) {
             DistinctRows distinct(table_, model_.observation, first,
@@ -190,8 +193,11 @@ private:
             const std::vector<FamilyAverage> averages =
                 average_rows(model_, plan_, distinct, tolerance(), totals);
             for (int family = first; const int row : distinct.row_of) {
-                const FamilyAverage& average = averages[row];
-                sink(family, average.nodes);
+                FamilyAverage average = averages[row];
+                take_history_with_jumps(family, average.nodes);
+                sink(
+                    family, average.nodes,
+                    results_.has_tests ? tested_.p_values[tested_.row_of[family]] : std::span<const float>());
                 results_.families.push_back(family_result(family, average));
                 predictions_.families.judge(meter.measure(table_.row(family)),
                                             average.log_probability - log_observable, results_.unusual_below,
@@ -200,6 +206,22 @@ private:
                 if (average.cut_off) cut_off_.push_back(table_.families[family]);
                 ++family;
             }
+        }
+        for (std::vector<NodeTotals>& sample : totals) {
+            for (int node = 0; node < sample.size(); ++node) {
+                for (int i = 0; i < quantity::summed; ++i)
+                    sample[node][i].mean = std::max(sample[node][i].mean + by_jumps_[node][i], 0.0);
+            }
+        }
+    }
+
+    void take_history_with_jumps(int family, std::vector<NodeAverages>& nodes) {
+        if (!source_.is_estimated || !results_.has_tests) return;
+        const auto found = tested_.histories.find(tested_.row_of[family]);
+        for (int node = 0; found != tested_.histories.end() && node < nodes.size(); ++node) {
+            for (int i = 0; i < quantity::summed; ++i)
+                by_jumps_[node][i] += found->second[node][i] - nodes[node][i];
+            nodes[node] = found->second[node];
         }
     }
 
@@ -250,13 +272,21 @@ private:
         return totals;
     }
 
-    void test_changes() {
+    void find_significant_changes() {
         if (terms_) report(terms_->note);
         if (model_.has_two_states) return;
+        // The tests may take half of the time.
+        const StopSignal is_late = [this, end = deadline_.left() / 2] {
+            return deadline_.left() < end || stop_();
+        };
         try {
-            find_significant_changes(
-                model_, table_, predictions_.some_families, plan_,
-                [&] { return deadline_.left() < 0 || stop_(); }, results_);
+            const Process own{model_, plan_.samples[plan_.even / 2].state};
+            tested_ = test_changes(
+                source_.is_estimated ? genome_wide_process(model_, table_, results_.tree, is_late) : own,
+                table_, results_.tree, options_.fdr, is_late);
+            test_against_own_kind(own, table_, results_.tree, is_late, tested_.significant);
+            results_.significant = tested_.significant;
+            results_.has_tests = true;
         } catch (const Cancelled&) {
             throw_if(options_.stop);
             results_.was_rushed = true;
@@ -268,10 +298,11 @@ private:
         const std::size_t most = 300'000 / results_.nodes.size();
         std::set<int> first;
         for (const SignificantChange& change : results_.significant) {
-            if (first.size() < most) first.insert(change.family);
+            if (first.size() == most || !first.insert(change.family).second) continue;
+            FamilyHistory& history = results_.histories.emplace_back(FamilyHistory{change.family, {}});
+            for (const NodeAverages& at : tested_.histories.at(tested_.row_of[change.family]))
+                history.genes.push_back(at[quantity::genes]);
         }
-        std::erase_if(results_.histories,
-                      [&](const FamilyHistory& each) { return !first.contains(each.family); });
     }
 
     void add_notes() {
@@ -293,11 +324,11 @@ private:
                             counted(names.size(), "ancestor is", "ancestors are"), list_some(names)));
         }
         if (!predictions_.failure.empty()) {
-            notes.push_back(fmt::format(
-                "{} could not be simulated: {}.",
-                predictions_.tables == 0 ? "There are no predictive checks or p-values, because their tables"
-                                         : "Some of the tables for the predictive checks",
-                predictions_.failure));
+            notes.push_back(fmt::format("{} could not be simulated: {}.",
+                                        predictions_.tables == 0
+                                            ? "There are no predictive checks, because their tables"
+                                            : "Some of the tables for the predictive checks",
+                                        predictions_.failure));
         }
         const NodeResult& root = results_.nodes[results_.tree.root];
         if (root.genes.mean > 2 * root.genes_in_table + 1) {
@@ -308,10 +339,11 @@ private:
                             100 * root.genes_in_table / root.genes.mean, model_.observation.min_genes));
         }
         if (!cut_off_.empty()) {
-            notes.push_back(fmt::format(
-                "These rates give some families thousands of ancestral genes, more than are followed. Their "
-                "means are too low: {}.",
-                list_some(cut_off_)));
+            notes.push_back(
+                fmt::format("These rates give some families far more ancestral genes than any genome has, "
+                            "and more than are followed. Their "
+                            "means are too low: {}.",
+                            list_some(cut_off_)));
         }
         std::vector<std::string> stand_ins;
         for (const NodeResult& node : results_.nodes) {
@@ -331,13 +363,15 @@ private:
     const AncestrySource& source_;
     const AncestryOptions& options_;
     Deadline deadline_;
-    std::atomic<const char*> phase_ = "simulated tables";
+    std::atomic<const char*> phase_ = "a trial";
     std::atomic<int> lines_shown_ = 0;
     StopSignal stop_ = [this] { return should_stop(); };
     std::vector<Categories> categories_;
     std::optional<Terms> terms_;
     SamplePlan plan_;
     Predictions predictions_;
+    TestedChanges tested_;
+    std::vector<NodeMeans> by_jumps_;  ///< What the histories with jumps have added to the totals.
     AncestryResults results_;
     std::vector<ClassMeans> class_means_;
     std::vector<std::string> cut_off_;

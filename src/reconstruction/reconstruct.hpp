@@ -49,6 +49,9 @@ struct AncestrySource {
     std::vector<ModelAtMode> rivals{};   ///< Other good models and peaks, which the ranges cover.
     bool is_preliminary = false;         ///< The one state is a mode, until there are samples.
     NodeNumbers node_numbers = NodeNumbers::by_genomes;
+    /// The rates were not given but estimated from this table. Changes are then tested against its
+    /// genome-wide rates, and a family with a significant change gets the history with its jumps.
+    bool is_estimated = false;
     std::string made_from{};  ///< For the results.
 };
 

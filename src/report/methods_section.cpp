@@ -86,9 +86,11 @@ std::string ancestry_sentences(const AncestryResults& ancestry) {
             "summed, per unit of time.";
     if (ancestry.has_tests) {
         text += fmt::format(
-            " Each family and branch was tested by the Bayes factor of a free jump in size against the "
-            "fitted process, calibrated on simulated families, at a false discovery rate of {:g}% (Benjamini "
-            "and Hochberg 1995).",
+            " Each family's change on each branch was tested against a birth-and-death process with the same "
+            "rates in all "
+            "families and rates of its own on each branch, at a false discovery rate of {:g}% (Benjamini and "
+            "Hochberg 1995). "
+            "The history of a family with a significant change allows it to jump in size.",
             100 * ancestry.fdr);
     }
     if (!ancestry.terms_note.empty())

@@ -97,8 +97,7 @@ void Run::settle(Density& density) {
     }
     density.widen_bounds(bounds_, point);
     most_cost_ = std::max(3 * density.surrogate_cost(), 1e7);
-    mass_ = MassMatrix(
-        Curvature(density.parameters(), std::move(point), getenv("SETS") ? atoi(getenv("SETS")) : 160));
+    mass_ = MassMatrix(Curvature(density.parameters(), std::move(point)));
     settling_ = {};
     stage_ = Stage::measure;
 }
@@ -110,7 +109,7 @@ void Run::measure(Density& density) {
     const Point& peak = mass_.curvature.peak();
     if (side_search_.is_done()) {
         if (!mass_.curvature.measure(density, 16)) return;
-        if (parameters.model().has_side_peaks && density.uses_data() && !getenv("NOSIDE"))
+        if (parameters.model().has_side_peaks && density.uses_data())
             side_search_ = {peak, static_cast<int>(std::ceil(throws_for_side_peaks * search_.effort()))};
     } else if (const auto side =
                    side_search_.step(density, mass_.metric(parameters, peak.tree, peak.globals), random_)) {

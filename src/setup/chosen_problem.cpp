@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include "genetide/error.hpp"
 #include "setup/evident_model.hpp"
+#include "setup/given_root.hpp"
 #include "setup/input_checks.hpp"
 #include "setup/sequence_trees.hpp"
 
@@ -69,14 +70,16 @@ void set_trees(const ProblemOptions& options, const std::string& first_file, std
     if (!options.start_tree.empty())
         job.spec.start_tree = (job.user_tree = tree_in(options.start_tree))->tree;
     if (!options.tree.empty()) job.user_tree = tree_in(options.tree);
+    const NamedTree named =
+        options.constraint.empty() ? job.user_tree.value_or(NamedTree()) : tree_in(options.constraint);
     if (!options.constraint.empty()) {
-        const NamedTree named = tree_in(options.constraint);
         problem.constraint = options.free_below ? firm_part(options, named, options.constraint) : named.tree;
     } else if (options.free_below) {
         problem.constraint = firm_part(options, *job.user_tree, options.tree);
     } else if (!options.tree.empty()) {
         problem.tree = job.user_tree->tree;
     }
+    give_root(job, named, options);
     if (!options.model.dated) return;
     require_lengths(*job.user_tree, options.tree);
     if (!options.prior_only && !problem.model.spec.annotation_error)
@@ -120,18 +123,22 @@ StoredJob load_problem(ProblemOptions options, std::optional<Inputs> loaded) {
     if (resumed) {
         std::tie(job.spec.seed, job.spec.runs, job.spec.search_effort, job.node_numbers) = std::tie(
             resumed->spec.seed, resumed->spec.runs, resumed->spec.search_effort, resumed->node_numbers);
-        problem.model.spec.shares_root_factors = resumed->spec.problem.model.spec.shares_root_factors;
+        ModelSpec spec = problem.model.spec;
+        const ModelSpec& stored = resumed->spec.problem.model.spec;
+        spec.shares_root_factors = stored.shares_root_factors;
+        if (spec.error_genomes.size() == stored.error_genomes.size())
+            spec.error_genomes = stored.error_genomes;
+        problem.model = Model(spec, problem.model.observation);
     }
     job.spec.seed = options.seed.value_or(job.spec.seed);
     job.spec.runs = options.runs.value_or(job.spec.runs);
     job.spec.search_effort = options.search_effort.value_or(job.spec.search_effort);
-    if (problem.tree && !options.model.dated && (job.is_auto || !problem.model.unrooted()) &&
+    if (problem.tree_sample && !options.model.dated && (job.is_auto || !problem.model.unrooted()) &&
         (*problem.tree)[problem.tree->root].children.size() > 2) {
         options.input.tell(
             {fmt::format("Warning: {} has more than two branches at its base, as a tree without a root has. "
-                         "{} that node for the root; if it is not, {}.",
-                         first_file, job.is_auto ? "The richer models take" : "This model takes",
-                         problem.tree_sample ? "give --outgroup" : "root the tree first")});
+                         "{} that node for the root; if it is not, give --outgroup.",
+                         first_file, job.is_auto ? "The richer models take" : "This model takes")});
     }
     if (!job.is_auto) options.input.tell({"Model: " + describe(problem.model) + "."});
     if (!options.prior_only) options.input.tell(model_advice(problem.model, job.table, problem.tree));

@@ -21,7 +21,7 @@ struct ProblemOptions {
     std::optional<double> free_below;
     std::vector<std::string> tree_sample;
     std::string burn_in;
-    std::vector<std::string> outgroup;  ///< For sampled trees without a root.
+    std::vector<std::string> outgroup;  ///< For trees without a root.
     std::string priors = "default";
     std::optional<std::uint64_t> seed;
     std::optional<int> runs;

@@ -10,6 +10,7 @@
 #include "fit/ml_clusters.hpp"
 #include "fit/ml_progress.hpp"
 #include "job/ladder.hpp"
+#include "setup/given_root.hpp"
 #include "setup/input_checks.hpp"
 #include "store/output_files.hpp"
 #include "store/task_checkpoint.hpp"
@@ -70,10 +71,11 @@ void fit_candidates(const FitArguments& arguments, const std::vector<NamedTree>&
     Problem& problem = job.spec.problem;
     const FitOptions of_fits = options.within(arguments.replicates > 0 ? 0.5 : 1);
     const int count = std::max(static_cast<int>(trees.size()), 1);
+    std::vector<Tree> rooted;
     for (int i = 0; i < count; ++i) {
         if (count > 1) {
             options.progress(fmt::format("Tree {} of {}.", i + 1, count));
-            problem.tree = trees[i].tree;
+            problem.tree = rooted.emplace_back(with_root_for(job, trees[i], arguments.problem));
         }
         const FitOptions own = of_fits.within(1.0 / (count - i));
         results.fits.push_back(arguments.clusters ? fit_clusters(job.table, problem, own, &progress.at(i))
@@ -83,7 +85,7 @@ void fit_candidates(const FitArguments& arguments, const std::vector<NamedTree>&
         results.comparisons = compare_fits(results.fits, options.seed);
         results.best = best_fit(results.fits);
         job.user_tree = trees[results.best];
-        problem.tree = job.user_tree->tree;
+        problem.tree = rooted[results.best];
     }
     if (arguments.replicates > 0)
         bootstrap(job.table, problem, options, arguments.replicates, results.fits[results.best],

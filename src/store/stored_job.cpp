@@ -47,7 +47,7 @@ Settings further_settings(const Model& model) {
                               {"name", event.name}});
     }
     if (spec.annotation_error) all["annotation-error"] = true;
-    if (!spec.error_genomes.empty()) all["error-by-genome"] = true;
+    if (!spec.error_genomes.empty()) all["error-by-genome"] = spec.error_genomes;
     if (!model.observation.one_side.empty()) all["both-sides"] = model.observation.one_side;
     return all;
 }
@@ -65,7 +65,14 @@ void read_further_settings(const Settings& settings, const Table& table, ModelSp
     }
     spec.shares_root_factors = settings.value("shares-root-factors", false);
     spec.annotation_error = settings.value("annotation-error", Settings()) == true;
-    if (settings.value("error-by-genome", Settings()) == true) spec.error_genomes = table.genomes;
+    const Settings by_genome = settings.value("error-by-genome", Settings());
+    if (by_genome.is_array()) by_genome.get_to(spec.error_genomes);
+    // The logs of format 2 have no letters beyond ASCII in their columns' names.
+    for (std::string name : by_genome == true ? table.genomes : std::vector<std::string>()) {
+        std::ranges::replace_if(
+            name, [](unsigned char c) { return c >= 0x80; }, '_');
+        spec.error_genomes.push_back(name);
+    }
     for (const Settings& genome : settings.value("both-sides", Settings())) seen.one_side.push_back(genome);
 }
 
@@ -119,6 +126,7 @@ Settings settings_of(const StoredJob& job) {
                  {"tree", newick(spec.problem.tree)},
                  {"start-tree", newick(spec.start_tree)},
                  {"constraint", newick(spec.problem.constraint)},
+                 {"constraint-has-root", spec.problem.constraint_has_root},
                  {"priors", to_toml(spec.problem.priors)},
                  {"prior-only", spec.prior_only},
                  {"seed", spec.seed},
@@ -145,7 +153,8 @@ JobSpec spec_from(const Settings& settings, const Table& table, const std::strin
     read_further_settings(settings, table, spec, seen);
     const Model model(spec, seen);
     return {{model, parse_priors(settings.at("priors"), source), tree("tree"), tree("constraint"),
-             sample_from(settings.value("tree-sample", Settings()), table.genome_count(), source)},
+             sample_from(settings.value("tree-sample", Settings()), table.genome_count(), source),
+             settings.value("constraint-has-root", true)},
             tree("start-tree"),
             settings.at("prior-only"),
             settings.at("seed"),

@@ -39,7 +39,7 @@ public:
             {.name = "errorSpread", .unit = "sd of the genomes' log factors", .prior = "error_spread"});
         for (std::string name : model.spec.error_genomes) {
             std::ranges::replace_if(
-                name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+                name, [](unsigned char c) { return c < 0x80 && std::isalnum(c) == 0; }, '_');
             while (model.table.find(name + ".logError") != no_parameter) name += '_';
             model.table.add({.name = name + ".logError",
                              .unit = "log factor on the errors",

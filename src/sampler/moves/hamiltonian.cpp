@@ -43,8 +43,7 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
     // leave its likelihood as it was. Where steps must be short the posterior is not normal, and its widest
     // directions need longer. A shorter step now and then gets out of places stiffer than the peak.
     const double roughness = std::clamp((0.6 - context.step) / 0.3, 0.0, 1.0);
-    static const double base = getenv("DUR") ? atof(getenv("DUR")) : 1.3;
-    const double duration = base + (0.6 + 0.9 * roughness) * context.random.uniform();
+    const double duration = 1.3 + (0.6 + 0.9 * roughness) * context.random.uniform();
     const int leaps =
         static_cast<int>(std::min(std::ceil(duration / std::min(context.step, 1.9)), most_leaps));
     const double step =

@@ -52,6 +52,29 @@ std::optional<Proposal> carry_with_spread(Point& point, int spread, const MoveCo
     return std::nullopt;
 }
 
+/// Far below the peak's spread the table says nothing of the coordinates, and they can simply scale along.
+/// That is asked of the middle of the step, which is the same for the way back.
+std::optional<Proposal> scale_with_small_spread(Point& point, int spread, const MoveContext& context) {
+    const Parameters& parameters = context.parameters();
+    const Globals& globals = parameters.globals();
+    const double before = globals.value(spread, point.globals[spread]);
+    const double after = globals.value(spread, point.globals[spread] += 0.7 * bactrian(context.random));
+    if (std::sqrt(before * after) >
+        0.6 * globals.value(spread, context.tuning.mass.curvature.peak().globals[spread]))
+        return std::nullopt;
+    const Selection all = parameters.everything(point.tree);
+    const auto spreads = parameters.spreads_of(all);
+    std::vector<double> shift = all.read(point);
+    Proposal proposal;
+    for (std::size_t i = 0; i < shift.size(); ++i) {
+        const bool is_spread = spreads[i] == globals.variate(spread).parameter;
+        shift[i] *= is_spread ? after / before - 1 : 0;
+        proposal.log_ratio[0] += is_spread ? std::log(after / before) : 0;
+    }
+    all.shift(point, shift);
+    return proposal;
+}
+
 }  // namespace
 
 void add_spread_moves(const Parameters& parameters, Moves& moves) {
@@ -61,14 +84,15 @@ void add_spread_moves(const Parameters& parameters, Moves& moves) {
     for (int spread = parameters.globals().without_spreads(); spread < parameters.globals().size();
          ++spread) {
         const std::string& name = parameters.globals().variate(spread).name;
-        const auto alone = [spread](Point& point, const MoveContext& context) {
+        const auto alone = [spread](Point& point, const MoveContext& context) -> std::optional<Proposal> {
+            if (context.random.below(6) == 0) return scale_with_small_spread(point, spread, context);
             point.globals[spread] += context.step * bactrian(context.random);
             return Proposal{.touches_likelihood = false};
         };
         const auto along = [spread](Point& point, const MoveContext& context) {
             return carry_with_spread(point, spread, context);
         };
-        moves.push_back({name, alone, 6, 0.15});
+        moves.push_back({name, alone, 7, 0.15, 0.25});
         // The more coordinates a spread has, the less it can move alone.
         const auto count = std::ranges::count(spreads, parameters.globals().variate(spread).parameter);
         const double per_branch = static_cast<double>(count) / static_cast<double>(all.nodes.size());
