@@ -112,7 +112,8 @@ struct AncestorSettings {
     std::vector<std::string> by{};
     std::optional<std::uint64_t> seed{};
     int threads = 0;
-    std::filesystem::path terms{};
+    std::vector<std::filesystem::path> terms{};  ///< Each is FILE, or GENOME=FILE.
+    std::filesystem::path ontology{};
 };
 
 /// Means, with the families that are in no table. NaN where there is no value, as for changes at the root.

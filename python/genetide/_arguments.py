@@ -52,6 +52,19 @@ def option_list(command: str) -> str:
     return "\n\nOptions:\n" + "\n".join(lines)
 
 
+def is_file(value: object) -> bool:
+    """Text is none, since it could as well be a term."""
+    return isinstance(value, (os.PathLike, Mapping, pd.DataFrame, pd.Series))
+
+
+def one_term_a_row(terms: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """A cell may hold a list of terms."""
+    frame = terms.to_frame("term" if terms.name in (None, "terms") else terms.name) if terms.ndim == 1 else terms
+    for column in frame.columns:
+        frame = frame.explode(column)
+    return frame
+
+
 class Arguments:
     """Values that are held in memory become files in `folder`, and so are read by the same rules as any file."""
 
@@ -84,6 +97,8 @@ class Arguments:
             self.words += [option.name] * bool(value)
         elif isinstance(value, bool):
             raise TypeError(f"{name} needs a value, not {value!r}")
+        elif name == "terms" and isinstance(value, Mapping) and any(map(is_file, value.values())):
+            self.words += [f"{option.name}={genome}={self._word(name, each)}" for genome, each in value.items()]
         elif isinstance(value, (list, tuple)) and option.is_repeatable:
             self.words += [f"{option.name}={self._word(name, each)}" for each in value]
         else:
@@ -93,6 +108,7 @@ class Arguments:
         if isinstance(value, Mapping):
             value = pd.Series(dict(value), name=name).rename_axis("genome" if name == "completeness" else "family")
         if isinstance(value, (pd.DataFrame, pd.Series)):
+            value = one_term_a_row(value) if name == "terms" else value
             is_numbered = value.index.name is None and pd.api.types.is_integer_dtype(value.index)
             has_names = not all(map(pd.api.types.is_numeric_dtype, pd.DataFrame(value).dtypes.iloc[:1]))
             return self._file(name, value.to_csv(sep="\t", na_rep="NA", index=not (is_numbered and has_names),

@@ -123,3 +123,24 @@ def test_arviz_gets_the_traces(job):
     data = job.to_arviz()
     assert data.posterior["duplication"].shape == (2, 30)
     assert float(arviz.rhat(data)["transfer"]) == pytest.approx(job.parameters.loc["transfer", "rhat"], abs=0.02)
+
+
+def test_a_list_of_terms_is_several_terms(job, tmp_path):
+    given = {"007": ["GO:1", "GO:2"], "#5": ("GO:2", "protein kinase"), "=SUM(A1)": "GO:1", 'say "x"': []}
+    wanted = {("007", "GO:1"), ("007", "GO:2"), ("#5", "GO:2"), ("#5", "protein kinase"), ("=SUM(A1)", "GO:1")}
+    frame = pd.DataFrame({"family": list(given), "GO": list(given.values())})
+    for terms in given, pd.Series(given), frame, [{name: each} for name, each in given.items() if each]:
+        genetide.command("ancestors", job.folder, terms=terms, out=tmp_path, force=True, ancestor_samples=1)
+        found = pd.read_csv(tmp_path / "family_terms.tsv", sep="\t", dtype=str)
+        assert set(zip(found["family"].str.lstrip("'"), found["term"])) == wanted
+
+
+def test_terms_may_be_given_by_genome(tmp_path):
+    genes = pd.DataFrame({"A": ["g1", "g2, g3"], "B": ["g2", "g1"], "C": ["g1", "g2"]}, index=["OG1", "OG2"])
+    options = {"tree": "((A:1,B:1):1,C:2);", "out": tmp_path / "out", **RATES}
+    with pytest.raises(genetide.InputError, match="several genomes"):
+        genetide.command("ancestors", genes, terms={"g1": ["GO:1"]}, **options)
+    (tmp_path / "a.txt").write_text("g1\tGO:1\n")
+    genetide.command("ancestors", genes, terms={"A": tmp_path / "a.txt", "B": {"g1": ["GO:2"]}}, **options)
+    found = pd.read_csv(tmp_path / "out" / "family_terms.tsv", sep="\t")
+    assert list(zip(found["family"], found["term"])) == [("OG1", "GO:1"), ("OG2", "GO:2")]

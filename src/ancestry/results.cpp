@@ -40,7 +40,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(SignificantChange, family, node,
                                                 q_value)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FamilyHistory, family, genes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Enrichment, node, is_expansion, term, description, families,
-                                                changed, with_term, expected, p_value, q_value)
+                                                changed, with_term, expected, p_value, q_value, repeats)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Wgd, node, copies, age, retention)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Turnover, gained_per_gene, lost_per_gene, gained_per_genome,
                                                 lost_per_genome)

@@ -190,6 +190,7 @@ struct Enrichment {
     double expected = 0;  ///< Of `families`, by their sizes.
     double p_value = 1;
     double q_value = 1;
+    std::string repeats{};  ///< A listed descendant with the same changed families.
 };
 
 /// The net changes of the table's families between the ends of branches, summed over a dated tree, per unit

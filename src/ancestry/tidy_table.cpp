@@ -10,7 +10,7 @@
 #include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
-#include "data/terms.hpp"
+#include "data/term_file.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -73,16 +73,17 @@ std::vector<Categories> categories_of(const Table& table, std::span<const std::s
     }
     std::vector<Categories> all;
     for (const Annotation& annotation : table.annotations) {
+        const bool has_letters = holds_cog_categories(annotation);
         std::set<std::string> values;
         for (const std::string& cell : annotation.values)
-            std::ranges::move(split_identifiers(cell), std::inserter(values, values.end()));
+            std::ranges::move(split_identifiers(cell, has_letters), std::inserter(values, values.end()));
         const bool named = std::ranges::find(columns, annotation.name) != columns.end();
         if (columns.empty() ? values.size() > most_values : !named) continue;
         Categories added{
             annotation.name, {values.begin(), values.end()}, std::vector<int>(values.size()), {}};
         for (const std::string& cell : annotation.values) {
             std::set<int> places;
-            for (const std::string& value : split_identifiers(cell))
+            for (const std::string& value : split_identifiers(cell, has_letters))
                 places.insert(
                     static_cast<int>(std::ranges::lower_bound(added.values, value) - added.values.begin()));
             for (const int place : added.values_of.emplace_back(places.begin(), places.end()))

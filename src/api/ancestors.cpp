@@ -16,7 +16,7 @@ AncestorSummary public_ancestors(const AncestorSettings& settings,
     options.ancestry.samples = settings.samples;
     options.ancestry.min_probability = settings.min_probability;
     options.ancestry.by = settings.by;
-    options.ancestry.terms = settings.terms.string();
+    options.ancestry.terms = {{settings.terms.begin(), settings.terms.end()}, settings.ontology.string()};
     AncestryResults results;
     with_threads(settings.threads, [&] { results = reconstruct(options); });
 
@@ -31,6 +31,7 @@ AncestorSummary public_ancestors(const AncestorSettings& settings,
     summary.tree = to_newick(results.tree, names);
     summary.notes = results.notes;
     summary.notes.insert(summary.notes.begin(), results.root_note);
+    if (!results.terms_note.empty()) summary.notes.push_back(results.terms_note);
     return summary;
 }
 

@@ -4,54 +4,48 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 
 #include "checks/significance.hpp"
+#include "data/term_file.hpp"
 
 namespace genetide {
 namespace {
 
-/// Per family. A stratum spans a fifth in size, or more where it would have few families.
-std::vector<int> strata_by_size(const Table& table) {
-    constexpr int fewest = 12;
-    std::vector<std::pair<std::int64_t, int>> sizes;
-    sizes.reserve(table.families.size());
-    for (int family = 0; family < table.family_count(); ++family)
-        sizes.emplace_back(table.total(family), family);
-    std::ranges::sort(sizes, std::greater());
-    std::vector<int> strata(sizes.size());
-    for (int stratum = 0, first = 0, i = 0; i < sizes.size(); ++i) {
-        if (i - first >= fewest && sizes[i].first < sizes[i - 1].first &&
-            6 * sizes[i].first < 5 * sizes[first].first) {
-            ++stratum;
-            first = i;
-        }
-        strata[sizes[i].second] = stratum;
-    }
-    return strata;
+double log_choices(int all, int some) {
+    return std::lgamma(all + 1.0) - std::lgamma(some + 1.0) - std::lgamma(all - some + 1.0);
 }
 
-class StratifiedTest {
+/// The families with which a term is compared. A stratum spans a fifth in size, or more where it has few.
+class Background {
 public:
-    explicit StratifiedTest(const Table& table) : strata_(strata_by_size(table)), log_factorials_{0} {
-        for (int n = 1; n <= table.family_count(); ++n)
-            log_factorials_.push_back(log_factorials_.back() + std::log(n));
-        sizes_.resize(std::ranges::max(strata_) + 1);
-        for (const int stratum : strata_) ++sizes_[stratum];
-    }
-
-    [[nodiscard]] std::vector<int> by_stratum(const std::vector<int>& families) const {
-        std::vector<int> counts(sizes_.size());
-        for (const int family : families) ++counts[strata_[family]];
-        return counts;
+    Background(const Table& table, const std::set<int>& families) : strata_(table.families.size(), -1) {
+        constexpr int fewest = 12;
+        std::vector<std::pair<std::int64_t, int>> sizes;
+        sizes.reserve(families.size());
+        for (const int family : families) sizes.emplace_back(table.total(family), family);
+        std::ranges::sort(sizes, std::greater());
+        for (int first = 0, i = 0; i < sizes.size(); ++i) {
+            if (i == 0 || (i - first >= fewest && sizes[i].first < sizes[i - 1].first &&
+                           6 * sizes[i].first < 5 * sizes[first].first)) {
+                sizes_.push_back(0);
+                first = i;
+            }
+            ++sizes_.back();
+            strata_[sizes[i].second] = static_cast<int>(sizes_.size()) - 1;
+        }
     }
 
     /// The number of changed families with the term is a sum of hypergeometric numbers.
-    void test(const std::vector<int>& changed, const std::vector<int>& with_term, Enrichment& result) const {
+    void test(const std::vector<int>& changed_families, const Term& term, Enrichment& result) const {
+        const std::vector<int> changed = by_stratum(changed_families);
+        const std::vector<int> with_term = by_stratum(term.families);
+        result.changed = std::reduce(changed.begin(), changed.end());
+        result.with_term = static_cast<int>(term.families.size());
         // The last entry stands for all that reach the observed number.
         std::vector<double> chances(result.families + 1);
         chances[0] = 1;
         for (std::size_t s = 0; s < sizes_.size(); ++s) {
-            if (changed[s] == 0 || with_term[s] == 0) continue;
             result.expected += 1.0 * changed[s] * with_term[s] / sizes_[s];
             std::vector<double> next(chances.size());
             for (int k = std::max(changed[s] + with_term[s] - sizes_[s], 0);
@@ -68,55 +62,76 @@ public:
     }
 
 private:
-    [[nodiscard]] double log_choices(int all, int some) const {
-        return log_factorials_[all] - log_factorials_[some] - log_factorials_[all - some];
+    [[nodiscard]] std::vector<int> by_stratum(const std::vector<int>& families) const {
+        std::vector<int> counts(sizes_.size());
+        for (const int family : families) {
+            if (strata_[family] >= 0) ++counts[strata_[family]];
+        }
+        return counts;
     }
 
-    std::vector<int> strata_;
+    std::vector<int> strata_;  ///< Per family; negative outside the background.
     std::vector<int> sizes_;
-    std::vector<double> log_factorials_;
 };
+
+/// An ancestor has all families of its descendant, so with as many changed ones it has the same.
+void mark_repeats(const std::vector<Term>& terms, double level, std::vector<Enrichment>& tests) {
+    std::map<std::tuple<int, bool, std::string>, Enrichment*> by_term;
+    for (Enrichment& test : tests) by_term[{test.node, test.is_expansion, test.term}] = &test;
+    for (const Enrichment& test : tests) {
+        if (test.q_value > level) continue;
+        for (std::vector pending{test.term}; !pending.empty();) {
+            const Term& term = *std::ranges::lower_bound(terms, pending.back(), {}, &Term::name);
+            pending.pop_back();
+            for (const std::string& name : term.parents) {
+                Enrichment* parent = by_term[{test.node, test.is_expansion, name}];
+                if (parent == nullptr || parent->families != test.families || !parent->repeats.empty())
+                    continue;
+                parent->repeats = test.term;
+                pending.push_back(name);
+            }
+        }
+    }
+}
 
 }  // namespace
 
 std::vector<Enrichment> test_enrichment(const Table& table, const std::vector<Term>& terms,
-                                        const std::vector<SignificantChange>& changes) {
-    const StratifiedTest stratified(table);
-    std::vector<std::vector<int>> terms_of(table.family_count());
-    std::vector<std::vector<int>> with_term;
-    double tested_terms = 0;
+                                        const std::vector<SignificantChange>& changes, double level) {
+    // A family without any GO term says nothing about one. Terms of no known kind have all annotated
+    // families.
+    std::map<std::string, std::set<int>> annotated;
     for (const Term& term : terms) {
-        // A term of one family can say nothing, and would only count as a test.
-        if (term.families.size() > 1) {
-            for (const int family : term.families)
-                terms_of[family].push_back(static_cast<int>(with_term.size()));
-            ++tested_terms;
-        }
-        with_term.push_back(stratified.by_stratum(term.families));
+        for (const std::string& kind : {kind_of_term(term.name), std::string()})
+            annotated[kind].insert(term.families.begin(), term.families.end());
     }
+    std::map<std::string, Background> backgrounds;
+    for (const auto& [kind, families] : annotated) backgrounds.try_emplace(kind, table, families);
     std::map<std::pair<int, bool>, std::vector<int>> sets;
-    for (const SignificantChange& change : changes)
-        sets[{change.node, change.is_expansion()}].push_back(change.family);
+    for (const SignificantChange& change : changes) {
+        if (annotated[""].contains(change.family))
+            sets[{change.node, change.is_expansion()}].push_back(change.family);
+    }
     std::vector<Enrichment> all;
     std::vector<double> p_values;
-    for (const auto& [set, families] : sets) {
-        std::map<int, int> hits;
-        for (const int family : families) {
-            for (const int term : terms_of[family]) ++hits[term];
-        }
-        const std::vector<int> changed = stratified.by_stratum(families);
-        for (const auto& [term, count] : hits) {
-            Enrichment& added = all.emplace_back(
-                Enrichment{set.first, set.second, terms[term].name, terms[term].description, count,
-                           static_cast<int>(families.size()), static_cast<int>(terms[term].families.size())});
-            stratified.test(changed, with_term[term], added);
-            p_values.push_back(added.p_value);
+    double tests = 0;
+    for (const Term& term : terms) {
+        // A term of one family can say nothing, and would only count as a test.
+        if (term.families.size() < 2) continue;
+        const Background& background = backgrounds.at(kind_of_term(term.name));
+        for (const auto& [set, families] : sets) {
+            ++tests;
+            const int hits = static_cast<int>(std::ranges::count_if(
+                families, [&](int family) { return std::ranges::binary_search(term.families, family); }));
+            if (hits == 0) continue;
+            all.push_back({set.first, set.second, term.name, term.description, hits});
+            background.test(families, term, all.back());
+            p_values.push_back(all.back().p_value);
         }
     }
-    for (std::size_t i = 0;
-         const double q : q_values(p_values, tested_terms * static_cast<double>(sets.size())))
-        all[i++].q_value = q;
+    for (std::size_t i = 0; const double q : q_values(p_values, tests)) all[i++].q_value = q;
     std::ranges::stable_sort(all, {}, &Enrichment::p_value);
+    mark_repeats(terms, level, all);
     return all;
 }
 

@@ -23,11 +23,14 @@ void add_ancestry_options(CommandLine& line, AncestryOptions& options) {
     line.add("--by", options.by,
              "An annotation column to total by; may be repeated (default: all with at most 200 values)")
         .value_name("COLUMN");
-    line.add("--terms", options.terms,
-             "Test these functions for enrichment: families or genes with their terms, or the output of "
-             "eggNOG-mapper or InterProScan")
+    line.add("--terms", options.terms.files,
+             "Test these functions of genes or families for enrichment; may be repeated, and GENOME=FILE "
+             "says whose genes they are")
         .value_name("FILE")
         .common("Test these functions for enrichment");
+    line.add("--ontology", options.terms.ontology,
+             "An OBO file, which gives the terms their ancestors and names")
+        .value_name("FILE");
     line.group(before);
     options.progress = [&line](const std::string& text) { line.console().announce({text}); };
 }

@@ -81,8 +81,8 @@ void run_main(CommandLine& line) {
 
     if (options.resume) options.problem.resumed = job_to_resume(RunFolder(options.out));
     StoredJob job = load_problem(options.problem);
-    std::vector<std::string> input_files = options.problem.input_files();
-    input_files.push_back(options.job.ancestry.terms);
+    const std::vector<std::string> input_files =
+        options.job.ancestry.terms.paths(options.problem.input_files());
     const FolderClaim claim(RunFolder(options.out), use, input_files);
     console.announce({fmt::format("{} {} with seed {}.", claim.resumes() ? "Resuming" : "Starting",
                                   counted(job.spec.runs, "run"), job.spec.seed)});

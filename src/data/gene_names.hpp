@@ -37,4 +37,22 @@ private:
     std::unordered_map<std::string, std::string> lists_;
 };
 
+/// Finds a table's genes and families by the names that other programs have for them.
+class GeneIndex {
+public:
+    struct Gene {
+        int family = 0;
+        int genome = -1;  ///< Negative for a whole family, as is `number`.
+        int number = -1;
+    };
+
+    explicit GeneIndex(const Table& table);
+    /// The genes of one genome, or if that is negative, the family of this name and then the genes of all.
+    [[nodiscard]] std::vector<Gene> find(const std::string& name, int genome) const;
+
+private:
+    /// Stems are the names without what the program that made the families has added.
+    std::unordered_multimap<std::string, Gene> families_, genes_, stems_;
+};
+
 }  // namespace genetide

@@ -3,190 +3,192 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
-#include <map>
+#include <filesystem>
 #include <set>
-#include <unordered_map>
 
-#include "core/text.hpp"
 #include "data/gene_names.hpp"
-#include "data/tables/cell.hpp"
-#include "data/tables/header.hpp"
-#include "data/tables/separator.hpp"
+#include "data/names.hpp"
 #include "data/tables/words.hpp"
+#include "data/term_file.hpp"
 
 namespace genetide {
 namespace {
 
-std::vector<std::string> parts_between(std::string_view cell, std::string_view separators) {
-    std::vector<std::string> parts;
-    count_genes(cell, separators, [&](std::string_view part) { parts.emplace_back(part); });
-    return parts;
+/// A file's own name may hold an equals sign, so that of a file that exists is never taken apart.
+std::pair<std::string, std::string> genome_and_path(const std::string& source) {
+    const std::size_t sign = source.find('=');
+    if (std::error_code error; sign == std::string::npos || std::filesystem::exists(source, error))
+        return {"", source};
+    return {source.substr(0, sign), source.substr(sign + 1)};
 }
 
-bool is_identifier(const std::string& word) {
-    return word.find(' ') == std::string::npos && std::isalpha(static_cast<unsigned char>(word[0])) != 0 &&
-           std::ranges::any_of(word, is_digit);
+/// Where GO terms come with their ancestors, the commonest is one of the three roots.
+bool lacks_ancestors(const std::vector<Term>& terms) {
+    const auto is_root = [](const Term& term) {
+        return is_among(term.name, "GO:0008150 GO:0003674 GO:0005575");
+    };
+    const Term& commonest = *std::ranges::max_element(terms, {}, [&](const Term& term) {
+        return std::tuple(term.name.starts_with("GO:"), term.families.size(), is_root(term));
+    });
+    return commonest.name.starts_with("GO:") && !is_root(commonest) &&
+           std::ranges::all_of(terms, [](const Term& term) { return term.parents.empty(); });
 }
+
+/// What the files say of one gene, or of a family by its own name.
+struct Statement {
+    std::vector<Term*> terms;
+    std::set<std::string> descriptions;
+    std::set<std::string> kinds;  ///< Of the terms in those files; the gene has no vote on other kinds.
+};
 
 class TermsReader {
 public:
-    TermsReader(const std::string& file, const Table& table) : input_(file), table_(table) {
-        for (int family = 0; family < table.family_count(); ++family)
-            family_of_.emplace(table.families[family], family);
-        if (!table.gene_names) return;
-        table.gene_names->visit(table, [&](int family, int /*genome*/, std::string_view gene) {
-            family_of_.emplace(gene, family);
+    explicit TermsReader(const Table& table) : table_(table), index_(table), said_(table.families.size()) {}
+
+    void read(const std::string& source) {
+        const auto [name, path] = genome_and_path(source);
+        const int genome = name.empty() ? no_genome : match_names({&name, 1}, table_.genomes)[0];
+        if (genome == no_genome && !name.empty())
+            throw InputError(source + ": no such file, and no genome " + in_quotes(name) +
+                             did_you_mean(name, table_.genomes));
+        TextInput input(path);
+        std::set<Statement*> matched;
+        std::set<std::string> strangers;
+        std::set<std::string> found;
+        bool has_genes = false;
+        const auto is_known = [&](const std::string& gene) { return !index_.find(gene, genome).empty(); };
+        read_term_lines(input, is_known, [&](const TermLine& line) {
+            std::vector<GeneIndex::Gene> genes = index_.find(line.name, genome);
+            if (genes.empty()) strangers.insert(line.name);
+            if (line.is_of_family && genes[0].number < 0) genes.resize(1);
+            for (const GeneIndex::Gene& gene : genes) {
+                if (gene.family != genes[0].family && gene.genome != genes[0].genome)
+                    throw input.error(input.line_number(), in_quotes(line.name) + ambiguity + path);
+                has_genes = has_genes || gene.number >= 0;
+                Statement& statement = **matched.insert(&said_[gene.family][gene.number]).first;
+                add(line, statement, gene.number >= 0);
+            }
+            for (const Term& term : line.terms) found.insert(term.name);
         });
-    }
-
-    Terms read() {
-        const bool has_tabs = std::ranges::any_of(
-            input_.preview(), [](const std::string& line) { return line.find('\t') != std::string::npos; });
-        const char separator = has_tabs ? '\t' : choose_separator(input_);
-        for (std::string line; input_.next(line);) {
-            row_.split(line, separator);
-            if (is_among(key_of(row_[0]), "query queryname") && row_.size() > 3) {
-                find_eggnog_columns();
-            } else if (row_.filled() > 0 && !is_comment(line)) {
-                read_row(separator);
-            }
+        const std::string lacking = list_some(std::vector(strangers.begin(), strangers.end()));
+        if (matched.empty()) {
+            throw input.error(
+                0,
+                fmt::format("names no family and no gene of {}{}{}", name.empty() ? "the table" : name,
+                            lacking.empty() ? "" : ", but " + lacking,
+                            table_.gene_names
+                                ? ""
+                                : ". Terms of genes need a table that lists them, such as Orthogroups.tsv"));
         }
-        if (listed_.empty()) {
-            throw input_.error(
-                0, fmt::format("its first column names no family{} of the table{}{}",
-                               table_.gene_names ? " and no gene" : "",
-                               strangers_.empty()
-                                   ? ""
-                                   : ", but " + list_some(std::vector(strangers_.begin(), strangers_.end())),
-                               table_.gene_names ? ""
-                                                 : ". Terms of genes need a table that lists them, such as "
-                                                   "OrthoFinder's Orthogroups.tsv"));
+        if (found.empty() &&
+            std::ranges::all_of(matched, [](auto* each) { return each->descriptions.empty(); }))
+            throw input.error(0, "gives no terms; each line needs a family or a gene, and its terms");
+        std::set<std::string> kinds;
+        std::ranges::transform(found, std::inserter(kinds, kinds.end()), kind_of_term);
+        for (Statement* statement : matched) statement->kinds.insert(kinds.begin(), kinds.end());
+        result_.note += fmt::format(
+            "Read {}: {} matched, with {}{}. ", input.name(),
+            has_genes ? counted(matched.size(), "gene") : counted(matched.size(), "family", "families"),
+            found.empty() ? "descriptions"
+                          : "the terms " + list_some(std::vector(found.begin(), found.end())),
+            lacking.empty() ? "" : "; left out " + lacking + ", which the analysed table lacks");
+    }
+
+    void add_ontology(const std::string& file) {
+        const std::size_t all = terms_.size();
+        std::size_t known = 0;
+        std::size_t obsolete = 0;
+        for (auto& [name, term] : read_ontology(file)) {
+            known += terms_.count(name);
+            if (term.is_retired && term.parents.empty()) obsolete += terms_.count(name);
+            terms_[name] = std::move(term);
         }
-        return finish();
-    }
-
-private:
-    void find_eggnog_columns() {
-        form_ = "eggNOG-mapper's annotations";
-        columns_.clear();
-        for (std::size_t i = 1; i < row_.size(); ++i) {
-            if (is_among(key_of(row_[i]), "gos goterms keggko keggkos keggpathway keggpathways pfams"))
-                columns_.push_back(i);
-        }
-    }
-
-    /// A protein, the digest and the length of its sequence, and one match.
-    [[nodiscard]] bool is_of_interproscan() const {
-        return row_.size() >= 11 && row_[1].size() == 32 && is_digits(row_[2]);
-    }
-
-    void add(std::string term, std::string_view description, std::set<int>& terms) {
-        if (term.empty() || read_count(term) == empty_cell || read_count(term) == not_available) return;
-        const auto [entry, is_new] = numbers_.try_emplace(std::move(term), descriptions_.size());
-        if (is_new) descriptions_.emplace_back();
-        if (read_count(description) != empty_cell) descriptions_[entry->second] = description;
-        terms.insert(entry->second);
-    }
-
-    void read_interproscan(std::set<int>& terms) {
-        constexpr std::size_t entry = 11;
-        form_ = "InterProScan's matches";
-        add(std::string(row_[entry]), row_[entry + 1], terms);
-        for (const std::string& term : parts_between(row_[entry + 2], "|"))
-            add(term.substr(0, term.find('(')), "", terms);
-    }
-
-    /// Further cells hold more identifiers, or describe the one term.
-    void read_plainly(char separator, std::set<int>& terms) {
-        std::vector<std::string> own = split_identifiers(row_[1]);
-        if (own.size() == 1 && own[0].find(' ') == std::string::npos) own = parts_between(own[0], ",;|");
-        std::vector<std::string> words;
-        for (std::size_t i = 2; i < row_.size(); ++i) {
-            const std::vector<std::string> more = split_identifiers(row_[i]);
-            const bool are_terms = words.empty() && std::ranges::all_of(more, is_identifier) &&
-                                   (separator != '\t' || row_.size() > 3 || more.size() > 1);
-            std::ranges::copy(more, std::back_inserter(are_terms ? own : words));
-        }
-        for (const std::string& term : own)
-            add(unguarded(term), own.size() == 1 ? join(words, " ") : "", terms);
-    }
-
-    void read_row(char separator) {
-        const std::string name = unguarded(row_[0]);
-        auto found = family_of_.find(name);
-        if (found == family_of_.end()) found = family_of_.find(name.substr(name.find('|') + 1));
-        const bool is_first = rows_++ == 0;
-        if (found == family_of_.end()) {
-            if (!is_first || !columns_.empty() || is_of_interproscan()) strangers_.insert(name);
-            return;
-        }
-        std::set<int>& terms = listed_[found->second][found->first];
-        if (is_of_interproscan()) return read_interproscan(terms);
-        if (columns_.empty()) return read_plainly(separator, terms);
-        for (const std::size_t column : columns_) {
-            for (std::string& term : parts_between(row_[column], ",")) {
-                // Each pathway is there twice, as ko00010 and as map00010.
-                if (!(term.starts_with("map") && is_digits(term.substr(3)))) add(std::move(term), "", terms);
-            }
-        }
+        if (known == 0) throw InputError(result_.note + file + " has none of these terms");
+        result_.note += fmt::format("{} has {} of the {}; dropped {} as obsolete. ", file, known,
+                                    counted(all, "term"), obsolete);
     }
 
     Terms finish() {
-        std::vector<std::vector<int>> families(descriptions_.size());
-        for (const auto& [family, members] : listed_) {
-            std::map<int, std::size_t> counts;
-            for (const auto& [member, terms] : members) {
-                for (const int term : terms) ++counts[term];
-            }
-            for (const auto& [term, count] : counts) {
-                if (2 * count >= members.size()) families[term].push_back(family);
-            }
+        for (int family = 0; family < table_.family_count(); ++family) vote(family);
+        std::set<int> annotated;
+        for (auto& [name, term] : terms_) {
+            annotated.insert(term.families.begin(), term.families.end());
+            if (!term.families.empty()) result_.terms.push_back(std::move(term));
         }
-        Terms result;
-        for (const auto& [name, number] : numbers_) {
-            if (!families[number].empty())
-                result.terms.push_back({name, descriptions_[number], std::move(families[number])});
-        }
-        if (result.terms.empty())
-            throw input_.error(0, "gives no terms; each line needs a family or a gene, and then its terms");
-        result.note = fmt::format(
-            "Read {}: {}, with {} for {} of the {}{}.", input_.name(), form_,
-            counted(result.terms.size(), "term"), listed_.size(),
-            counted(table_.families.size(), "family", "families"),
-            strangers_.empty()
-                ? ""
-                : fmt::format("; left out {} that the analysed table lacks, such as {}",
-                              counted(strangers_.size(), "name"), in_quotes(*strangers_.begin())));
-        return result;
+        if (annotated.empty()) throw InputError(result_.note + "That gives no family a term");
+        result_.note += fmt::format("That gives {} to {} of the {}.", counted(result_.terms.size(), "term"),
+                                    annotated.size(), counted(table_.families.size(), "family", "families"));
+        if (lacks_ancestors(result_.terms))
+            result_.note += " The GO terms seem to lack their ancestors; --ontology go-basic.obo adds them.";
+        return std::move(result_);
     }
 
-    TextInput input_;
+private:
+    static constexpr const char* ambiguity =
+        " stands in several genomes, in different families. Say which genome the file is of: --terms GENOME=";
+
+    Term& term_named(const std::string& name) { return terms_.try_emplace(name, Term{name}).first->second; }
+
+    void add(const TermLine& line, Statement& statement, bool is_gene) {
+        if (!line.description.empty()) statement.descriptions.insert(line.description);
+        for (const Term& given : line.terms) {
+            Term& term = *statement.terms.emplace_back(&term_named(given.name));
+            if (!given.parents.empty()) term.parents = given.parents;
+            if (given.description.empty()) continue;
+            term.description = given.description;
+            // The name of a domain or an ortholog describes a gene, which that of a process does not.
+            if (is_gene && !term.name.starts_with("GO:")) statement.descriptions.insert(term.description);
+        }
+    }
+
+    /// Ancestors are added gene by gene, so that genes whose terms differ in detail agree on the parent.
+    void vote(int family) {
+        std::map<Term*, int> votes;
+        std::map<std::string, int> voters;
+        std::map<std::string, int> descriptions{{"", -1}};
+        for (auto& [gene, statement] : said_[family]) {
+            std::set<Term*> seen;
+            for (std::size_t i = 0; i < statement.terms.size(); ++i) {
+                Term* term = statement.terms[i];
+                if (!seen.insert(term).second) continue;
+                votes[term] += gene < 0 ? static_cast<int>(said_[family].size()) : 1;
+                for (const std::string& parent : term->parents)
+                    statement.terms.push_back(&term_named(parent));
+            }
+            for (const std::string& kind : statement.kinds) voters[kind] += gene < 0 ? 0 : 1;
+            for (const std::string& text : statement.descriptions)
+                descriptions[text] += lower_case(text).starts_with("hypothetical") ? 0 : 1;
+        }
+        for (const auto& [term, count] : votes) {
+            if (!term->is_retired && 2 * count >= voters[kind_of_term(term->name)])
+                term->families.push_back(family);
+        }
+        result_.descriptions.push_back(
+            std::ranges::max_element(descriptions, {}, [](auto& each) { return each.second; })->first);
+        said_[family].clear();
+    }
+
     const Table& table_;
-    std::unordered_map<std::string, int> family_of_;  ///< By its own name and by those of its genes.
-    Row row_;
-    std::size_t rows_ = 0;
-    std::string form_ = "a list of terms";
-    std::vector<std::size_t> columns_;  ///< Those of eggNOG-mapper that hold terms.
-    std::map<std::string, int> numbers_;
-    std::vector<std::string> descriptions_;
-    std::map<int, std::map<std::string, std::set<int>>>
-        listed_;  ///< The terms, by family and by name in the file.
-    std::set<std::string> strangers_;
+    GeneIndex index_;
+    std::vector<std::map<int, Statement>> said_;  ///< By family, and by the number of the gene.
+    std::map<std::string, Term> terms_;
+    Terms result_;
 };
 
 }  // namespace
 
-std::vector<std::string> split_identifiers(std::string_view cell) {
-    std::vector<std::string> parts = parts_between(cell, ",;|");
-    if (parts.size() > 1 && std::ranges::all_of(parts, is_identifier)) return parts;
-    parts = parts_between(cell, " ");
-    const auto has_colon = [](const std::string& part) {
-        return is_identifier(part) && part.find(':') != std::string::npos;
-    };
-    return parts.size() > 1 && std::ranges::all_of(parts, has_colon) ? parts : std::vector{std::string(cell)};
+std::vector<std::string> TermSources::paths(std::vector<std::string> others) const {
+    for (const std::string& source : files) others.push_back(genome_and_path(source).second);
+    others.push_back(ontology);
+    return others;
 }
 
-Terms read_terms(const std::string& file, const Table& table) { return TermsReader(file, table).read(); }
+Terms read_terms(const TermSources& sources, const Table& table) {
+    if (sources.files.empty()) throw InputError("--ontology needs --terms");
+    TermsReader reader(table);
+    for (const std::string& source : sources.files) reader.read(source);
+    if (!sources.ontology.empty()) reader.add_ontology(sources.ontology);
+    return reader.finish();
+}
 
 }  // namespace genetide

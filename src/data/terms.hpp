@@ -1,8 +1,8 @@
 // The functions of families, such as GO terms.
 #pragma once
 
+#include <map>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "data/table.hpp"
@@ -11,21 +11,30 @@ namespace genetide {
 
 struct Term {
     std::string name;
-    std::string description;
-    std::vector<int> families;  ///< Sorted.
+    std::string description{};
+    std::vector<int> families{};  ///< Sorted.
+    std::vector<std::string> parents{};
+    bool is_retired = false;  ///< Obsolete, or another name of its parent. No family gets such a term.
 };
 
 struct Terms {
-    std::vector<Term> terms;  ///< By name.
-    std::string note;         ///< What was read, in a sentence.
+    std::vector<Term> terms;                ///< By name.
+    std::vector<std::string> descriptions;  ///< Per family; empty where its genes have none.
+    std::string note;                       ///< What was read, in sentences.
 };
 
-/// Of the table's families, from a list of families or of genes with their terms, or from the output of
-/// eggNOG-mapper or InterProScan. A family has the terms of at least half of its genes that the file has.
-/// Throws InputError if the file names nothing of the table.
-Terms read_terms(const std::string& file, const Table& table);
+struct TermSources {
+    std::vector<std::string> files;  ///< Each is FILE, or GENOME=FILE.
+    std::string ontology{};          ///< An OBO file.
 
-/// The parts of a list of identifiers, such as GO:1,GO:2. Any other text is one part.
-std::vector<std::string> split_identifiers(std::string_view cell);
+    [[nodiscard]] bool empty() const { return files.empty() && ontology.empty(); }
+    /// Those files and the `others`.
+    [[nodiscard]] std::vector<std::string> paths(std::vector<std::string> others = {}) const;
+};
+
+/// A family has the terms of at least half of its genes in the files, and their commonest description.
+Terms read_terms(const TermSources& sources, const Table& table);
+/// The terms of an OBO file by their ids, with their parents by is_a and part_of.
+std::map<std::string, Term> read_ontology(const std::string& file);
 
 }  // namespace genetide

@@ -105,8 +105,7 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     std::optional<AncestryResults> last = last_ancestry(folder.path());
     if (options.outgroup.empty() && last) options.outgroup = last->outgroup;
     if (options.seconds) *options.seconds -= clock.elapsed();
-    if (options.terms.empty() && std::filesystem::exists(folder.path() / "enrichment.tsv"))
-        options.terms = (folder.path() / family_terms_file).string();
+    recall_terms(folder.path(), options.terms);
     source.made_from = inputs_in_words(job, summary, options);
     std::vector<Output> groups{Output::ancestors};
     if (!source.has_family_rates) groups.push_back(Output::family_rates);

@@ -1,18 +1,20 @@
 #include "reconstruction/change_files.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <array>
 
 #include "ancestry/tidy_table.hpp"
 #include "checks/enrichment.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "data/gene_names.hpp"
+#include "data/tables/words.hpp"
 #include "data/tree_edit.hpp"
 
 namespace genetide {
 namespace {
+
+constexpr const char* terms_file = "family_terms.tsv";
+constexpr const char* descriptions_file = "family_descriptions.tsv";
 
 /// An expansion has the genes of the genomes below its branch. A contraction may have left none there, and so
 /// has those of all others.
@@ -36,29 +38,71 @@ void write_genes(const std::filesystem::path& folder, const Table& table, const 
 
 void write_enrichment(const std::filesystem::path& folder, const Table& table, const Terms& terms,
                       AncestryResults& results) {
-    const std::vector<std::string> columns{"node",     "change",   "term",    "p_value",   "q_value",
-                                           "families", "expected", "changed", "with_term", "description"};
+    const std::vector<std::string> columns{"node",      "change",      "term",     "p_value",
+                                           "q_value",   "families",    "expected", "changed",
+                                           "with_term", "description", "repeats"};
     write_tidy_table(folder / "enrichment.tsv", columns, [&](TidyTable& out) {
-        for (const Enrichment& each : test_enrichment(table, terms.terms, results.significant)) {
+        for (const Enrichment& each : test_enrichment(table, terms.terms, results.significant, results.fdr)) {
             out.text(results.nodes[each.node].name).text(direction_name(each.is_expansion)).text(each.term);
             out.number(each.p_value).number(each.q_value).number(each.families).number(each.expected);
-            out.number(each.changed).number(each.with_term).text(each.description).end_row();
-            if (each.q_value <= significant_q_value) results.enriched.push_back(each);
+            out.number(each.changed)
+                .number(each.with_term)
+                .text(each.description)
+                .text(each.repeats)
+                .end_row();
+            if (each.q_value <= results.fdr) results.enriched.push_back(each);
         }
     });
-    write_tidy_table(folder / family_terms_file, {"family", "term", "description"}, [&](TidyTable& out) {
+    write_tidy_table(folder / terms_file, {"family", "term", "description", "parents"}, [&](TidyTable& out) {
         for (const Term& term : terms.terms) {
             for (const int family : term.families)
-                out.text(table.families[family]).text(term.name).text(term.description).end_row();
+                out.text(table.families[family])
+                    .text(term.name)
+                    .text(term.description)
+                    .text(join(term.parents, " "))
+                    .end_row();
         }
     });
     results.terms_note = terms.note;
 }
 
+/// Fills the gaps in the table's own descriptions, or else becomes an annotation.
+void add_descriptions(const std::filesystem::path& folder, const Terms& terms, AncestryResults& results) {
+    if (std::ranges::all_of(terms.descriptions, &std::string::empty)) return;
+    const std::size_t column = description_column(results);
+    if (column == results.annotation_names.size()) results.annotation_names.emplace_back("description");
+    write_tidy_table(folder / descriptions_file, {"family", "description"}, [&](TidyTable& out) {
+        for (std::size_t i = 0; i < results.families.size(); ++i) {
+            std::vector<std::string>& own = results.families[i].annotations;
+            own.resize(results.annotation_names.size());
+            if (terms.descriptions[i].empty()) continue;
+            if (is_among(key_of(own[column]), " na null hypotheticalprotein"))
+                own[column] = terms.descriptions[i];
+            out.text(results.families[i].name).text(terms.descriptions[i]).end_row();
+        }
+    });
+}
+
 }  // namespace
+
+std::size_t description_column(const AncestryResults& results) {
+    const auto describes = [](const std::string& name) {
+        return is_among(key_of(name), "description desc familydesc familydescription annotation product");
+    };
+    return std::ranges::find_if(results.annotation_names, describes) - results.annotation_names.begin();
+}
+
+void recall_terms(const std::filesystem::path& folder, TermSources& sources) {
+    if (!sources.files.empty() || !std::filesystem::exists(folder / "enrichment.tsv")) return;
+    sources.files.push_back(folder / terms_file);
+    if (std::filesystem::exists(folder / descriptions_file))
+        sources.files.push_back(folder / descriptions_file);
+}
 
 void write_change_files(const std::filesystem::path& folder, const Table& table,
                         const std::optional<Terms>& terms, AncestryResults& results) {
+    std::filesystem::remove(folder / descriptions_file);
+    if (terms) add_descriptions(folder, *terms, results);
     const std::vector<std::string> columns{"family",  "node",   "net",    "p_value",
                                            "q_value", "change", "before", "after"};
     write_tidy_table(folder / "significant_changes.tsv", columns, [&](TidyTable& out) {
@@ -74,7 +118,7 @@ void write_change_files(const std::filesystem::path& folder, const Table& table,
         std::filesystem::remove(folder / name);
     if (table.gene_names) write_genes(folder, table, results);
     if (terms) return write_enrichment(folder, table, *terms, results);
-    for (const char* name : {family_terms_file, "enrichment.tsv"}) std::filesystem::remove(folder / name);
+    for (const char* name : {terms_file, "enrichment.tsv"}) std::filesystem::remove(folder / name);
 }
 
 }  // namespace genetide

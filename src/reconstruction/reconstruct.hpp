@@ -13,7 +13,7 @@
 #include "ancestry/results.hpp"
 #include "ancestry/rooting.hpp"
 #include "core/cancelled.hpp"
-#include "data/table.hpp"
+#include "data/terms.hpp"
 #include "model/model.hpp"
 
 namespace genetide {
@@ -24,8 +24,8 @@ struct AncestryOptions {
     double min_probability = 0.9;       ///< Of a change that is listed.
     double fdr = significant_q_value;   ///< Of the significant changes and the enriched terms.
     std::vector<std::string> by;        ///< Annotation columns for totals; see categories_of.
-    std::string terms;                  ///< A file; see read_terms.
-    std::uint64_t seed = 1;             ///< Of the simulated tables.
+    TermSources terms;
+    std::uint64_t seed = 1;  ///< Of the simulated tables.
     /// The time allowed. If it is short, fewer samples are averaged and tables simulated, and a note says so.
     std::optional<double> seconds;
     StopSignal stop{};                                 ///< Makes the reconstruction throw Cancelled.

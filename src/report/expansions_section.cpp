@@ -54,9 +54,10 @@ void add_changes(Page& page, const Results& results) {
 
 void add_enrichment(Page& page, const AncestryResults& ancestry) {
     page.subheading("Enriched functions");
-    page.paragraph(ancestry.terms_note +
-                   " Each term was compared with what families of the same sizes would give. All tests are "
-                   "in enrichment.tsv.");
+    page.paragraph(
+        ancestry.terms_note +
+        " Each term was compared with what annotated families of the same sizes would give. All tests are "
+        "in enrichment.tsv.");
     if (ancestry.enriched.empty()) return page.paragraph("No term is enriched.");
     TextTable table{{{"Branch to", CellKind::text},
                      {"Change", CellKind::text},
@@ -65,13 +66,14 @@ void add_enrichment(Page& page, const AncestryResults& ancestry) {
                      {"Families"},
                      {"Expected"},
                      {"Of all changed"},
-                     {"q"}}};
+                     {"q"},
+                     {"Only repeats", CellKind::text}}};
     for (const Enrichment& each : ancestry.enriched) {
         if (table.rows.size() == most_listed_rows) break;
         table.rows.push_back({ancestry.nodes[each.node].name, direction_name(each.is_expansion), each.term,
                               each.description, std::to_string(each.families),
                               fmt::format("{:.1f}", each.expected), std::to_string(each.changed),
-                              fmt::format("{:.2g}", each.q_value)});
+                              fmt::format("{:.2g}", each.q_value), each.repeats});
     }
     page.searchable_table(table);
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "job/ancestors_of_run.hpp"
+#include "reconstruction/change_files.hpp"
 #include "setup/given_state.hpp"
 #include "setup/input_checks.hpp"
 #include "store/fit_files.hpp"
@@ -36,13 +37,14 @@ fs::path claim_output(const AncestorsOptions& options, const std::vector<std::st
 AncestryResults ancestors_from_job(const RunFolder& folder, AncestorsOptions options) {
     StoredJob job = read_run_or_fit(folder);
     job.table.gene_names = read_stored_genes(holds_fit(folder) ? inputs_of_fit(folder) : folder);
+    const std::vector<std::string> inputs = options.ancestry.terms.paths();
+    if (!options.ancestry.terms.empty()) recall_terms(folder.path(), options.ancestry.terms);
     check_ancestry_options(options.ancestry, job);
     options.ancestry.seed = options.seed.value_or(job.spec.seed);
     const bool in_place =
         options.out.empty() || (fs::exists(options.out) && fs::equivalent(options.out, folder.path()));
-    if (in_place)
-        prepare_output(folder.path(), {Output::ancestors, Output::family_rates}, {options.ancestry.terms});
-    const fs::path out = in_place ? folder.path() : claim_output(options, {options.ancestry.terms});
+    if (in_place) prepare_output(folder.path(), {Output::ancestors, Output::family_rates}, inputs);
+    const fs::path out = in_place ? folder.path() : claim_output(options, inputs);
     AncestryResults results = ancestors_of_run(
         folder, job, holds_fit(folder) ? Summary() : compute_summary(folder), options.ancestry, out);
     if (in_place && fs::exists(folder.report()) && options.ancestry.progress)
@@ -65,9 +67,9 @@ AncestryResults ancestors_at_rates(const Inputs& loaded, const InputOptions& inp
         {given_state(given, model, tree, tree_file)}, tree.tree, TreeOrigin::given, tree};
     check_ancestry_options(options.ancestry, inputs.table);
     options.ancestry.seed = options.seed.value_or(1);
-    return reconstruct_ancestors(model, inputs.table, source, options.ancestry,
-                                 claim_output(options, {input.counts, tree_file, input.completeness,
-                                                        options.ancestry.terms, given.model.wgd}));
+    const auto read =
+        options.ancestry.terms.paths({input.counts, tree_file, input.completeness, given.model.wgd});
+    return reconstruct_ancestors(model, inputs.table, source, options.ancestry, claim_output(options, read));
 }
 
 }  // namespace genetide

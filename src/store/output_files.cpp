@@ -48,6 +48,7 @@ constexpr auto output_files = std::to_array<OutputFile>({
     {Output::ancestors, "significant_changes.tsv", "family\tnode\tnet\tp_value\tq_value"},
     {Output::ancestors, "background_genes.tsv", "", "significant_genes.tsv"},
     {Output::ancestors, "significant_genes.tsv", "node\tchange\tfamily\tgenome\tgene"},
+    {Output::ancestors, "family_descriptions.tsv", "", "enrichment.tsv"},
     {Output::ancestors, "family_terms.tsv", "", "enrichment.tsv"},
     {Output::ancestors, "enrichment.tsv", "node\tchange\tterm\tp_value\tq_value"},
     {Output::ancestors, "annotation_totals.tsv", "annotation\tvalue\tsize\tnode"},

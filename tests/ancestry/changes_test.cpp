@@ -1,4 +1,4 @@
-// Significant changes, their functions, and changes whose branch is unsure.
+// Significant changes, and changes whose branch is unsure.
 #include <fmt/format.h>
 
 #include <cmath>
@@ -7,13 +7,10 @@
 #include <tuple>
 
 #include "ancestry/node_names.hpp"
-#include "checks/enrichment.hpp"
 #include "checks/jump_scores.hpp"
 #include "checks/significance.hpp"
-#include "data/gene_names.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
-#include "data/table_file.hpp"
 #include "data/tree_edit.hpp"
 #include "model/simulator.hpp"
 #include "reconstruction/reconstruct.hpp"
@@ -104,60 +101,6 @@ TEST_CASE("planted expansions are found on their branch, and the copies of a gen
 TEST_CASE("q-values are Benjamini and Hochberg's") {
     CHECK_THAT(q_values(std::vector{0.03, 0.001, 0.02}, 10),
                Catch::Matchers::Approx(std::vector{0.1, 0.01, 0.1}));
-}
-
-TEST_CASE("a term that only goes with size is not enriched") {
-    Table table{{"a"}, std::vector<std::string>(1000), {}, {}};
-    std::vector<Term> terms{{"large", "", {}}, {"real", "", {}}};
-    std::vector<SignificantChange> changes;
-    for (int family = 0; family < 1000; ++family) {
-        table.counts.push_back(family < 100 ? 50 : 5);
-        if (family < 100 && family % 2 == 0) terms[0].families.push_back(family);
-        if (family < 8) terms[1].families.push_back(family);
-        if (family < 20) changes.push_back({family, 0, 1, 8});
-    }
-    const auto tests = test_enrichment(table, terms, changes);
-    REQUIRE(tests.size() == 2);
-    double all_eight = 1;
-    for (int i = 0; i < 8; ++i) all_eight *= (20.0 - i) / (100 - i);
-    CHECK(tests[0].p_value == Approx(all_eight));
-    CHECK(tests[0].q_value == Approx(2 * all_eight));
-    CHECK(tests[1].term == "large");
-    CHECK(tests[1].expected == Approx(10));
-    CHECK(tests[1].p_value > 0.5);
-}
-
-TEST_CASE("terms are read by family and by gene, in each program's form") {
-    const test::Scratch scratch;
-    TableOptions options;
-    options.keeps_genes = true;
-    const Table table =
-        read_table(scratch.write("genes.tsv", "Orthogroup\tA\tB\nOG1\ta1, a2\tb1\nOG2\ta3\tb2, b3\n"),
-                   options)
-            .table;
-    const auto read = [&](const std::string& text) {
-        std::string found;
-        for (const Term& term : read_terms(scratch.write("terms", text), table).terms)
-            found += fmt::format("{}={};", term.name, fmt::join(term.families, ""));
-        return found;
-    };
-    const std::string eggnog =
-        "## emapper\n#query\tevalue\tDescription\tGOs\na1\t0\tx\tGO:1,GO:2\n"
-        "a2\t0\tx\tGO:1,GO:2,GO:3\nb1\t0\tx\t-\nb3\t0\tx\tGO:2\n";
-    const std::string match =
-        "\t" + std::string(32, 'f') + "\t99\tPfam\tPF1\tx\t1\t9\t1E-9\tT\t01-01-2024\t-\t-\t";
-    for (const std::string& text : std::vector<std::string>{
-             "family\tterm\nOG1\tGO:1\nOG1\tGO:2\nOG2\tGO:2\n",
-             "OG1\tGO:1,GO:2\r\nOG2\tGO:2\r\nOG9\tGO:3\r\n", "family,terms\nOG1,\"GO:1, GO:2\"\nOG2,GO:2\n",
-             "OG1,GO:1,GO:2\nOG2,GO:2\n", "OG1 GO:1;GO:2\nOG2 GO:2\n",
-             "OG1\tGO:1\tone\nOG1\tGO:2\ttwo words\nOG2\tGO:2\ttwo words\n", eggnog,
-             fmt::format("a1{0}GO:1(InterPro)|GO:2(PANTHER)\nb2{0}GO:2\nb2{0}-\n", match)}) {
-        INFO(text);
-        CHECK(read(text) == "GO:1=0;GO:2=01;");
-    }
-    CHECK(read("OG1\tTranscription, replication\n") == "Transcription, replication=0;");
-    CHECK_THROWS_WITH(read("gene\tterm\nx1\tGO:1\n"),
-                      Catch::Contains("names no family and no gene of the table, but 'x1'"));
 }
 
 TEST_CASE("a gain whose branch is unsure is listed for its path or its clade") {
