@@ -17,6 +17,9 @@ void add_table_options(CommandLine& line, TableOptions& options) {
         .choices({"fragments", "copies"});
     line.add("--name-column", options.name_column, "The column that names the rows, by name or number")
         .value_name("COLUMN");
+    line.add("--genome-column", options.genome_column,
+             "In a table with a row for each gene, the column of genomes")
+        .value_name("COLUMN");
     line.add("--annotation", options.annotations, "A column that holds no counts; may be repeated")
         .value_name("COLUMN");
     line.add("--count-column", options.count_columns,

@@ -3,12 +3,11 @@
 #include <unicode/ucnv.h>
 #include <unicode/unistr.h>
 #include <unicode/ustring.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #include <array>
 #include <cerrno>
-#include <filesystem>
+#include <cstdio>
 #include <memory>
 #include <string_view>
 #include <system_error>
@@ -42,6 +41,39 @@ ByteSource from_utf16(ByteSource source, const char* byte_order, const std::stri
     };
 }
 
+/// zlib's gzread passes in silence over whatever follows a member and starts none, such as appended rows, and
+/// does not know that bgzip ends a file with an empty member (SAM specification, 4.1.2).
+ByteSource gunzipped(ByteSource source, bool is_bgzip, const std::string& name) {
+    const std::shared_ptr<z_stream> stream(new z_stream{},
+                                           [](z_stream* ended) { inflateEnd(ended), delete ended; });
+    if (inflateInit2(stream.get(), 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+    return [=, source = std::move(source), packed = std::string(), in_member = false,
+            padded = false]() mutable {
+        std::string block(block_bytes, '\0');
+        stream->next_out = reinterpret_cast<Bytef*>(block.data());
+        stream->avail_out = block_bytes;
+        while (stream->avail_out > 0 &&
+               (stream->avail_in > 0 || (stream->avail_in = (packed = source()).size()) > 0)) {
+            stream->next_in = reinterpret_cast<Bytef*>(&packed[packed.size() - stream->avail_in]);
+            if (!in_member && *stream->next_in == 0) {
+                padded = true;
+                --stream->avail_in;
+                continue;
+            }
+            if (!in_member && (padded || *stream->next_in != 0x1F || inflateReset(stream.get()) != Z_OK))
+                throw InputError(name + ": something else follows the gzip data; pack the whole file again");
+            const int status = inflate(stream.get(), Z_NO_FLUSH);
+            if (status != Z_OK && status != Z_STREAM_END)
+                throw InputError(name + ": the gzip data are damaged");
+            in_member = status == Z_OK;
+        }
+        if (stream->avail_out > 0 && (in_member || (is_bgzip && stream->total_out > 0)))
+            throw InputError(name + ": the gzip data are cut short");
+        block.resize(block_bytes - stream->avail_out);
+        return block;
+    };
+}
+
 void refuse_other_formats(std::string_view start, const std::string& name) {
     constexpr std::array<std::array<std::string_view, 2>, 4> formats{{
         {"\xD0\xCF\x11\xE0",
@@ -62,21 +94,15 @@ ByteSource file_bytes(const std::string& path, const std::string& name) {
     const auto failure = [name] {
         return InputError(name + ": cannot read: " + std::generic_category().message(errno));
     };
-    std::error_code ignored;
-    if (std::filesystem::is_directory(path, ignored)) throw InputError(name + ": is a folder, not a file");
-    gzFile opened = path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rbe");
+    std::FILE* opened = path == "-" ? stdin : std::fopen(path.c_str(), "rbe");
     if (opened == nullptr) throw failure();
-    return [file = std::shared_ptr<gzFile_s>(opened, gzclose), name, failure] {
+    const std::shared_ptr<std::FILE> file(
+        opened, [](std::FILE* done) { return done == stdin ? 0 : std::fclose(done); });
+    return [file, name, failure] {
         std::string block(block_bytes, '\0');
-        const int size = gzread(file.get(), block.data(), block_bytes);
-        int status = Z_OK;
-        gzerror(file.get(), &status);
-        if (status == Z_ERRNO) throw failure();
-        if (status != Z_OK)
-            throw InputError(name + ": the gzip data are " +
-                             (status == Z_BUF_ERROR ? "cut short" : "damaged"));
-        block.resize(size);
-        return block;
+        block.resize(std::fread(block.data(), 1, block_bytes, file.get()));
+        if (std::ferror(file.get()) == 0) return block;
+        throw errno == EISDIR ? InputError(name + ": is a folder, not a file") : failure();
     };
 }
 
@@ -84,12 +110,20 @@ ByteSource memory_bytes(std::string bytes) {
     return [held = std::move(bytes)]() mutable { return std::exchange(held, {}); };
 }
 
-ByteSource decoded(ByteSource source, const std::string& name) {
+ByteSource decoded(ByteSource source, const std::string& name, int layers) {
     const std::string start = source();
     source = [held = start, rest = std::move(source)]() mutable {
         return held.empty() ? rest() : std::exchange(held, {});
     };
-    if (start.starts_with("PK\x03\x04")) return memory_bytes(workbook_text(source, name));
+    if (layers > 0 && start.starts_with("\x1F\x8B")) {
+        const bool is_bgzip = start.size() > 14 && (start[3] & 4) != 0 && start.compare(12, 2, "BC") == 0;
+        return decoded(gunzipped(std::move(source), is_bgzip, name), name, layers - 1);
+    }
+    if (layers > 0 && start.starts_with("PK\x03\x04")) {
+        ZipArchive archive(source, name);
+        if (archive.has("xl/workbook.xml")) return memory_bytes(workbook_text(archive));
+        return decoded(memory_bytes(archive.read_only_file()), name, layers - 1);
+    }
     refuse_other_formats(start, name);
     // Without a byte-order mark, UTF-16 shows by the zero halves of its first letters.
     const auto zeros_at = [&](int at) {

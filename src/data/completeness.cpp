@@ -1,13 +1,15 @@
 #include "data/completeness.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <unordered_set>
+#include <utility>
 
 #include "core/text.hpp"
 #include "data/tables/cell.hpp"
+#include "data/tables/header.hpp"
 #include "data/tables/separator.hpp"
 #include "data/tables/words.hpp"
 
@@ -27,10 +29,7 @@ struct Entries {
 };
 
 std::optional<double> parse_share(std::string_view cell) {
-    if (cell.ends_with('%')) cell = trim(cell.substr(0, cell.size() - 1));
-    std::string text(cell);
-    std::replace(text.begin(), text.end(), ',', '.');
-    return parse_number(text);
+    return read_decimal(cell.ends_with('%') ? trim(cell.substr(0, cell.size() - 1)) : cell);
 }
 
 /// Such as ALE's fraction_missing: the values are what was not found.
@@ -47,90 +46,77 @@ bool starts_printed_checkm(std::string_view line) {
     return trim(line).starts_with("Bin Id  ") && line.find("  Completeness  ") != std::string_view::npos;
 }
 
-/// The table that CheckM prints: lined up with blanks, which its headings and lineages hold too. Two or more
-/// separate the headings, and from the completeness on, each value is one word.
-Entries read_printed_checkm(TextInput& input) {
+/// The table that CheckM prints is lined up with two or more blanks, and has rules and a log around it.
+std::string printed_as_tabs(std::string_view line) {
+    std::vector<std::string> cells;
+    for (line = trim(line); !line.empty(); line = trim(line.substr(cells.back().size())))
+        cells.emplace_back(line.substr(0, line.find("  ")));
+    return cells.size() < 3 || cells[0].starts_with('[') ? "" : join(cells, "\t");
+}
+
+/// Such as BUSCO's "C:79.5%[S:75.0%,D:4.5%],F:2.0%" or compleasm's "S:90.00%, 180".
+bool is_marker_summary(std::string_view line) {
+    line = trim(line);
+    return (line.starts_with("C:") && line.find("%[") < line.size()) ||
+           (line.starts_with("S:") && line.find("%,") < line.size());
+}
+
+/// BUSCO's short summaries, one after the other. Each names its genome's file before the results.
+Entries read_marker_summaries(TextInput& input) {
+    constexpr std::string_view before_file = "BUSCO notation for file ";
     Entries entries{{}, true};
-    std::size_t from_end = 0;  // 0 outside the table.
-    bool in_rows = false;
-    Row row;
+    bool has_value = true;
     for (std::string line; input.next(line);) {
-        row.split(line, run_of_blanks);
-        if (starts_printed_checkm(line)) {
-            from_end = 0;
-            in_rows = false;
-            for (std::size_t at = line.find("  Completeness  ");
-                 (at = line.find_first_not_of(' ', at)) < line.size(); at = line.find("  ", at))
-                ++from_end;
-        } else if (row[0].starts_with("---")) {
-            if (in_rows) from_end = 0;
-        } else if (from_end > 0 && row.filled() > 0 && !row[0].starts_with('[')) {
-            in_rows = true;
-            entries.rows.push_back(
-                {input.line_number(), std::string(row[0]),
-                 std::string(row[row.size() > from_end ? row.size() - from_end : row.size()])});
+        if (const std::size_t at = line.find(before_file); at != std::string::npos) {
+            const std::filesystem::path file(trim(std::string_view(line).substr(at + before_file.size())));
+            entries.rows.push_back({input.line_number(), file.filename().string(), ""});
+            has_value = false;
+        } else if (is_marker_summary(line)) {
+            if (std::exchange(has_value, true))
+                throw input.error(input.line_number(),
+                                  "the summary does not name its genome; write a file of two columns, genome "
+                                  "and completeness");
+            const std::string_view result = trim(line).substr(2);
+            entries.rows.back().value = result.substr(0, result.find('%') + 1);
         }
     }
     return entries;
 }
 
-struct ShareColumns {
-    std::size_t genome = 0;
-    std::size_t share = 1;
-    bool from_checkm = false;
-    /// CheckM2 may give the estimates of both its models, and name the one that it trusts.
-    std::optional<std::size_t> specific_share;
-    std::optional<std::size_t> model_used;
-    std::optional<std::size_t> busco_dataset;
+std::size_t share_column(const Header& header) {
+    const bool from_busco = header.has("dataset") || header.has("fragmented");
+    const std::size_t named = header.column(
+        std::string(
+            "completeness checkmcompleteness checkm2completeness share sharefound completenessgeneral "
+            "completenessspecific") +
+        (from_busco ? " complete" : ""));
+    return named < header.size()
+               ? named
+               : std::ranges::find_if(header.keys, heads_missing_share) - header.keys.begin();
+}
 
-    [[nodiscard]] Entry entry(const Row& row, const TextInput& input) const {
-        const auto refuse = [&](const std::string& cause, std::size_t column) {
-            return input.error(input.line_number(),
-                               cause + in_quotes(row[genome]) + ": " + in_quotes(row[column]));
-        };
-        if (busco_dataset && !parse_share(row[share]) && !row[*busco_dataset].empty())
-            throw refuse("BUSCO has no result for the genome ", *busco_dataset);
-        std::size_t column = share;
-        if (specific_share && model_used) {
-            const std::string model = key_of(row[*model_used]);
-            if (model.find("specific") != std::string::npos) {
-                column = *specific_share;
-            } else if (model.find("general") == std::string::npos) {
-                throw refuse("neither of CheckM2's models is named for the genome ", *model_used);
-            }
-        }
-        return {input.line_number(), std::string(row[genome]), std::string(row[column])};
-    }
-};
-
-std::optional<ShareColumns> headed_columns(const Row& row) {
-    const auto find = [&](const auto& fits) -> std::optional<std::size_t> {
-        for (std::size_t i = 0; i < row.size(); ++i) {
-            if (fits(key_of(row[i]))) return i;
-        }
-        return std::nullopt;
-    };
-    const auto named = [&](std::string_view keys) {
-        return find([&](const std::string& key) { return is_among(key, keys); });
-    };
-    const auto plain = named("completeness checkmcompleteness checkm2completeness share sharefound");
-    const auto dataset = named("inputfile") ? named("dataset") : std::nullopt;
-    auto share = plain;
-    if (!share) share = named("completenessgeneral");
-    if (!share) share = named("completenessspecific");
-    if (!share && (dataset || named("fragmented"))) share = named("complete");
-    if (!share) share = find(heads_missing_share);
-    if (!share || row.filled() < 2) return std::nullopt;
-    const auto genome = find([](const std::string& key) {
+Entry entry_under(const Header& header, const Row& row, const TextInput& input) {
+    std::size_t share = share_column(header);
+    const auto heads_genome = [](const std::string& key) {
         return heads_genomes(key) || is_among(key, "name id accession inputfile");
-    });
-    return ShareColumns{
-        genome.value_or(*share == 0 ? 1 : 0),
-        *share,
-        dataset || find([](const std::string& key) { return key.ends_with("contamination"); }),
-        plain ? std::nullopt : named("completenessspecific"),
-        named("completenessmodelused"),
-        dataset};
+    };
+    const std::size_t named = std::ranges::find_if(header.keys, heads_genome) - header.keys.begin();
+    const std::string genome(row[named < header.size() ? named : share == 0 ? 1 : 0]);
+    const auto refuse = [&](const std::string& cause, std::string_view key) {
+        return input.error(input.line_number(),
+                           cause + in_quotes(genome) + ": " + in_quotes(row[header.column(key)]));
+    };
+    if (header.has("dataset") && !parse_share(row[share]))
+        throw refuse("BUSCO has no result for the genome ", "dataset");
+    // CheckM2 may give the estimates of both its models, and name the one that it trusts.
+    if (header.keys[share] == "completenessgeneral" && header.has("completenessspecific") &&
+        header.has("completenessmodelused")) {
+        const std::string model = key_of(row[header.column("completenessmodelused")]);
+        if (model.find("specific") != std::string::npos) share = header.column("completenessspecific");
+        if (model.find("specific") == model.find("general"))
+            throw refuse("neither of CheckM2's models is named for the genome ", "completenessmodelused");
+    }
+    return {input.line_number(), genome, std::string(row[share])};
 }
 
 /// Without a header, a row is a name, whose blanks may have cut it into cells, and a number.
@@ -139,89 +125,60 @@ Entry two_columns(const Row& row, char separator, const TextInput& input) {
     while (last > 0 && row[last].empty()) --last;
     Entry entry{input.line_number(), std::string(row[0]), last == 0 ? "" : std::string(row[last])};
     for (std::size_t i = 1; i < last; ++i) {
-        if (separator != run_of_blanks ||
-            parse_share(row[i]).value_or(0) != std::floor(parse_share(row[i]).value_or(0))) {
+        if (separator != run_of_blanks || (parse_share(row[i]) && !is_digits(row[i])))
             throw input.error(
                 entry.line,
                 "expected two columns, genome and share, or a header with a column 'Completeness'");
-        }
         entry.genome.append(" ").append(row[i]);
     }
     return entry;
 }
 
-/// ALE joins a genome and its value with a colon, which a name may hold too.
-void split_at_last_colon(std::string line, char separator, Row& row) {
-    const std::size_t colon = line.rfind(':');
-    if (colon == std::string::npos || (separator != run_of_blanks && row.filled() > 1)) return;
-    const std::string_view value = trim(std::string_view(line).substr(colon + 1));
-    if (parse_share(value) || heads_missing_share(value)) row.split(line.replace(colon, 1, "\t"), '\t');
-}
-
-/// The heading in a line such as "fraction_missing" or "# genome fraction_missing"; else empty.
-std::string loose_heading(std::string_view line) {
-    Row words;
-    words.split(line.substr(std::min(line.find_first_not_of("# "), line.size())), run_of_blanks);
-    const bool alone = heads_missing_share(line);
-    return std::string(alone                                                              ? line
-                       : heads_genomes(key_of(words[0])) && heads_missing_share(words[1]) ? words[1]
-                                                                                          : "");
-}
-
 Entries read_delimited(TextInput& input) {
-    const char separator = choose_separator(input);
+    const bool printed = std::ranges::any_of(input.preview(), starts_printed_checkm);
+    const char separator = choose_separator(input, printed ? "tab" : "");
     Entries entries;
-    std::optional<ShareColumns> columns;
-    // What suggests, without saying it, that the values are the shares missing.
-    const auto mentions_missing = [](std::string_view text) {
-        return key_of(text).find("fractionmissing") != std::string::npos ||
-               key_of(text).find("missingfraction") != std::string::npos;
-    };
-    std::string doubt =
-        mentions_missing(std::filesystem::path(input.name()).filename().string()) ? "its name" : "";
+    Header header;
+    // What may say that the values are the shares missing: the file's name, and the lines above the values.
+    std::set<std::string> above{std::filesystem::path(input.name()).filename().string()};
     Row row;
     for (std::string line; input.next(line);) {
-        row.split(line, separator);
-        if (heads_missing_share(entries.heading) || mentions_missing(line))
-            split_at_last_colon(line, separator, row);
-        if (entries.rows.empty() && !columns) {
-            if ((!is_comment(line) || separator != run_of_blanks) && !heads_missing_share(line) &&
-                (columns = headed_columns(row))) {
-                entries.heading = row[columns->share];
-                continue;
-            }
-            if (entries.heading.empty()) entries.heading = loose_heading(line);
-            if (mentions_missing(line) || (!is_comment(line) && row.filled() == 2 &&
-                                           key_of(row[1]).find("missing") != std::string::npos))
-                doubt = "its line " + in_quotes(trim(line));
+        if (printed) line = printed_as_tabs(line);
+        row.split(line.substr(line.starts_with('#') ? 1 : 0), separator);
+        // ALE joins a genome and its value with a colon, which a name may hold too.
+        if (const std::size_t colon = line.rfind(':');
+            colon < line.size() && separator == run_of_blanks && !is_comment(line) &&
+            (heads_missing_share(line.substr(colon)) || parse_share(trim(line.substr(colon + 1)))))
+            row.split(std::string(line).replace(colon, 1, "\t"), '\t');
+        const bool has_value = std::any_of(row.cells().begin() + 1, row.cells().end(), [](auto cell) {
+            return parse_share(cell) || is_failed_count(cell) || read_count(cell) == not_available;
+        });
+        if (row.filled() == 0 || above.contains(line) || (is_comment(line) && !entries.rows.empty()))
+            continue;
+        Header next;
+        for (const std::string_view cell : row.cells())
+            next.keys.push_back(key_of(next.names.emplace_back(cell)));
+        if (const std::size_t share = share_column(next);
+            share < next.size() && (!is_comment(line) || next.size() <= 2 || separator != run_of_blanks)) {
+            entries.heading = next.names[share];
+            entries.from_checkm =
+                next.column("dataset contamination checkmcontamination checkm2contamination") < next.size();
+            header = std::move(next);
+        } else if (is_comment(line) || (entries.rows.empty() && !has_value && header.size() < 2)) {
+            above.insert(line);
+        } else if (!is_among(key_of(row[0]), "total mean average")) {
+            const bool by_header = header.size() > 2 || (header.size() == 2 && share_column(header) == 0);
+            entries.rows.push_back(by_header ? entry_under(header, row, input)
+                                             : two_columns(row, separator, input));
         }
-        if (row.filled() == 0 || is_comment(line)) continue;
-        const bool has_value =
-            std::any_of(row.cells().begin() + 1, row.cells().end(), [](std::string_view cell) {
-                return parse_share(cell) || is_failed_count(cell) || read_count(cell) == not_available;
-            });
-        if (entries.rows.empty() && !has_value && (!columns || row[columns->genome].empty()))
-            continue;  // A title or a header.
-        if (columns && (separator != run_of_blanks || columns->from_checkm || columns->share != 1)) {
-            entries.rows.push_back(columns->entry(row, input));
-        } else {
-            entries.rows.push_back(two_columns(row, separator, input));
-        }
-        if (is_among(key_of(entries.rows.back().genome), "total mean average")) entries.rows.pop_back();
     }
-    if (!doubt.empty() && entries.heading.empty()) {
-        throw input.error(0, "by " + doubt +
+    for (const std::string& text : above) {
+        if (!entries.heading.empty() || key_of(text).find("missing") == std::string::npos) continue;
+        throw input.error(0, "by " + in_quotes(trim(text)) +
                                  ", the values may be the shares missing, not those found; head them "
                                  "'fraction_missing' or 'completeness'");
     }
-    entries.from_checkm = columns && columns->from_checkm;
     return entries;
-}
-
-Entries read_entries(TextInput& input) {
-    const auto& lines = input.preview();
-    return std::any_of(lines.begin(), lines.end(), starts_printed_checkm) ? read_printed_checkm(input)
-                                                                          : read_delimited(input);
 }
 
 /// Shares and percentages cannot mix: a 1 among percentages is far more likely a complete genome.
@@ -240,7 +197,9 @@ bool holds_percentages(const Entries& entries, const std::vector<double>& values
 }  // namespace
 
 Completeness read_completeness(TextInput& input, const std::string& unit) {
-    const Entries entries = read_entries(input);
+    const Entries entries = std::ranges::any_of(input.preview(), is_marker_summary)
+                                ? read_marker_summaries(input)
+                                : read_delimited(input);
     if (entries.rows.empty())
         throw input.error(0, "the file is empty, or has no row with a genome and its completeness");
     const auto refuse = [&](const Entry& entry, const std::string& cause) {

@@ -29,10 +29,10 @@ std::string blanks_as_underscores(std::string_view name) {
 }
 
 std::string without_ending(std::string_view name) {
-    constexpr std::array<std::string_view, 20> endings{
+    constexpr std::array<std::string_view, 21> endings{
         ".gz",       ".faa",     ".fa",       ".fas",     ".fasta",   ".fna", ".pep",
         ".aa",       ".gff",     ".gff3",     ".gbk",     ".gbff",    ".gb",  ".prot",
-        ".proteins", ".protein", "_proteins", "_protein", "_genomic", ".txt"};
+        ".proteins", ".protein", "_proteins", "_protein", "_genomic", ".txt", ".ref"};
     for (bool cut = true; cut;) {
         const auto* ending = std::find_if(endings.begin(), endings.end(), [&](std::string_view end) {
             return name.size() > end.size() && name.ends_with(end);
@@ -109,6 +109,7 @@ NamedTree renumbered(const NamedTree& named, std::span<const int> matches,
     matched.labels.assign(genomes.begin(), genomes.end());
     matched.rooted = named.rooted;
     matched.weight = named.weight;
+    matched.is_dated = named.is_dated;
     std::vector<int> stands_for(named.tree.size(), no_node);
     for (const int old : named.tree.postorder()) {
         std::vector<int> children;

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <vector>
 
 #include "core/text.hpp"
+#include "data/tables/row.hpp"
 
 namespace genetide {
 namespace {
@@ -74,17 +76,48 @@ std::string newick_name(std::string_view name) {
 }
 
 bool is_support(std::string_view label) {
+    Row parts;
+    parts.split(label, '/');
     bool has_number = false;
-    for (std::size_t start = 0; start <= label.size();) {
-        const std::size_t end = std::min(label.find('/', start), label.size());
-        std::string_view part = trim(label.substr(start, end - start));
+    for (std::string_view part : parts.cells()) {
         if (part.ends_with('%')) part.remove_suffix(1);
         const bool number = parse_number(part).has_value();
         if (!number && !part.empty() && part != "-" && part != "NA") return false;
         has_number = has_number || number;
-        start = end + 1;
     }
     return has_number;
+}
+
+// IQ-TREE writes SH-aLRT/aBayes/bootstrap/gCF/sCF, or any part of that. Only the bootstrap is a whole number
+// on every branch, and only aBayes is never above 1. The concordance factors are no supports.
+std::string keep_supports(NamedTree& named) {
+    const auto labels = std::span(named.labels).subspan(named.tree.leaf_count);
+    std::vector<double> largest;
+    std::set<std::size_t> fractional;
+    Row parts;
+    for (std::string& label : labels) {
+        if (label.starts_with('[') && label.find('=') != std::string::npos) {
+            const std::size_t key = label.find("pp1=");
+            label = key > label.size() ? "" : label.substr(key + 4, label.find_first_of(";]", key) - key - 4);
+        }
+        if (!is_support(label)) continue;
+        parts.split(label, '/');
+        largest.resize(std::max(largest.size(), parts.size()));
+        for (std::size_t i = 0; i < parts.size(); ++i) {
+            const double value = parse_number(parts[i]).value_or(0);
+            largest[i] = std::max(largest[i], value);
+            if (value != std::floor(value)) fractional.insert(i);
+        }
+    }
+    std::size_t support = 0;
+    for (std::size_t i = 1; i < largest.size() && (largest[i] <= 1 || !fractional.contains(i)); ++i) {
+        if (support == 0 || largest[support] <= 1) support = i;
+    }
+    if (support + 1 >= largest.size()) return "";
+    for (std::string& label : labels) {
+        if (is_support(label) && parts.split(label, '/')) label = parts[support];
+    }
+    return fmt::format("the support is number {} of the {} in a label", support + 1, largest.size());
 }
 
 std::string inner_name(std::string_view label) {

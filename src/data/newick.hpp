@@ -43,6 +43,9 @@ std::string newick_name(std::string_view name);
 
 /// Whether an inner label is a support, such as 95 or 99.7/100.
 bool is_support(std::string_view label);
+/// Cuts ASTRAL's inner labels down to their support, and so those of several numbers whose last is no
+/// support. For the latter, returns a phrase for the user.
+std::string keep_supports(NamedTree& named);
 /// The name in an inner label: none in a support, and what follows the support in GTDB's "100.0:o__Name".
 std::string inner_name(std::string_view label);
 

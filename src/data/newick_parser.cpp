@@ -1,10 +1,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
 #include <unordered_set>
 
-#include <cmath>
 #include "core/text.hpp"
 #include "data/limits.hpp"
 #include "data/newick.hpp"
@@ -78,13 +77,17 @@ private:
         std::vector<std::string_view> comments;
         if (scanner_.peek(&comments) == 0) throw scanner_.error(scanner_.position(), "there is no tree");
         for (const std::string_view comment : comments) {
-            if (comment == "R" || comment == "r") rooted_ = true;
-            if (comment == "U" || comment == "u") rooted_ = false;
+            if (comment == "R" || comment == "r") named_.rooted = true;
+            if (comment == "U" || comment == "u") named_.rooted = false;
+            // MrBayes writes the lengths of a sampled clock tree as time times this rate.
+            if (comment.starts_with("clockrate=") &&
+                (clock_rate_ = parse_number(comment.substr(10)).value_or(0)) <= 0)
+                throw scanner_.error(scanner_.position(), in_quotes(comment) + " is no rate above 0");
             if (comment.starts_with("W ") || comment.starts_with("w ")) {
                 const std::size_t slash = std::min(comment.find('/'), comment.size());
-                weight_ = parse_number(trim(comment.substr(2, slash - 2))).value_or(NAN);
+                named_.weight = parse_number(trim(comment.substr(2, slash - 2))).value_or(NAN);
                 if (slash < comment.size())
-                    *weight_ /= parse_number(trim(comment.substr(slash + 1))).value_or(NAN);
+                    *named_.weight /= parse_number(trim(comment.substr(slash + 1))).value_or(NAN);
             }
         }
     }
@@ -115,7 +118,7 @@ private:
         if (written.node.children.empty() && written.label.empty() && !ended) {
             throw scanner_.error(written.position, "a leaf has no name");
         }
-        written.node.length = std::numeric_limits<double>::quiet_NaN();
+        written.node.length = NAN;
         if (scanner_.peek(comments) != ':') return;
         scanner_.accept(':');
         scanner_.peek(comments);
@@ -147,7 +150,7 @@ private:
                                             (written.label.empty() ? "" : " of " + in_quotes(written.label)) +
                                             " is not a number");
         }
-        written.node.length = *length;
+        written.node.length = *length / clock_rate_;
         // "A:1,25" would read as a length of 1 and a leaf named 25.
         const std::string_view after = scanner_.text().substr(scanner_.position(), 32);
         const std::size_t end = after.find_first_of(",)", 1);
@@ -157,6 +160,10 @@ private:
                 start, "the branch length " + in_quotes(written.length + std::string(after.substr(0, end))) +
                            " has a decimal comma; use a point, or put a leaf's name in quotes");
         }
+        if (clock_rate_ != 1) written.length = fmt::format("{}", written.node.length);
+        // RAxML writes a branch's support behind its length, as in ":0.1[95]".
+        const std::string_view remark = after.starts_with('[') ? after.substr(1, after.find(']') - 1) : "";
+        if (written.label.empty() && is_support(remark)) written.label = remark;
     }
 
     void read_end() {
@@ -194,7 +201,7 @@ private:
     }
 
     NamedTree build() {
-        NamedTree named;
+        NamedTree named = std::move(named_);
         Tree& tree = named.tree;
         const std::vector<int> number = numbers(tree.leaf_count);
         tree.nodes.resize(nodes_.size());
@@ -212,8 +219,6 @@ private:
         }
         tree.root = number.back();
         tree[tree.root].length = 0;
-        named.rooted = rooted_;
-        named.weight = weight_;
         return named;
     }
 
@@ -222,8 +227,8 @@ private:
     std::vector<Written> nodes_;  ///< Children before parents.
     std::vector<int> finished_;   ///< Nodes that wait for their parent.
     std::vector<Group> open_;
-    std::optional<bool> rooted_;
-    std::optional<double> weight_;
+    NamedTree named_;  ///< What the comments before the tree declare.
+    double clock_rate_ = 1;
 };
 
 }  // namespace

@@ -21,6 +21,7 @@ struct TableOptions {
     std::string joined_genes;  ///< fragments or copies: what Panaroo's `a;b` are.
     std::string cells;         ///< counts or genes.
     std::string name_column;
+    std::string genome_column;               ///< Makes the table a long one.
     std::vector<std::string> annotations;    ///< Columns that are not genomes, whatever they hold.
     std::vector<std::string> count_columns;  ///< Columns that are not annotations, whatever their names.
     bool keep_totals = false;
@@ -39,13 +40,16 @@ struct TableFile {
 TableFile read_table(TextInput& input, const TableOptions& options = {});
 TableFile read_table(const std::string& path, const TableOptions& options = {});
 std::vector<std::string> table_form_names();
-/// Throws InputError if a table of this size is past a limit.
+/// These throw InputError if the table is past a limit.
+void check_limit(std::size_t amount, std::size_t limit, std::string_view what, const TextInput& input);
 void check_table_size(std::size_t families, std::size_t genomes, const TextInput& input);
 
 /// The clean form: `family` and the genomes, then a name and counts on each line.
 void write_table(std::ostream& out, const Table& table);
 /// With a version line and the annotations. read_table gives back exactly this table, without a guess.
 void write_stored_table(std::ostream& out, const Table& table);
+bool is_stored_table(TextInput& input);
+TableFile read_stored_table(TextInput& input, const TableOptions& options);
 
 /// The clean form with the annotations after `family`, as a job keeps it. Its header is its first line, so
 /// the number of annotations is kept elsewhere; with that, it reads back exactly.

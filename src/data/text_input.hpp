@@ -11,12 +11,12 @@
 
 namespace genetide {
 
-/// Undoes gzip, workbooks, UTF-16, Latin-1, byte-order marks and any kind of line end, a piece at a time.
+/// Undoes gzip, zip, workbooks, UTF-16, Latin-1, byte-order marks and any kind of line end.
 class TextInput {
 public:
     /// "-" is standard input.
     explicit TextInput(const std::string& path);
-    /// From memory, and not gzipped; `name` stands for the file in messages.
+    /// From memory; `name` stands for the file in messages.
     TextInput(std::string name, std::string bytes);
 
     [[nodiscard]] const std::string& name() const { return name_; }

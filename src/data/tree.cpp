@@ -25,6 +25,14 @@ double Tree::total_length() const {
     return total;
 }
 
+std::vector<double> Tree::depths() const {
+    std::vector<double> depths(size());
+    const std::vector<int> order = postorder();
+    for (auto node = order.rbegin() + 1; node != order.rend(); ++node)
+        depths[*node] = depths[nodes[*node].parent] + nodes[*node].length;
+    return depths;
+}
+
 bool Tree::has_lengths() const {
     return std::none_of(nodes.begin(), nodes.end(), [](const Node& node) { return std::isnan(node.length); });
 }

@@ -39,6 +39,8 @@ struct Tree {
     [[nodiscard]] std::vector<int> postorder(int top) const;
     [[nodiscard]] std::vector<int> postorder() const { return postorder(root); }
     [[nodiscard]] double total_length() const;
+    /// Per node, its distance from the root.
+    [[nodiscard]] std::vector<double> depths() const;
     /// Whether every branch has a length.
     [[nodiscard]] bool has_lengths() const;
 
@@ -55,12 +57,14 @@ struct NamedTree {
     std::vector<std::string> labels;
     /// Per node, the pairs of its `[&key=value,...]` comments. May be empty as a whole.
     std::vector<std::map<std::string, std::string>> annotations;
-    /// From `[&R]` or `[&U]`.
+    /// True if the file declares the tree rooted by `[&R]`, and false if unrooted by `[&U]`.
     std::optional<bool> rooted;
     /// Per node, the length with the file's digits. Empty unless the reader was asked for it.
     std::vector<std::string> written_lengths{};
     /// From `[&W 0.25]`, with which a summary of a sample gives a tree's share.
     std::optional<double> weight{};
+    /// Whether a dating program wrote it, so that its tips may well differ in age.
+    bool is_dated = false;
 
     /// Three branches at the base are how a tree without a root is written.
     [[nodiscard]] bool claims_root() const { return rooted.value_or(tree[tree.root].children.size() == 2); }

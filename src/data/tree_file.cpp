@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "data/nexus.hpp"
 #include "data/tables/matrix.hpp"
+#include "data/tables/row.hpp"
 #include "data/tree_scanner.hpp"
 
 namespace genetide {
@@ -52,7 +53,7 @@ bool is_cafe_tree(std::string_view line) {
 }
 
 /// A comment, or the fence around a pasted text.
-bool is_remark(std::string_view line) { return line.starts_with('#') || line.starts_with("```"); }
+bool is_remark(std::string_view line) { return is_comment(line) || line.starts_with("//"); }
 
 /// Not so "(null)", with which the rows of CAFE's tables start, nor a title in brackets.
 bool starts_newick(std::string_view line) {
@@ -74,9 +75,11 @@ bool seek_line(TreeScanner& scanner, bool (*fits)(std::string_view)) {
     return false;
 }
 
+/// r8s prints each tree with times, with rates and with substitutions; its heading TREE marks the times.
 std::vector<NamedTree> parse_tree_commands(TreeScanner& scanner, NewickReading reading) {
+    const bool from_r8s = is_r8s_heading(scanner.rest_of_line());
     std::vector<NamedTree> trees;
-    while (seek_line(scanner, is_tree_command)) {
+    while ((!from_r8s || seek_line(scanner, is_r8s_heading)) && seek_line(scanner, is_tree_command)) {
         scanner.skip_past("=");
         trees.push_back(parse_newick(scanner, reading));
     }
@@ -114,22 +117,14 @@ std::vector<NamedTree> parse_cafe_script(TreeScanner& scanner, NewickReading rea
     return trees;
 }
 
-/// r8s prints each tree with times, with rates and with substitutions; TREE marks the times.
-std::vector<NamedTree> parse_r8s(TreeScanner& scanner, NewickReading reading) {
-    std::vector<NamedTree> trees;
-    while (seek_line(scanner, is_r8s_heading) && seek_line(scanner, is_tree_command)) {
-        scanner.skip_past("=");
-        trees.push_back(parse_newick(scanner, reading));
-    }
-    return trees;
-}
-
 std::vector<NamedTree> parse_newick_list(TreeScanner& scanner, NewickReading reading) {
     std::vector<NamedTree> trees;
     for (;;) {
         const std::size_t start = scanner.position();
         const char next = scanner.peek();
-        if (next == 0) return trees;
+        // PAML's files may go on with notes.
+        if (next == 0 || starts_like(scanner.text().substr(scanner.position(), 20), "//end of file"))
+            return trees;
         if (next == '(') {
             scanner.move_to(start);
             trees.push_back(parse_newick(scanner, reading));
@@ -150,7 +145,7 @@ struct TreeForm {
 
 /// The first form that finds its line reads the file from there.
 constexpr std::array<TreeForm, 6> tree_forms{{
-    {"r8s output", is_r8s_heading, parse_r8s},
+    {"r8s output", is_r8s_heading, parse_tree_commands},
     {"CAFE reconstructions", is_cafe_tree, parse_cafe_reconstructions},
     {"NEXUS", starts_nexus, parse_nexus},
     {"NEXUS tree commands", is_tree_command, parse_tree_commands},
@@ -164,6 +159,10 @@ constexpr std::array<TreeForm, 6> tree_forms{{
      parse_newick_list},
 }};
 
+/// Of MCMCtree, r8s, MrBayes, BEAST, and TreeTime or LSD.
+constexpr std::array marks_of_dating{"[&95%HPD=", "[TREE DESCRIPTION", "[&clockrate=", "height_",
+                                     "height=",   "[&rate=",           "date="};
+
 }  // namespace
 
 TreeFile read_trees(TextInput& input, NewickReading reading) {
@@ -174,6 +173,14 @@ TreeFile read_trees(TextInput& input, NewickReading reading) {
         if (!seek_line(scanner, form.first_line)) continue;
         TreeFile file{form.parse(scanner, reading), form.name};
         if (file.trees.empty()) break;
+        const auto has = [&](std::string_view mark) { return text.find(mark) != nowhere; };
+        const bool is_dated = std::ranges::any_of(marks_of_dating, has);
+        for (NamedTree& named : file.trees) {
+            named.is_dated = is_dated;
+            if (const std::string note = keep_supports(named); !note.empty() && &named == file.trees.data())
+                file.form += " (" + note + ")";
+        }
+        if (has("[&clockrate=")) file.form += " (lengths divided by the clock rate)";
         return file;
     }
     throw input.error(0, "there is no tree in Newick or NEXUS form");

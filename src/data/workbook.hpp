@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "data/byte_source.hpp"
+#include "data/zip_archive.hpp"
 
 namespace genetide {
 
@@ -12,6 +12,6 @@ namespace genetide {
 constexpr std::string_view date_mark = "(Excel date ";
 
 /// The one visible sheet that holds a table, as tab-separated text in which line n is row n.
-std::string workbook_text(ByteSource& source, const std::string& name);
+std::string workbook_text(ZipArchive& archive);
 
 }  // namespace genetide

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <regex>
 
 #include "checks/doubled_genomes.hpp"
 #include "core/text.hpp"
@@ -59,6 +60,20 @@ void advise_on_error(const Model& model, const Tree& tree, std::vector<std::stri
             "apart.");
 }
 
+/// Whether the tips' names have years, as in "elm_1996", and the later ones are farther from the root.
+bool follows_years(const NamedTree& named, const std::vector<double>& depths) {
+    std::multimap<double, std::string> years;
+    const std::regex last_year(R"((?:.*\D)?([12]\d{3})(?:\D.*)?)");
+    for (int leaf = 0; leaf < named.tree.leaf_count; ++leaf) {
+        std::smatch year;
+        if (named.labels[leaf].size() > 200 || !std::regex_match(named.labels[leaf], year, last_year))
+            return false;
+        years.emplace(depths[leaf], year[1]);
+    }
+    return years.begin()->second < years.rbegin()->second &&
+           std::ranges::is_sorted(years, {}, [](const auto& tip) { return tip.second; });
+}
+
 }  // namespace
 
 std::vector<std::string> model_advice(const Model& model, const Table& table,
@@ -80,12 +95,9 @@ std::vector<std::string> dated_tree_warnings(const NamedTree& named, const std::
             "Warning: {} looks unrooted, as {}. --dated takes it to be rooted as it is written.", file,
             named.rooted ? "it is marked [&U]" : fmt::format("its root has {} children", at_root)));
     }
-    std::vector<double> depths(tree.size());
-    const std::vector<int> order = tree.postorder();
-    for (auto node = order.rbegin() + 1; node != order.rend(); ++node)
-        depths[*node] = depths[tree[*node].parent] + tree[*node].length;
+    const std::vector<double> depths = tree.depths();
     const auto [nearest, farthest] = std::minmax_element(depths.begin(), depths.begin() + tree.leaf_count);
-    if (*nearest < (1 - rounding) * *farthest) {
+    if (*nearest < (1 - rounding) * *farthest && !named.is_dated && !follows_years(named, depths)) {
         warnings.push_back(fmt::format(
             "Warning: the tips of {} differ in age: {} is {:.4g} from the root and {} is {:.4g}. --dated "
             "takes the lengths for times; if they are amounts of change, leave it out.",

@@ -11,7 +11,8 @@
 
 namespace genetide {
 
-/// Warnings for a tree that is given as dated, but has no root or has tips of different ages.
+/// Warnings for a tree that is given as dated, but has no root or has tips of different ages that
+/// neither a dating program nor the years in their names account for.
 std::vector<std::string> dated_tree_warnings(const NamedTree& named, const std::string& file);
 
 /// A warning if the table is too small to estimate the model from.

@@ -4,115 +4,92 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "core/text.hpp"
 #include "data/names.hpp"
+#include "data/tables/body.hpp"
 #include "data/tables/cell.hpp"
-#include "data/tables/separator.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {
 namespace {
 
-class WgdReader {
-public:
-    WgdReader(const std::string& file, std::span<const std::string> genomes)
-        : input_(file), genomes_(genomes) {}
-
-    std::vector<WgdEvent> read() {
-        const char separator = choose_separator(input_);
-        std::vector<WgdEvent> events;
-        for (std::string line; input_.next(line);) {
-            row_.split(line, separator);
-            if (row_.filled() == 0 || is_comment(line)) continue;
-            if (columns_.empty()) {
-                read_header();
-            } else {
-                events.push_back(read_event());
-            }
-        }
-        if (events.empty()) throw input_.error(0, "lists no whole-genome duplication");
-        return events;
+/// Lines above the header are titles. A near miss of an optional column would lose its values.
+Header wgd_header(TextInput& input) {
+    const auto& lines = input.preview();
+    const auto found = std::ranges::find_if(lines, [](const std::string& line) {
+        return !is_comment(line) && key_of(line).find("genomea") != std::string::npos &&
+               key_of(line).find("genomeb") != std::string::npos;
+    });
+    TableOptions options;
+    options.header_line = found == lines.end() ? 0 : static_cast<int>(found - lines.begin()) + 1;
+    Header header = find_header(input, options);
+    for (const char* name : {"genome_a", "genome_b", "k"}) {
+        if (!header.has(key_of(name)))
+            throw input.error(
+                header.line,
+                fmt::format("there is no column {}; the header needs genome_a, genome_b and k, and may "
+                            "have age and retention",
+                            name));
     }
-
-private:
-    [[nodiscard]] InputError error(const std::string& cause) const {
-        return input_.error(input_.line_number(), cause);
-    }
-
-    void read_header() {
-        const std::vector<std::string> optional{"age", "retention"};
-        for (std::size_t i = 0; i < row_.size(); ++i) {
-            const std::string key = key_of(row_[i]);
-            if (!columns_.emplace(key, i).second && !key.empty())
-                throw error("the column " + in_quotes(row_[i]) + " is there twice");
-        }
-        for (const char* name : {"genome_a", "genome_b", "k"}) {
-            if (!columns_.contains(key_of(name)))
-                throw error(
-                    fmt::format("there is no column {}; the header needs genome_a, genome_b and k, and may "
-                                "have age and retention",
-                                name));
-        }
-        for (const auto& [key, column] : columns_) {
-            for (const std::string& name : optional) {
-                if (!columns_.contains(name) && (key.starts_with(name) || nearest_match(key, {&name, 1})))
-                    throw error(fmt::format("name the column {} {}, or something else entirely",
-                                            in_quotes(row_[column]), name));
-            }
+    for (std::size_t i = 0; const std::string& key : header.keys) {
+        const std::string column = in_quotes(header.names[i++]);
+        if (!key.empty() && std::ranges::count(header.keys, key) > 1)
+            throw input.error(header.line, "the column " + column + " is there twice");
+        for (const std::string name : {"age", "retention"}) {
+            if (!header.has(name) && (key.starts_with(name) || nearest_match(key, {&name, 1})))
+                throw input.error(
+                    header.line,
+                    fmt::format("name the column {} {}, or something else entirely", column, name));
         }
     }
+    return header;
+}
 
-    [[nodiscard]] std::string cell(const std::string& key) const {
-        return columns_.contains(key) ? std::string(row_[columns_.at(key)]) : "";
-    }
-
-    [[nodiscard]] int genome(const std::string& name) const {
-        const int match = match_names({&name, 1}, genomes_).front();
-        if (match == no_genome) throw error(in_quotes(name) + " is no genome" + did_you_mean(name, genomes_));
+WgdEvent read_event(const Header& header, const Body& body, const std::string& file,
+                    std::span<const std::string> genomes) {
+    const auto cell = [&](std::string_view key) {
+        return std::string(header.has(key) ? body.row()[header.column(key)] : "");
+    };
+    const auto genome = [&](const std::string& name) {
+        const int match = match_names({&name, 1}, genomes).front();
+        if (match == no_genome)
+            throw body.error(in_quotes(name) + " is no genome" + did_you_mean(name, genomes));
         return match;
-    }
-
-    [[nodiscard]] std::optional<double> number(const std::string& key, double most, const char* range) const {
-        std::string text = cell(key);
-        if (const int kind = read_count(text); kind < 0 && kind != other_text) return std::nullopt;
-        std::ranges::replace(text, ',', '.');
-        const auto value = parse_number(text);
-        if (!value || *value < 0 || *value > most)
-            throw error(
-                fmt::format("the {} {} is neither a number {} nor ?", key, in_quotes(cell(key)), range));
-        return value;
-    }
-
-    [[nodiscard]] WgdEvent read_event() const {
-        const int copies = read_count(cell("k"));
-        if (copies != 2 && copies != 3)
-            throw error("k is " + in_quotes(cell("k")) +
-                        ", and must be 2 for a duplication or 3 for a triplication");
-        const int first = genome(cell("genomea"));
-        const int second = cell("genomeb").empty() ? first : genome(cell("genomeb"));
-        const std::string branch =
-            first == second ? genomes_[first] : genomes_[first] + " and " + genomes_[second];
-        const std::string name = cell("event") + cell("name");
-        return {{first, second},
-                copies,
-                number("age", HUGE_VAL, "from 0 up"),
-                number("retention", 1, "from 0 to 1"),
-                (name.empty() ? "" : name + ", ") + "above " + branch,
-                fmt::format("{}, line {}", input_.name(), input_.line_number())};
-    }
-
-    TextInput input_;
-    std::span<const std::string> genomes_;
-    Row row_;
-    std::map<std::string, std::size_t> columns_;
-};
+    };
+    const auto number = [&](std::string_view key, double most, const char* range) {
+        const auto value = read_decimal(cell(key));
+        if (is_blank(cell(key)) || cell(key) == "?" || (value && *value >= 0 && *value <= most)) return value;
+        throw body.error(
+            fmt::format("the {} {} is neither a number {} nor ?", key, in_quotes(cell(key)), range));
+    };
+    const int copies = read_count(cell("k"));
+    if (copies != 2 && copies != 3)
+        throw body.error("k is " + in_quotes(cell("k")) +
+                         ", and must be 2 for a duplication or 3 for a triplication");
+    const int first = genome(cell("genomea"));
+    const int second = cell("genomeb").empty() ? first : genome(cell("genomeb"));
+    const std::string branch = first == second ? genomes[first] : genomes[first] + " and " + genomes[second];
+    const std::string name = cell("event") + cell("name");
+    return {{first, second},
+            copies,
+            number("age", HUGE_VAL, "from 0 up"),
+            number("retention", 1, "from 0 to 1"),
+            (name.empty() ? "" : name + ", ") + "above " + branch,
+            fmt::format("{}, line {}", file, body.line())};
+}
 
 }  // namespace
 
 std::vector<WgdEvent> read_wgd_events(const std::string& file, std::span<const std::string> genomes) {
-    return WgdReader(file, genomes).read();
+    TextInput input(file);
+    const Header header = wgd_header(input);
+    std::vector<WgdEvent> events;
+    std::vector<std::string> skipped;
+    for (Body body(input, header, skipped); body.next();)
+        events.push_back(read_event(header, body, input.name(), genomes));
+    if (events.empty()) throw input.error(0, "lists no whole-genome duplication");
+    return events;
 }
 
 }  // namespace genetide

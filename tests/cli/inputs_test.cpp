@@ -131,9 +131,33 @@ TEST_CASE("A doubtful dated tree and a tiny table are pointed out") {
     check_says(run_on("(Ant:1,Bee:1,Cicada:1);"), 0, "looks unrooted, as its root has 3 children");
     check_says(run_on("[&U] ((Ant:1,Bee:1):1,Cicada:2);"), 0, "looks unrooted");
     check_says(run_on("((Ant:1,Bee:1.5):1,Cicada:2.2);"), 0, "'Ant' is 2 from the root and 'Bee' is 2.5");
+    CHECK(run_on("((Ant:1,Bee:1.5)[&height=1.5]:1,Cicada:2.2);").err.find("differ in age") ==
+          std::string::npos);
     check_says(run_on("((Ant:0,Bee:0):1,Cicada:1);"), 2,
                "'Ant' and 'Bee' are at distance 0, but family 'f1'");
     CHECK(run_on("((Ant:0,Bee:0):1,Cicada:1);", "--prior-only").status == 0);
+}
+
+TEST_CASE("Tips whose names have the years of their ages get no warning") {
+    const auto warns = [](const std::string& tree) {
+        const Outcome outcome = load_with("family\ta_1990\tb_2001\tc_2010\nf\t2\t1\t0\n", tree, "--dated");
+        CHECK(outcome.status == 0);
+        return outcome.err.find("differ in age") != std::string::npos;
+    };
+    CHECK_FALSE(warns("((a_1990:5,b_2001:16):5,c_2010:30);"));
+    CHECK(warns("((a_1990:16,b_2001:5):5,c_2010:30);"));
+}
+
+TEST_CASE("A file of genome duplications may have a title") {
+    const Scratch scratch;
+    const auto with_events = [&](const std::string& title) {
+        const std::string events = title + "genome_a,genome_b,k,age,retention\nAnt,Bee,2,1.5,0.4\n";
+        return load_with(three_genomes, "((Ant:1,Bee:1):1,Cicada:2);",
+                         "--dated --wgd " + scratch.write("events.csv", events));
+    };
+    const Outcome titled = with_events("Table S2, duplications, dated,,\n\n");
+    check_says(titled, 0, "");
+    CHECK(titled.out == with_events("").out);
 }
 
 TEST_CASE("The presence warning does not recommend the form that is being read") {

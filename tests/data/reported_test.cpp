@@ -34,12 +34,13 @@ TEST_CASE("Every reported file is read right, or refused for its cause", "[share
         {"fastoma_roothogs", "without their genomes"},
         {"mcl_dump_bare", "without their genomes"},
         {"pirate_roary_fissions", "PIRATE.gene_families.tsv"}};
+    const auto [folder, least] = GENERATE(table<std::string, int>({{"reported", 32}, {"pipelines", 12}}));
     int files = 0;
-    for (const auto& entry : std::filesystem::directory_iterator(shared_file("inputs/reported"))) {
+    for (const auto& entry : std::filesystem::directory_iterator(shared_file("inputs/" + folder))) {
         const std::string path = entry.path().string();
         const std::string name = entry.path().filename().string();
         if (name == "README.md" || name.find(".expected.") != std::string::npos ||
-            name.ends_with(".refused.txt"))
+            name.ends_with(".refused.txt") || name.ends_with(".table.tsv"))
             continue;
         CAPTURE(name);
         ++files;
@@ -47,6 +48,13 @@ TEST_CASE("Every reported file is read right, or refused for its cause", "[share
         const std::string answer = (entry.path().parent_path() / stem).string() + ".expected";
         if (std::filesystem::exists(answer + ".shares.tsv")) {
             check_shares(path, read_file(answer + ".shares.tsv"));
+        } else if (stem == "summary_unnamed") {
+            CHECK_THROWS_WITH(check_shares(path, "\n"), Catch::Contains("does not name its genome"));
+        } else if (stem == "names_parsnp") {
+            const std::string table = path.substr(0, path.rfind('.')) + ".table.tsv";
+            CHECK(
+                run_program("loglik --duplication 0.5 --transfer 0.2 " + table + " --tree " + path).status ==
+                0);
         } else if (stem.starts_with("busco")) {
             CHECK_THROWS_WITH(check_shares(path, "\n"),
                               path + ", line 4: BUSCO has " + causes.at(stem) + ": 'Run failed; check logs'");
@@ -58,5 +66,5 @@ TEST_CASE("Every reported file is read right, or refused for its cause", "[share
             CHECK(outcome.out == read_file(answer + (is_table ? ".tsv" : ".nwk")));
         }
     }
-    CHECK(files >= 32);
+    CHECK(files >= least);
 }

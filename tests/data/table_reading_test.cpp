@@ -28,6 +28,11 @@ std::string gzipped(std::string bytes) {
     return packed;
 }
 
+/// A member with bgzip's extra field, whose size of the block no reader of a stream needs.
+std::string bgzipped(const std::string& bytes) {
+    return gzipped(bytes).replace(3, 1, "\4").insert(10, std::string("\6\0BC\2\0\0\0", 8));
+}
+
 std::string utf16_of_ascii(const std::string& text, bool little_endian) {
     std::string bytes = little_endian ? "\xFF\xFE" : "\xFE\xFF";
     for (const char c : text) bytes += little_endian ? std::string{c, '\0'} : std::string{'\0', c};
@@ -140,19 +145,19 @@ TEST_CASE("Genes named like statistics, and genomes named by numbers, are kept")
     CHECK(reading_of("family\ta\tb\n#1\t1\t0\n'=2\t1\t0\n") == "a b/#1 1 0/'=2 1 0");
 }
 
-TEST_CASE("Where names and shape say nothing, the families are what differs most in size") {
-    const auto sheet = [](int row_step, int column_step) {
-        std::string text = "ID,a,b,c,d,e,f,g,h,i,j,k,l";
-        for (int row = 0; row < 10; ++row) {
-            text += {'\n', static_cast<char>('A' + row)};
-            for (int column = 0; column < 12; ++column)
-                text += "," + std::to_string(row * row_step + column * column_step + (row + column) % 2);
+TEST_CASE("Where names and shape say nothing, the user is asked which way round the table is") {
+    const auto sheet = [](int rows, int columns) {
+        std::string text = "ID";
+        for (int column = 0; column < columns; ++column) text += ",c" + std::to_string(column);
+        for (int row = 0; row < rows; ++row) {
+            text += "\nr" + std::to_string(row);
+            for (int column = 0; column < columns; ++column) text += "," + std::to_string((row + column) % 3);
         }
         return text;
     };
-    CHECK(table_in(sheet(1, 0)).table.genome_count() == 12);
-    CHECK(table_in(sheet(0, 1)).table.genome_count() == 10);
-    CHECK_THROWS_AS(table_in(sheet(1, 1)), InputError);
+    CHECK(table_in(sheet(12, 10)).table.genome_count() == 10);
+    CHECK(table_in(sheet(10, 40)).table.genome_count() == 10);
+    CHECK(reading_of(sheet(10, 12)).find("--rows") != std::string::npos);
 }
 
 TEST_CASE("Text columns are kept, in any encoding") {
@@ -162,6 +167,7 @@ TEST_CASE("Text columns are kept, in any encoding") {
     const std::string dna("\x3E\xD8\xEC\xDD", 4);
     CHECK(reading_of(utf16_of_ascii("family,a,b\nf", true) + dna + utf16_of_ascii(",1,2", true).substr(2)) ==
           "a b/f🧬 1 2");
+    CHECK(reading_of(bgzipped("family,a,b\nf,1,2\n") + bgzipped("")) == "a b/f 1 2");
     CHECK(reading_of(gzipped("family,a,b\n") + gzipped("f,1,2\n")) == "a b/f 1 2");
     CHECK(reading_of(gzipped("family,a,b\nf,1,2\n") + std::string(70'000, '\0')) == "a b/f 1 2");
 }
@@ -199,7 +205,7 @@ TEST_CASE("A bad table is refused with the place and the cause") {
         {top + "f2\t1\n", "line 3: the row 'f2' has 2 cells, but the header on line 1 has 3"},
         {top + "f2\t1\t2\t3\n", "line 3: the row 'f2' has 4 cells"},
         {"family\ta\nf1\t0\t1\nf2\t2\t1\n", "line 2: the row 'f1' has 3 cells"},
-        {"family a\nf1 0 1 2 3\nf2 2 1 2 3\n", "line 2: the row 'f1' has 5 cells"},
+        {"family a\nf1 0 1 2 3\nf2 2 1 2 3\n", "line 2: the table starts with the row 'f1'"},
         {"Orthogroup\ta\tb\tTotal\nf1\t1\t2\t3\nf2\t1\t1\n", "line 3: the row 'f2' has 3 cells"},
         {top + "f2\t\t1\n", "--empty-cells"},
         {top + "\t5\t7\n", "line 3: the row after 'f1' holds counts but has no name"},
@@ -209,7 +215,7 @@ TEST_CASE("A bad table is refused with the place and the cause") {
         {"x\t5\t2\ny\t1\t2\n", "line 1: the table starts with the row 'x'"},
         {"OG0000001\tx1\ty1\nOG0000002\tx2\ty2\n", "the table starts with the row"},
         {"OG0000000: x1 y1\nOG0000001: x2 y2\n", "without their genomes"},
-        {"family,genome,n\nf1,a,1\nf1,b,2\nf2,a,1\nf2,b,1\n", "a row for each pair"},
+        {"family,who,n\nf1,a,1\nf1,b,2\nf2,a,1\nf2,b,1\n", "--genome-column"},
         {"family\ta\tb\n", "no rows"},
         {" \n", "t.txt: the file is empty"},
         {top + std::string(3, '\0'), "line 3: holds a NUL byte"},
@@ -217,6 +223,10 @@ TEST_CASE("A bad table is refused with the place and the cause") {
         {utf16_of_ascii(top, true) + "f", "cut short"},
         {gzipped(top).replace(10, 4, 4, '\xFF'), "damaged"},
         {gzipped(top).substr(0, 20), "cut short"},
+        {gzipped(top) + "\x1F", "cut short"},
+        {gzipped(top) + "f2\t1\t1\n", "something else follows the gzip data"},
+        {gzipped(top) + std::string(70'000, '\0') + gzipped(top), "something else follows the gzip data"},
+        {bgzipped(top), "cut short"},
     }));
     const std::string reading = reading_of(text);
     CAPTURE(text, reading);

@@ -63,6 +63,19 @@ TEST_CASE("The one sheet with a table is read from a workbook") {
                                  rows_with(plain_name, "<f>1+1</f><v>2</v>"))) == "\"a &\"\"\" b/f 2 1");
 }
 
+TEST_CASE("A workbook's escapes are undone") {
+    CHECK(reading_of(workbook_of(rows_with("t='str'><v>f_x005F_x0041__x00E9__x000D_</v>", "<v>2</v>")))
+              .ends_with("/f_x0041_é 2 1"));
+}
+
+TEST_CASE("The one table in a zip archive is read") {
+    const std::string table = "family,a,b\nf,2,1\n";
+    CHECK(reading_of(zipped({{"x/t.csv", table}, {"__MACOSX/x/._t.csv", "?"}, {"README", "?"}})) ==
+          "a b/f 2 1");
+    CHECK(
+        reading_of(zipped({{"t.xlsx", workbook_of(rows_with(plain_name, "<v>2</v>"))}})).ends_with("/f 2 1"));
+}
+
 TEST_CASE("A workbook that cannot be read is refused with the cause") {
     const std::string rows = rows_with(plain_name, "<v>2</v>");
     std::string bomb = workbook_of(rows);
@@ -72,13 +85,13 @@ TEST_CASE("A workbook that cannot be read is refused with the cause") {
         {workbook_of(rows, rows), "2 sheets ('One', 'Two')"},
         {workbook_of(rows_with(plain_name, "<f>1+1</f><v/>")), "the formula in cell 'D5'"},
         {workbook_of(rows_with("s='1'><v>45537</v>", "<v>2</v>")),
-         "line 5: the name '(Excel date 2024-09-02)' is a date"},
+         "line 5: the name '(Excel date in cell C5)' is a date"},
         {workbook_of(rows + rows), "out of place"},
         {workbook_of("<row>"), "damaged in its part 'xl/1.xml'"},
         {workbook_of(""), "empty"},
         {workbook_of(rows).substr(0, 300), "cut short"},
         {bomb, "larger than the limit"},
-        {zipped({{"content.xml", "<a/>"}}), "not an Excel workbook"},
+        {zipped({{"content.xml", "<a/>"}, {"styles.xml", "<a/>"}}), "not an Excel workbook"},
         {"\xD0\xCF\x11\xE0", ".xls"},
     }));
     const std::string reading = reading_of(bytes);

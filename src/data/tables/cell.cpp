@@ -36,6 +36,14 @@ int read_count(std::string_view cell) {
     return is_not_available(cell) ? not_available : other_text;
 }
 
+std::optional<double> read_decimal(std::string_view cell) {
+    std::string text(cell);
+    std::ranges::replace(text, ',', '.');
+    return parse_number(text);
+}
+
+bool is_blank(std::string_view cell) { return is_dash(cell) || is_not_available(cell); }
+
 bool is_failed_count(std::string_view cell) {
     if (parse_number(cell) || (cell.starts_with('#') && cell.ends_with('!'))) return true;
     if (std::none_of(cell.begin(), cell.end(), is_digit) || std::count(cell.begin(), cell.end(), '.') > 1)
@@ -54,7 +62,7 @@ std::string why_not_a_count(std::string_view cell) {
 
 int count_genes(std::string_view cell, std::string_view separators,
                 const std::function<void(std::string_view)>& on_gene) {
-    if (cell.empty() || cell == "0" || is_dash(cell) || is_not_available(cell)) return 0;
+    if (cell == "0" || is_blank(cell)) return 0;
     if (cell == "?") return missing_count;
     int genes = 0;
     bool in_name = false;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -16,6 +17,11 @@ constexpr int other_text = -4;
 
 /// A count such as 2, 2.0 or 2e0, or one of the values above.
 int read_count(std::string_view cell);
+
+/// A number with a decimal point or a decimal comma.
+std::optional<double> read_decimal(std::string_view cell);
+/// Whether the cell is empty, a dash or NA.
+bool is_blank(std::string_view cell);
 
 /// Whether other_text looks like a failed count (-1, 2.5, 1O, #REF!) rather than like an annotation.
 bool is_failed_count(std::string_view cell);

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 
 #include "core/text.hpp"
 #include "data/tables/cell.hpp"
 #include "data/tables/gene_rows.hpp"
 #include "data/tables/matrix.hpp"
+#include "data/tables/separator.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {
@@ -22,33 +24,29 @@ constexpr std::string_view roary_separators = "\t \",";
 bool is_roary(const Header& header) { return header.has("noisolates") || header.has("nosequences"); }
 
 bool is_ppanggolin(const Header& header) {
-    return is_roary(header) && !header.sample.empty() &&
-           is_among(header.sample[0][1], "persistent shell cloud");
+    return is_roary(header) && is_among(header.first(1), "persistent shell cloud");
 }
-
-bool is_pirate(const Header& header) { return header.has("allelename") && header.has("genefamily"); }
 
 /// It writes 0 for each family's number of sequences.
 bool is_pirate_export(const Header& header) {
-    int most = empty_cell;
-    for (const Row& row : header.sample) most = std::max(most, read_count(row[header.column("nosequences")]));
-    return most == 0;
+    const std::size_t column = header.column("nosequences");
+    return read_count(header.first(column)) == 0 &&
+           std::ranges::none_of(header.sample, [&](const Row& row) { return read_count(row[column]) > 0; });
 }
 
 /// The mean number of copies, which has two decimals, counts a gene in pieces once.
-std::string_view doubt_about_pirate_export(const Header& header, const Row& row, std::int64_t names) {
+void check_pirate_export(const Header& header, const Body& body, std::int64_t names) {
     const auto number = [&](std::string_view key) {
-        std::string text(row[header.column(key)]);
-        std::replace(text.begin(), text.end(), ',', '.');
-        return parse_number(text).value_or(0);
+        return read_decimal(body.row()[header.column(key)]).value_or(0);
     };
     const double genomes = number("noisolates");
     if (std::abs(static_cast<double>(names) - genomes * number("avgsequencesperisolate")) <=
         0.005001 * genomes)
-        return {};
-    return "its gene names do not add up to its total, and PIRATE's export for Roary writes ';' both between "
-           "copies "
-           "and between the pieces of one gene; use PIRATE.gene_families.tsv";
+        return;
+    throw body.error(
+        "family " + in_quotes(body.row()[0]) +
+        ": its gene names do not add up to its total, and PIRATE's export for Roary writes ';' both "
+        "between copies and between the pieces of one gene; use PIRATE.gene_families.tsv");
 }
 
 bool is_panaroo(const Header& header) {
@@ -58,17 +56,26 @@ bool is_panaroo(const Header& header) {
            std::none_of(header.sample[0].cells().begin(), header.sample[0].cells().end(), is_count);
 }
 
-bool is_proteinortho(const Header& header) { return header.has("algconn"); }
+/// Of a row of OrthoFinder's hierarchical tables, which starts like N3.HOG0000012: that node of the tree.
+std::string_view node_of_hog(const Header& header) {
+    const std::string_view name = header.first(header.has("hog") ? header.column("hog") : 0);
+    return name.starts_with('N') && name.find(".HOG") < name.size() ? name.substr(0, name.find(".HOG")) : "";
+}
+
+/// The orthogroup of such a row, or its node in the gene tree: OG0000012, n7 or a dash.
+bool is_hog_label(std::string_view cell) {
+    return cell == "-" || (cell.starts_with('n') && is_digits(cell.substr(1))) ||
+           (cell.starts_with("OG") && cell.size() == 9 && is_digits(cell.substr(2)));
+}
 
 bool is_hierarchical(const Header& header) {
-    return header.has("genetreeparentclade") || (header.has("hog") && header.has("og"));
+    return header.has("genetreeparentclade") || (header.has("hog") && header.has("og")) ||
+           (!node_of_hog(header).empty() && is_hog_label(header.first(1)));
 }
 
 /// N0.tsv is about all genomes, and N1.tsv and the rest are about one clade each.
 bool is_hierarchical_in_clade(const Header& header) {
-    const std::string_view first = header.sample.empty() ? "" : header.sample[0][header.column("hog")];
-    const std::string_view node = first.substr(0, first.find(".HOG"));
-    return is_hierarchical(header) && node != first && node.starts_with('N') && node != "N0";
+    return is_hierarchical(header) && !node_of_hog(header).empty() && node_of_hog(header) != "N0";
 }
 
 /// "name<1>" is a genome, and "<7>" an ancestor.
@@ -80,11 +87,12 @@ std::string_view without_node_number(std::string_view heading) {
 }
 
 bool is_cafe_reconstruction(const Header& header) {
-    return std::any_of(
-               header.names.begin(), header.names.end(),
-               [](const std::string& name) { return !name.empty() && without_node_number(name).empty(); }) ||
-           (header.keys[0] == "familyid" && header.size() > 1 &&
-            without_node_number(header.names[1]) != header.names[1]);
+    const auto is_numbered = [](const std::string& name) { return without_node_number(name) != name; };
+    const auto is_ancestor = [&](const std::string& name) {
+        return name.starts_with('<') && is_numbered(name);
+    };
+    return std::ranges::any_of(header.names, is_ancestor) ||
+           (header.keys[0] == "familyid" && is_numbered(header.names.back()));
 }
 
 bool is_cafe(const Header& header) {
@@ -94,13 +102,58 @@ bool is_cafe(const Header& header) {
 
 /// Before version 2.3, the first heading was empty.
 bool is_orthofinder(const Header& header) {
-    if (header.has("orthogroup")) return true;
-    const std::string_view first = header.sample.empty() ? "" : header.sample[0][0];
-    return is_placeholder(header.names[0]) && first.size() >= 8 && first.starts_with("OG") &&
-           std::all_of(first.begin() + 2, first.end(), is_digit);
+    return header.has("orthogroup") ||
+           (is_placeholder(header.names[0]) && prefix_of(header.first(0), 6) == "og");
 }
 
-constexpr std::array<TableForm, 16> known_forms{{
+/// GET_HOMOLOGUES names each cluster by its file, such as 12_dnaA.faa. Its .tr.tab has them in the rows.
+bool is_get_homologues(const Header& header, bool turned) {
+    const auto is_cluster = [](std::string_view name) { return is_digits(name.substr(0, name.find('_'))); };
+    return header.names[0].starts_with("source:") && header.size() > 1 &&
+           turned == (is_cluster(header.first(0)) && !is_cluster(header.names[1]));
+}
+
+/// OMA's matrix has the numbers of genes where another table has counts, so no number is twice in a column.
+bool is_oma_matrix(const Header& header) {
+    if (heads_names(header.keys[0]) || header.names[0].empty() || !is_digits(header.first(0))) return false;
+    if (key_of(header.comments).find("mapseqnum") != std::string::npos) return true;
+    std::set<std::pair<std::size_t, std::string_view>> genes;
+    for (const Row& row : header.sample) {
+        for (std::size_t i = 0; i < row.filled(); ++i) {
+            if (row[i] != "0" && (!is_digits(row[i]) || !genes.emplace(i, row[i]).second)) return false;
+        }
+    }
+    return header.sample.size() >= 10;
+}
+
+/// GENESPACE marks a tandem copy with +, and with * an ortholog that has its place in another row.
+std::string_view genespace_gene(std::string_view listed) {
+    return listed.ends_with('*') ? "" : listed.substr(0, listed.size() - (listed.ends_with('+') ? 1 : 0));
+}
+
+constexpr std::string_view long_families =
+    "hog orthogroup og genefamily genecluster cluster family fam group representative";
+constexpr std::string_view long_genomes =
+    "genome assembly strain isolate org organism species taxon sample mag bin";
+constexpr std::string_view long_genes = "gene protein locustag locus transcript member sequence";
+constexpr std::string_view long_counts = "count n ngenes genecount copies copynumber freq frequency value";
+
+/// A wide table may have such headings above its annotations, but most of its columns are counts.
+bool is_long_table(const Header& header) {
+    const auto has = [&](std::string_view words) { return header.column(words) < header.size(); };
+    if (!has(long_families)) return false;
+    if (header.size() == 2) return (has(long_genomes) || has(long_genes)) && !is_digits(header.first(1));
+    std::size_t counts = 0;
+    for (std::size_t i = 0; const std::string& key : header.keys) {
+        const bool known =
+            key.empty() || heads_names(key) || heads_annotation(key) || names_one_of(key, long_counts);
+        counts += read_count(header.first(i++)) >= 0 && !known ? 1 : 0;
+    }
+    return has(long_genomes) && (has(long_genes) || has(long_counts)) && 2 * counts < header.size() &&
+           read_count(header.first(header.column(long_genomes))) == other_text;
+}
+
+constexpr std::array<TableForm, 21> known_forms{{
     {.option = "ppanggolin",
      .title = "PPanGGOLiN",
      .matches = is_ppanggolin,
@@ -115,7 +168,8 @@ constexpr std::array<TableForm, 16> known_forms{{
      .annotation_columns = roary_annotations,
      .summary_columns = roary_summaries,
      .gene_separators = ";",
-     .doubt_about_joined = doubt_about_pirate_export},
+     .has_joined_genes = true,
+     .check_joined = check_pirate_export},
     // Panaroo also writes this form, with its own semicolons.
     {.option = "roary",
      .title = "Roary",
@@ -124,17 +178,17 @@ constexpr std::array<TableForm, 16> known_forms{{
      .annotation_columns = roary_annotations,
      .summary_columns = roary_summaries,
      .gene_separators = roary_separators,
-     .joins_fragments = true},
+     .has_joined_genes = true},
     {.option = "panaroo",
      .title = "Panaroo",
      .matches = is_panaroo,
      .name_columns = "gene",
      .annotation_columns = roary_annotations,
      .gene_separators = "\t",
-     .joins_fragments = true},
+     .has_joined_genes = true},
     {.option = "pirate",
      .title = "PIRATE",
-     .matches = is_pirate,
+     .signature = "allelename genefamily",
      .name_columns = "genefamily",
      .annotation_columns = "consensusgenename consensusproduct",
      .summary_columns =
@@ -151,38 +205,60 @@ constexpr std::array<TableForm, 16> known_forms{{
      .gene_separators = ","},
     {.option = "anvio",
      .title = "anvi'o",
-     .matches =
-         [](const Header& header) {
-             return header.has("geneclusterid") && header.has("genomename") && header.has("genecallersid");
-         },
+     .signature = "geneclusterid genomename genecallersid",
      .name_columns = "geneclusterid",
-     .genome_column = "genomename"},
+     .genome_columns = "genomename",
+     .gene_columns = "genecallersid"},
     {.option = "anvio-frequencies",
      .title = "anvi'o",
-     .matches =
-         [](const Header& header) {
-             return header.has("item") && header.has("layer") && header.has("value");
-         },
+     .signature = "item layer value",
      .name_columns = "item",
-     .genome_column = "layer",
-     .count_column = "value"},
-    {.option = "",
-     .title = "FastOMA",
-     .matches = [](const Header& header) { return header.has("roothog") && header.has("protein"); },
+     .genome_columns = "layer",
+     .count_columns = "value"},
+    {.title = "FastOMA",
+     .signature = "roothog protein",
      .refusal =
          "FastOMA's RootHOGs.tsv lists each family's proteins without their genomes; make a table of counts "
          "with FastOMA's utils/HOGcomposition.py"},
     {.option = "proteinortho",
      .title = "Proteinortho",
-     .matches = is_proteinortho,
+     .signature = "algconn",
+     .has_family_names = false,
      .summary_columns = "species xspecies genes proteins algconn",
-     .gene_separators = ",",
-     .has_family_names = false},
+     .gene_separators = ","},
+    {.option = "genespace",
+     .title = "GENESPACE",
+     .signature = "pgid repgene",
+     .cells = "genes",
+     .name_columns = "pgid",
+     .summary_columns = "interpchr interpord og repgene genome chr start end",
+     .gene_separators = "|,",
+     .gene_in = genespace_gene},
+    {.option = "get-homologues",
+     .title = "GET_HOMOLOGUES",
+     .matches = [](const Header& header) { return is_get_homologues(header, false); },
+     .rows = "genomes"},
+    {.title = "GET_HOMOLOGUES",
+     .matches = [](const Header& header) { return is_get_homologues(header, true); }},
+    {.option = "oma",
+     .title = "OMA",
+     .matches = is_oma_matrix,
+     .cells = "genes",
+     .has_family_names = false,
+     .gene_separators = ","},
+    {.option = "long",
+     .title = "a long table of",
+     .matches = is_long_table,
+     .name_columns = long_families,
+     .genome_columns = long_genomes,
+     .gene_columns = long_genes,
+     .count_columns = long_counts},
     {.option = "orthofinder-clade",
      .title = "OrthoFinder hierarchical",
      .matches = is_hierarchical_in_clade,
      .name_columns = "hog",
      .annotation_columns = "og genetreeparentclade",
+     .is_label = is_hog_label,
      .gene_separators = ",",
      .of_one_clade = true},
     {.option = "orthofinder-hog",
@@ -190,6 +266,7 @@ constexpr std::array<TableForm, 16> known_forms{{
      .matches = is_hierarchical,
      .name_columns = "hog",
      .annotation_columns = "og genetreeparentclade",
+     .is_label = is_hog_label,
      .gene_separators = ","},
     {.option = "cafe-count",
      .title = "CAFE's reconstructed",
@@ -203,92 +280,68 @@ constexpr std::array<TableForm, 16> known_forms{{
     {.option = "orthofinder",
      .title = "OrthoFinder",
      .matches = is_orthofinder,
+     .rows = "",
      .name_columns = "orthogroup",
-     .gene_separators = ",",
-     .families_in_rows = false},
+     .gene_separators = ","},
     // Count, BadiRate, Rtab files, and whatever R, pandas or a spreadsheet wrote.
-    {.option = "plain",
-     .title = "plain",
-     .matches = [](const Header&) { return true; },
-     .families_in_rows = false},
+    {.option = "plain", .title = "plain", .rows = "", .has_joined_genes = true},
 }};
-
-/// The first lines that are neither blank nor comments, cut at tabs or blanks.
-std::vector<Row> first_rows(TextInput& input, char separator, std::size_t most) {
-    std::vector<Row> rows;
-    for (const std::string& line : input.preview()) {
-        if (trim(line).empty() || is_comment(line)) continue;
-        rows.emplace_back().split(trim(line), separator);
-        if (rows.size() == most) break;
-    }
-    return rows;
-}
 
 /// A name and a row of signs. A table's first heading may start with > too.
 bool is_fasta(TextInput& input) {
-    const std::vector<Row> rows = first_rows(input, '\t', 2);
-    return rows.size() == 2 && rows[0][0].starts_with('>') && rows[1].size() == 1 &&
+    const std::vector<Row> rows = sample_rows(input, '\t');
+    return rows.size() > 1 && rows[0][0].starts_with('>') && rows[1].size() == 1 &&
            rows[1][0].find_first_of(",;|") == std::string_view::npos &&
            (rows[1][0].find(' ') == std::string_view::npos ||
             rows[1][0].find_first_not_of("01? ") == std::string_view::npos);
 }
 
-/// Lines of "name: gene gene".
-bool is_named_groups(TextInput& input) {
-    const std::vector<Row> rows = first_rows(input, run_of_blanks, 100);
-    return !rows.empty() && std::all_of(rows.begin(), rows.end(), [](const Row& row) {
-        return row.size() > 1 && row[0].ends_with(':') && read_count(row[1]) == other_text;
-    });
+/// One name with a digit or a bar, which few headings have.
+bool is_one_gene(std::string_view cell) {
+    return read_count(cell) == other_text && cell.find_first_of(" ,;") == std::string_view::npos &&
+           cell.find_first_of("0123456789|") != std::string_view::npos;
+}
+
+/// A representative is the first member of its own family, and repeats for the others.
+bool is_pairs(TextInput& input) {
+    const std::vector<Row> rows = sample_rows(input, choose_separator(input));
+    std::set<std::string_view> families;
+    for (const Row& row : rows) {
+        if (row.filled() != 2) return false;
+        families.insert(row[0]);
+    }
+    return !rows.empty() && is_one_gene(rows[0][1]) &&
+           (families.size() < rows.size() || rows[0][0] == rows[0][1]);
+}
+
+/// Lines of "name: gene gene", or of genes alone, of which MCL writes the largest family first.
+bool is_groups(TextInput& input) {
+    const std::vector<Row> rows = sample_rows(input, run_of_blanks);
+    const auto is_named = [](const Row& row) { return row[0].ends_with(':') && is_one_gene(row[1]); };
+    const auto names_genome = [](std::string_view gene) { return !genome_of_gene(gene).empty(); };
+    if (rows.empty() || rows[0].size() < 2) return false;
+    if (std::ranges::all_of(rows, is_named) || std::ranges::all_of(rows[0].cells(), names_genome))
+        return true;
+    const std::vector<Row> dump = sample_rows(input, '\t');
+    return !dump.empty() && dump.back().size() < dump[0].size() &&
+           std::ranges::all_of(dump,
+                               [](const Row& row) { return std::ranges::all_of(row.cells(), is_one_gene); });
 }
 
 /// OrthoFinder's Orthogroups.txt keeps the genes' names as they were, so a | in them marks no genome.
 bool is_orthofinder_text(TextInput& input) {
-    if (!is_named_groups(input)) return false;
-    const std::vector<Row> rows = first_rows(input, run_of_blanks, 1);
-    const std::string_view name = rows[0][0];
-    return name.size() == 10 && name.starts_with("OG") && is_digits(name.substr(2, 7));
+    const std::string_view line = input.preview().empty() ? "" : trim(input.preview().front());
+    return line.find(": ") == 9 && line.starts_with("OG") && is_digits(line.substr(2, 7));
 }
-
-bool is_groups_with_genomes(TextInput& input) {
-    const std::vector<Row> rows = first_rows(input, run_of_blanks, 2);
-    return !rows.empty() && rows[0].size() > 1 && std::all_of(rows.begin(), rows.end(), [](const Row& row) {
-        const auto names_genome = [](std::string_view gene) { return !genome_of_gene(gene).empty(); };
-        return names_genome(row.cells().back()) &&
-               (row[0].ends_with(':') || std::all_of(row.cells().begin(), row.cells().end(), names_genome));
-    });
-}
-
-/// MCL writes the largest family first, and has one gene in each cell.
-bool is_mcl_dump(TextInput& input) {
-    const std::vector<Row> rows = first_rows(input, '\t', 500);
-    const auto is_gene = [](std::string_view cell) {
-        return read_count(cell) == other_text && cell.find_first_of(" ,;") == std::string_view::npos &&
-               !heads_names(key_of(cell));
-    };
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-        if (rows[i].size() > rows[i == 0 ? 0 : i - 1].size() ||
-            !std::all_of(rows[i].cells().begin(), rows[i].cells().end(), is_gene))
-            return false;
-    }
-    return !rows.empty() && rows.back().size() < rows[0].size() &&
-           std::any_of(rows[0][0].begin(), rows[0][0].end(), is_digit);
-}
-
-constexpr std::string_view groups_without_genomes =
-    "lists each family's genes without their genomes; of OrthoFinder's files, use Orthogroups.tsv or "
-    "Orthogroups.GeneCount.tsv, or if the genes are named genome|gene, give --form orthomcl";
 
 constexpr std::array<HeaderlessForm, 6> known_headerless_forms{{
-    {.option = "nexus", .matches = holds_nexus_matrix, .read = read_nexus_matrix},
-    {.option = "fasta", .matches = is_fasta, .read = read_fasta_matrix},
-    {.option = "", .matches = is_orthofinder_text, .refusal = groups_without_genomes},
-    {.option = "orthomcl", .matches = is_groups_with_genomes, .read = read_groups},
-    {.option = "", .matches = is_named_groups, .refusal = groups_without_genomes},
-    {.option = "",
-     .matches = is_mcl_dump,
-     .refusal =
-         "is an MCL dump, which lists each family's genes without their genomes; name the genes genome|gene, "
-         "or count them by their prefixes, as CAFE's mcl2rawcafe.py does"},
+    {"", is_stored_table, read_stored_table},
+    {"nexus", holds_nexus_matrix, read_nexus_matrix},
+    {"fasta", is_fasta, read_fasta_matrix},
+    {"", is_orthofinder_text,
+     [](TextInput& input, const TableOptions&) -> TableFile { throw input.error(0, lacks_genomes); }},
+    {"mmseqs", is_pairs, read_pairs},
+    {"orthomcl", is_groups, read_groups},
 }};
 
 }  // namespace

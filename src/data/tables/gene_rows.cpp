@@ -4,110 +4,165 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/limits.hpp"
+#include "data/tables/body.hpp"
 #include "data/tables/cell.hpp"
+#include "data/tables/separator.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {
 namespace {
 
-/// Gathers cells in any order. Families and genomes are numbered as they first appear.
+/// Gathers genes and counts in any order. Families and genomes are numbered as they first appear.
 class CellCollector {
 public:
-    explicit CellCollector(const TextInput& input) : input_(input) {}
+    CellCollector(const TextInput& input, bool keeps_genes) : input_(input), keeps_genes_(keeps_genes) {}
 
-    /// empty_cell until it is set.
-    int& cell(const std::string& family, std::string_view genome) {
-        if (family.empty() || genome.empty()) throw error("the row lacks its family or its genome");
-        const std::size_t row = number(family, family_numbers_, table_.families);
-        const std::size_t column = number(std::string(genome), genome_numbers_, table_.genomes);
+    /// A gene with a name counts once in its cell, however many rows it has.
+    void add_gene(const std::string& family, const std::string& genome, std::string_view gene) {
+        if (!gene.empty() && !is_new(family, genome, gene)) {
+            ++repeats_;
+        } else if (++cell(family, genome) > limits::genes_in_cell) {
+            throw error(family, genome,
+                        fmt::format("it is above the limit of {} genes in a cell", limits::genes_in_cell));
+        } else if (keeps_genes_ && !gene.empty()) {
+            genes_->add(family, genome, gene);
+            table_.gene_names = genes_;
+        }
+    }
+
+    /// For a gene named "genome|gene".
+    void add_gene(const std::string& family, std::string_view gene) {
+        const std::string genome(genome_of_gene(gene));
+        if (genome.empty())
+            throw input_.error(input_.line_number(),
+                               fmt::format("the gene {} is not named genome|gene. The file {}",
+                                           in_quotes(gene), lacks_genomes));
+        add_gene(family, genome, gene.substr(genome.size() + 1));
+        ++prefixed_;
+    }
+
+    void set_count(const std::string& family, const std::string& genome, std::string_view text) {
+        const int count = read_count(text) == not_available ? missing_count : read_count(text);
+        if (count < missing_count) throw error(family, genome, in_quotes(text) + " " + why_not_a_count(text));
+        if (!is_new(family, genome, "")) throw error(family, genome, "the pair has a second row");
+        cell(family, genome) = count;
+    }
+
+    TableFile file(std::string form, std::vector<std::string> notes) && {
+        if (rows_.empty()) throw input_.error(0, "there are no rows of genes");
+        if (prefixed_ >= 20 && prefixed_ < 2 * table_.genomes.size())
+            throw input_.error(
+                0, fmt::format("what precedes '|' differs from gene to gene. The file {}", lacks_genomes));
+        if (prefixed_ > 0) notes.emplace_back("a gene's genome is what precedes its '|'");
+        if (repeats_ > 0)
+            notes.push_back("left out " + counted(repeats_, "repeat") + " of a gene that is listed already");
+        for (std::vector<int>& held : rows_) {
+            std::vector<int> row = std::move(held);
+            row.resize(table_.genomes.size());
+            table_.counts.insert(table_.counts.end(), row.begin(), row.end());
+        }
+        return {std::move(table_), std::move(form), std::move(notes)};
+    }
+
+    int& cell(const std::string& family, const std::string& genome) {
+        if (family.empty() || genome.empty())
+            throw error(family, genome, "the row lacks its family or its genome");
+        const std::size_t row = family_numbers_.try_emplace(family, table_.families.size()).first->second;
+        const std::size_t column = genome_numbers_.try_emplace(genome, table_.genomes.size()).first->second;
+        if (row == table_.families.size()) table_.families.push_back(family);
+        if (column == table_.genomes.size()) table_.genomes.push_back(genome);
         check_table_size(table_.families.size(), table_.genomes.size(), input_);
         rows_.resize(table_.families.size());
-        if (column >= rows_[row].size()) rows_[row].resize(column + 1, empty_cell);
+        if (column >= rows_[row].size()) rows_[row].resize(column + 1);
         return rows_[row][column];
     }
 
-    void add_gene(const std::string& family, std::string_view genome) {
-        int& count = cell(family, genome);
-        count = std::max(count, 0) + 1;
-        if (count > limits::genes_in_cell) throw bad_count(family, genome, std::to_string(count));
-    }
-
-    [[nodiscard]] InputError error(const std::string& cause) const {
-        return input_.error(input_.line_number(), cause);
-    }
-    [[nodiscard]] InputError bad_count(std::string_view family, std::string_view genome,
-                                       std::string_view text) const {
-        return error(fmt::format("family {}, genome {}: {} {}", in_quotes(family), in_quotes(genome),
-                                 in_quotes(text), why_not_a_count(text)));
-    }
-
-    Table table() && {
-        if (rows_.empty()) throw input_.error(0, "there are no rows of genes");
-        table_.counts.reserve(rows_.size() * table_.genomes.size());
-        for (std::vector<int>& held : rows_) {
-            std::vector<int> row = std::move(held);
-            row.resize(table_.genomes.size(), 0);
-            for (const int count : row) table_.counts.push_back(count == empty_cell ? 0 : count);
-        }
-        return std::move(table_);
-    }
-
 private:
-    using Numbers = std::unordered_map<std::string, std::size_t>;
+    /// Keeps hashes, since the names of all genes may fill the memory.
+    bool is_new(std::string_view family, std::string_view genome, std::string_view gene) {
+        return seen_.insert(std::hash<std::string>()(fmt::format("{}\n{}\n{}", family, genome, gene))).second;
+    }
 
-    static std::size_t number(const std::string& name, Numbers& numbers, std::vector<std::string>& names) {
-        const auto [entry, added] = numbers.try_emplace(name, names.size());
-        if (added) names.push_back(name);
-        return entry->second;
+    [[nodiscard]] InputError error(std::string_view family, std::string_view genome,
+                                   std::string_view cause) const {
+        return input_.error(input_.line_number(), fmt::format("family {}, genome {}: {}", in_quotes(family),
+                                                              in_quotes(genome), cause));
     }
 
     const TextInput& input_;
+    bool keeps_genes_;
     Table table_;
-    Numbers family_numbers_;
-    Numbers genome_numbers_;
+    std::shared_ptr<GeneNames> genes_ = std::make_shared<GeneNames>();
+    std::unordered_map<std::string, std::size_t> family_numbers_;
+    std::unordered_map<std::string, std::size_t> genome_numbers_;
     std::vector<std::vector<int>> rows_;
+    std::unordered_set<std::size_t> seen_;
+    std::size_t repeats_ = 0;
+    std::size_t prefixed_ = 0;
 };
 
 }  // namespace
 
-TableFile read_long_table(TextInput& input, const Header& header, const TableForm& form) {
-    const auto column = [&](std::string_view key) {
-        if (!header.has(key)) throw input.error(header.line, "there is no column " + in_quotes(key));
-        return header.column(key);
-    };
-    const std::size_t families = column(form.name_columns);
-    const std::size_t genomes = column(form.genome_column);
-    const bool of_genes = form.count_column.empty();
-    const std::size_t counts = of_genes ? 0 : column(form.count_column);
-    CellCollector collector(input);
-    Row row;
-    for (std::string line; input.next(line);) {
-        const bool whole = row.split(line, header.separator);
-        if (input.line_number() <= header.line || row.filled() == 0 || is_comment(line) ||
-            is_comment(row[0]) ||
-            (row[families] == header.names[families] && row[genomes] == header.names[genomes]))
-            continue;
-        if (!whole) throw collector.error("a quote is not closed on its line");
+TableFile read_long_table(TextInput& input, const Header& header, const TableForm& form,
+                          const TableOptions& options) {
+    const std::size_t none = header.size();
+    const std::size_t families = header.column(form.name_columns, options.name_column, input);
+    const std::size_t genomes = header.column(form.genome_columns, options.genome_column, input);
+    const std::size_t genes =
+        header.column(form.gene_columns) == families ? none : header.column(form.gene_columns);
+    // Beside the name of a gene, a column such as "n" is about the family. Numbers under "genes" are counts.
+    const bool counted_genes =
+        genes != none && header.keys[genes] == "genes" && read_count(header.first(genes)) >= 0;
+    const std::size_t counts =
+        header.column(genes == none   ? form.count_columns
+                      : counted_genes ? "genes"
+                                      : "",
+                      options.count_columns.empty() ? "" : options.count_columns[0], input);
+    if (families == none || (genomes == none && genes == none))
+        throw input.error(
+            header.line,
+            "name the columns of families and of genomes with --name-column and --genome-column");
+    std::vector<std::string> notes;
+    if (genomes != none && form.signature.empty()) {
+        notes.push_back(
+            fmt::format("a row is {} of a family in {} (--name-column) and a genome in {} (--genome-column)",
+                        counts == none ? "a gene" : "the count", in_quotes(header.names[families]),
+                        in_quotes(header.names[genomes])));
+    }
+    CellCollector collector(input, options.keeps_genes);
+    for (Body body(input, header, notes); body.next();) {
+        const Row& row = body.row();
         const std::string family = unguarded(row[families]);
         const std::string genome = unguarded(row[genomes]);
-        if (of_genes) {
-            collector.add_gene(family, genome);
-            continue;
+        body.require_cells(0, family);
+        const auto add = [&](std::string_view gene) { collector.add_gene(family, genome, gene); };
+        if (genomes == none) {
+            collector.add_gene(family, row[genes]);
+        } else if (counts != none) {
+            collector.set_count(family, genome, row[counts]);
+        } else if (genes == none || row[genes] == "0") {
+            add(row[genes]);
+        } else if (is_blank(row[genes])) {
+            collector.cell(family, genome);
+        } else if (count_genes(row[genes], ",", add) == missing_count) {
+            throw body.error("'?' is no gene; give a column of counts with --count-column");
         }
-        int& cell = collector.cell(family, genome);
-        if (cell != empty_cell)
-            throw collector.error("family " + in_quotes(family) + ", genome " + in_quotes(genome) +
-                                  " has a second row");
-        cell = read_count(row[counts]);
-        if (cell == not_available) cell = missing_count;
-        if (cell < missing_count) throw collector.bad_count(family, genome, row[counts]);
     }
-    return {
-        std::move(collector).table(), fmt::format("{} {}", form.title, of_genes ? "genes" : "counts"), {}};
+    return std::move(collector).file(fmt::format("{} {}", form.title, counts == none ? "genes" : "counts"),
+                                     notes);
+}
+
+TableFile read_pairs(TextInput& input, const TableOptions& options) {
+    const std::vector<std::string> names{"family", "gene"};
+    const Header header{
+        .separator = choose_separator(input, options.separator), .names = names, .keys = names};
+    return read_long_table(input, header,
+                           {.title = "MMseqs2's", .name_columns = "family", .gene_columns = "gene"}, options);
 }
 
 std::string_view genome_of_gene(std::string_view gene) {
@@ -119,37 +174,23 @@ std::string_view genome_of_gene(std::string_view gene) {
     return database || prefix == "lcl" ? std::string_view() : prefix;
 }
 
-TableFile read_groups(TextInput& input) {
-    CellCollector collector(input);
+TableFile read_groups(TextInput& input, const TableOptions& options) {
+    CellCollector collector(input, options.keeps_genes);
     std::size_t families = 0;
-    std::size_t genes = 0;
     bool named = false;
-    const auto names = std::make_shared<GeneNames>();
     Row row;
     for (std::string line; input.next(line);) {
         row.split(line, run_of_blanks);
         if (row.filled() == 0 || is_comment(line)) continue;
         if (families++ == 0) named = row[0].ends_with(':');
         if (named && (!row[0].ends_with(':') || row.size() < 2))
-            throw collector.error("expected a family's name, a colon and genes at " + in_quotes(row[0]));
+            throw input.error(input.line_number(),
+                              "expected a family's name, a colon and genes at " + in_quotes(row[0]));
         const std::string family =
             named ? std::string(row[0].substr(0, row[0].size() - 1)) : std::to_string(families);
-        for (std::size_t i = named ? 1 : 0; i < row.size(); ++i, ++genes) {
-            const std::string_view genome = genome_of_gene(row[i]);
-            if (genome.empty())
-                throw collector.error("the gene " + in_quotes(row[i]) +
-                                      " is not named with its genome, as genome|gene");
-            collector.add_gene(family, genome);
-            names->add(family, std::string(genome), row[i].substr(genome.size() + 1));
-        }
+        for (std::size_t i = named ? 1 : 0; i < row.size(); ++i) collector.add_gene(family, row[i]);
     }
-    TableFile file{std::move(collector).table(), named ? "OrthoMCL groups" : "MCL groups", {}};
-    file.table.gene_names = names;
-    if (families >= 10 && genes < 2 * file.table.genomes.size()) {
-        throw input.error(0, "lists each family's genes without their genomes: what precedes '|', such as " +
-                                 in_quotes(file.table.genomes[0]) + ", differs from gene to gene");
-    }
-    file.notes.emplace_back("a gene's genome is what precedes its '|'");
+    TableFile file = std::move(collector).file(named ? "OrthoMCL groups" : "MCL groups", {});
     if (file.table.families.size() < families)
         file.notes.emplace_back("lines of the same name count as one family");
     return file;

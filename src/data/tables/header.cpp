@@ -1,5 +1,7 @@
 #include "data/tables/header.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
 
@@ -15,20 +17,27 @@ namespace {
 struct Candidate {
     std::size_t line = 0;
     bool commented = false;
-    std::vector<std::string> cells;
+    std::vector<std::string> cells{};
     std::size_t filled = 0;
-    std::size_t counts = 0;
+    std::size_t numbers = 0;
 
-    [[nodiscard]] bool names_rows() const { return heads_names(key_of(cells[0])); }
+    /// A heading such as "family" makes the best header, even behind a #, and a row of numbers the worst.
+    [[nodiscard]] int rank() const {
+        if (heads_names(key_of(cells[0])) || (numbers == 0 && heads_names(key_of(cells[1]))))
+            return commented ? 3 : 4;
+        if (commented) return 1;
+        return numbers == 0 || cells[0].empty() ? 2 : 0;
+    }
 };
 
 Candidate read_candidate(TextInput& input, std::size_t line, char separator) {
     std::string_view text = input.preview()[line - 1];
-    Candidate candidate{line, is_comment(text), {}};
+    Candidate candidate{line, is_comment(text)};
     if (text.starts_with('#')) text.remove_prefix(1);
     Row row;
     row.split(text, separator);
     for (const std::string_view cell : row.cells()) {
+        // Between blanks, "Family ID" is still one heading.
         if (separator == run_of_blanks && key_of(cell) == "id" && !candidate.cells.empty() &&
             heads_names(key_of(candidate.cells.back()))) {
             candidate.cells.back().append(" ").append(cell);
@@ -36,143 +45,115 @@ Candidate read_candidate(TextInput& input, std::size_t line, char separator) {
         }
         candidate.cells.push_back(unguarded(cell));
         const int count = read_count(cell);
-        candidate.filled += count == empty_cell ? 0 : 1;
-        candidate.counts += count >= missing_count || (count == other_text && is_failed_count(cell)) ? 1 : 0;
+        if (count == empty_cell) continue;
+        ++candidate.filled;
+        candidate.numbers += count != other_text || is_failed_count(cell) ? 1 : 0;
     }
     return candidate;
 }
 
-/// What the first rows tell of the table.
-struct Body {
-    char separator = '\t';
-    std::size_t width = 0;
+/// Goes down the lines that fill most columns for as long as they get better. Above counts, a line of text
+/// also replaces its equal, which was a title or the names of groups.
+Candidate guess_header(TextInput& input, char separator) {
+    const std::vector<Row> rows = sample_rows(input, separator);
+    const std::size_t width = usual_width(rows);
     std::size_t most_filled = 0;
     bool holds_counts = false;
-
-    Body(TextInput& input, char chosen) : separator(chosen) {
-        const std::vector<Row> rows = sample_rows(input, separator);
-        width = usual_width(rows);
-        for (const Row& row : rows) {
-            if (row.size() != width) continue;
-            most_filled = std::max(most_filled, row.filled());
-            holds_counts = std::any_of(row.cells().begin(), row.cells().end(),
-                                       [](std::string_view cell) { return read_count(cell) >= 0; });
-        }
+    for (const Row& row : rows) {
+        if (row.size() != width) continue;
+        most_filled = std::max(most_filled, row.filled());
+        holds_counts = std::ranges::any_of(row.cells(), [](auto cell) { return read_count(cell) >= 0; });
     }
-
-    /// Words of a title or a comment make cells too, so there the width must be right.
-    [[nodiscard]] bool fits(const Candidate& line) const {
-        const std::size_t cells = line.cells.size();
-        if (cells < 2 || 2 * line.filled <= most_filled) return false;
-        if (line.commented)
-            return cells == width || (cells + 1 == width && separator != run_of_blanks && line.names_rows());
-        return separator != run_of_blanks || cells == width || cells + 1 == width;
-    }
-};
-
-/// Whether `below` is the header and `above`, though it fits, a title or a row of group names.
-bool supersedes(const Candidate& below, const Candidate& above, const Body& body) {
-    if (below.commented) return above.commented && !above.names_rows();
-    if (above.commented && !above.names_rows()) return below.names_rows() || below.counts == 0;
-    if (below.counts > 0) return below.names_rows() && below.filled > above.filled + 1;
-    if (below.names_rows()) return body.holds_counts || above.commented || !above.names_rows();
-    if (!body.holds_counts || (above.names_rows() && body.separator != run_of_blanks)) return false;
-    // A table turned round has its descriptions below the header, and a header may lack its corner.
-    if (heads_annotation(key_of(below.cells[0]))) return below.filled > above.filled + 1;
-    return below.filled + (body.separator == run_of_blanks ? 1 : 0) >= above.filled;
-}
-
-Candidate guess_header(TextInput& input, char separator) {
-    const Body body(input, separator);
+    const bool blanks = separator == run_of_blanks;
     Candidate best;
-    Candidate misfit;  // Looks like a header, but has too few or too many names.
-    const std::size_t lines = input.preview().size();
-    for (std::size_t line = 1; line <= lines; ++line) {
+    for (std::size_t line = 1; line <= input.preview().size(); ++line) {
         Candidate next = read_candidate(input, line, separator);
-        if (!body.fits(next)) {
-            if (best.line != 0 && !best.commented && !next.commented && next.filled > 0) break;
-            if (!next.commented && next.filled > 1 && next.names_rows()) misfit = std::move(next);
-        } else if (best.line == 0 || supersedes(next, best, body)) {
+        const std::size_t cells = next.cells.size();
+        const bool fills = cells > 1 && 2 * next.filled > most_filled;
+        // The words of a title or a comment make cells too, so there the width must be right.
+        const bool as_wide = cells == width || (fills && cells + 1 == width && next.rank() > 1);
+        if (!fills || (!as_wide && (blanks || next.commented))) continue;
+        // A family may be called "gene" or "mag", and a table turned round has descriptions below its header.
+        const bool is_text = !next.commented && next.numbers == 0 &&
+                             !heads_annotation(key_of(next.cells[0])) &&
+                             std::set(next.cells.begin(), next.cells.end()).size() >= next.filled;
+        const bool is_better = best.commented ? next.rank() > best.rank()
+                                              : next.rank() > std::max(best.rank(), 2) &&
+                                                    (next.numbers == 0 || next.filled > best.filled + 1);
+        if (best.line == 0 || is_better ||
+            (holds_counts && is_text && (blanks || next.rank() >= best.rank()))) {
             best = std::move(next);
         } else if (!next.commented) {
             break;
         }
     }
-    const bool sure = best.line != 0 && (best.counts == 0 || best.names_rows() || best.cells[0].empty());
-    if (!sure && misfit.line != 0) return misfit;
     if (best.line != 0) return best;
     throw input.error(0,
                       "is not a table: no line has the names of two or more columns; if one has, give "
                       "--separator and --header-line");
 }
 
-/// Genomes may be named by numbers, but by distinct and large ones such as taxon IDs, or by 1, 2, 3.
-bool is_row_of_counts(const Candidate& header, const std::vector<Row>& below) {
-    const auto is_family = [](std::string_view name) {
-        return is_database_family(name) || is_numbered_family(name);
+/// Under an unknown heading, numbers pass for the names of genomes only if all are large, as taxon IDs are.
+bool is_first_row(const Candidate& found, const Header& header) {
+    if (is_database_family(found.cells[0]) && is_database_family(header.first(0))) return true;
+    const auto is_small = [](const std::string& cell) {
+        return read_count(cell) >= 0 && read_count(cell) < 100;
     };
-    if (!below.empty() && is_family(header.cells[0]) && is_family(below[0][0])) return true;
-    if (header.names_rows() || header.cells[0].empty() || header.counts + 1 < header.filled ||
-        header.counts == 0)
-        return false;
-    bool serial = header.counts > 2;
-    bool small = false;
-    for (std::size_t i = 1; i <= header.counts && i < header.cells.size(); ++i) {
-        const int count = read_count(header.cells[i]);
-        serial = serial && (i == 1 || count == read_count(header.cells[i - 1]) + 1);
-        small = small || (count >= 0 && count < 100);
-    }
-    return small && !serial;
+    return found.rank() == 0 && found.numbers + 1 >= found.filled &&
+           std::ranges::any_of(found.cells, is_small);
 }
 
-void require_names(const Candidate& header, const std::vector<Row>& below, const TextInput& input) {
-    if (!is_row_of_counts(header, below)) return;
-    throw input.error(header.line, "the table starts with the row " + in_quotes(header.cells[0]) +
-                                       ", not with a header that has a name for each column; if this is the "
-                                       "header, give --header-line " +
-                                       std::to_string(header.line));
-}
-
-bool is_distinct(const std::vector<Row>& rows, std::size_t column) {
-    std::set<std::string_view> seen;
-    return std::all_of(rows.begin(), rows.end(),
-                       [&](const Row& row) { return seen.insert(row[column]).second; });
-}
-
-/// Whether the rows start with their names or numbers, above which R's write.table puts no heading.
-bool lacks_corner(const Header& header) {
-    const bool described = header.size() > 1 && heads_annotation(key_of(header.names[0]));
-    const std::size_t names = described ? 1 : 0;
-    if (!heads_names(key_of(header.names[names]))) return true;
-    // Under a heading such as "family" stand names. If counts would, a genome's name is lost instead.
-    const std::vector<Row>& rows = header.sample;
-    if (read_count(rows[0][names + 1]) == other_text) return true;
-    const auto has_blank = [](const std::string& name) { return name.find(' ') != std::string::npos; };
-    return (described || rows[0][0] == "1") && is_distinct(rows, 0) && is_distinct(rows, names + 1) &&
-           (rows.size() > 20 ||
-            std::none_of(header.names.begin() + 1 + names, header.names.end(), has_blank));
-}
-
-/// For rows that have one cell more than the header.
+/// For rows that have one cell more than the header. R's write.table puts no heading above the rows' names or
+/// numbers. But if counts would then stand under a heading such as "family", a genome's name is lost instead.
 void add_lost_heading(Header& header) {
-    const std::string first = with_plain_blanks(header.names[0]);
+    std::vector<std::string>& names = header.names;
+    const std::string key = key_of(names[0]);
     // CAFE's "Desc Family ID", typed with a blank for the tab.
-    for (std::size_t blank = first.find(' '); blank < 40; blank = first.find(' ', blank + 1)) {
-        if (!heads_annotation(key_of(first.substr(0, blank))) || !heads_names(key_of(first.substr(blank))))
-            continue;
-        header.names[0] = trim(first.substr(blank));
-        header.names.insert(header.names.begin(), first.substr(0, blank));
+    for (std::size_t cut = 1; cut < std::min<std::size_t>(key.size(), 20); ++cut) {
+        if (!heads_annotation(key.substr(0, cut)) || !heads_names(key.substr(cut))) continue;
+        names[0] = "Family ID";
+        names.insert(names.begin(), "Desc");
         return;
     }
-    if (lacks_corner(header)) header.names.insert(header.names.begin(), "");
+    const std::size_t column = names.size() > 1 && heads_annotation(key) ? 1 : 0;
+    const auto repeats = [&](std::size_t i) {
+        return std::any_of(header.sample.begin() + 1, header.sample.end(),
+                           [&](const Row& row) { return row[i] == header.first(i); });
+    };
+    const auto has_blank = [](const std::string& name) { return name.find(' ') != std::string::npos; };
+    const bool numbered = is_digits(header.first(0)) && !repeats(0) && !repeats(column + 1) &&
+                          (column == 1 || header.first(0) == "1") &&
+                          std::none_of(names.begin() + 1 + column, names.end(), has_blank);
+    if (!heads_names(key_of(names[column])) || read_count(header.first(column + 1)) == other_text || numbered)
+        names.insert(names.begin(), "");
 }
 
 }  // namespace
 
-bool Header::has(std::string_view key) const { return column(key) < size(); }
+bool Header::has(std::string_view words) const {
+    Row list;
+    list.split(words, run_of_blanks);
+    return std::ranges::all_of(list.cells(),
+                               [&](auto key) { return key.empty() || std::ranges::count(keys, key) > 0; });
+}
 
-std::size_t Header::column(std::string_view key) const {
-    return std::find(keys.begin(), keys.end(), key) - keys.begin();
+std::size_t Header::column(std::string_view words) const {
+    Row list;
+    list.split(words, run_of_blanks);
+    for (const std::string_view word : list.cells()) {
+        const auto found = std::ranges::find_if(keys, [&](auto& key) { return names_one_of(key, word); });
+        if (found != keys.end() && !word.empty()) return found - keys.begin();
+    }
+    return size();
+}
+
+std::size_t Header::column(std::string_view words, const std::string& given, const TextInput& input) const {
+    if (given.empty()) return column(words);
+    if (const auto found = std::ranges::find(names, given); found != names.end())
+        return found - names.begin();
+    const std::int64_t number = parse_integer(given).value_or(0);
+    if (number >= 1 && number <= size()) return number - 1;
+    throw input.error(line, "there is no column " + in_quotes(given) + did_you_mean(given, names));
 }
 
 std::string unguarded(std::string_view cell) {
@@ -184,27 +165,30 @@ std::string unguarded(std::string_view cell) {
 
 Header find_header(TextInput& input, const TableOptions& options) {
     const auto& lines = input.preview();
-    if (std::all_of(lines.begin(), lines.end(), [](const std::string& line) { return trim(line).empty(); })) {
+    if (std::ranges::all_of(lines, [](const std::string& line) { return trim(line).empty(); }))
         throw input.error(0, "the file is empty");
-    }
-    if (options.header_line > static_cast<int>(lines.size()))
+    if (options.header_line > std::ssize(lines))
         throw input.error(0, "--header-line is beyond the start of the table");
     Header header;
     header.separator = choose_separator(input, options.separator);
     Candidate found = options.header_line > 0 ? read_candidate(input, options.header_line, header.separator)
                                               : guess_header(input, header.separator);
-    header.sample = sample_rows(input, header.separator, found.line);
-    if (options.header_line <= 0) require_names(found, header.sample, input);
     header.line = found.line;
+    header.sample = sample_rows(input, header.separator, found.line);
+    if (options.header_line <= 0 && is_first_row(found, header)) {
+        throw input.error(found.line,
+                          fmt::format("the table starts with the row {}, not with a header that has a name "
+                                      "for each column; if this is the header, give --header-line {}",
+                                      in_quotes(found.cells[0]), found.line));
+    }
     header.names = std::move(found.cells);
     for (std::size_t line = 1; line < header.line; ++line) {
         const Candidate above = read_candidate(input, line, header.separator);
+        if (above.commented) header.comments += lines[line - 1];
         if (!above.commented && above.filled > 0) ++header.title_lines;
     }
-
     const auto is_longer = [&](const Row& row) { return !row[header.size()].empty(); };
-    if (usual_width(header.sample) == header.size() + 1 &&
-        std::any_of(header.sample.begin(), header.sample.end(), is_longer))
+    if (usual_width(header.sample) == header.size() + 1 && std::ranges::any_of(header.sample, is_longer))
         add_lost_heading(header);
     for (const std::string& name : header.names) header.keys.push_back(key_of(name));
     return header;

@@ -166,7 +166,7 @@ private:
 
 }  // namespace
 
-TableFile read_fasta_matrix(TextInput& input) {
+TableFile read_fasta_matrix(TextInput& input, const TableOptions& /*options*/) {
     Matrix matrix;
     for (std::string text; input.next(text);) {
         const std::string_view line = trim(text);
@@ -202,6 +202,8 @@ bool holds_nexus_matrix(TextInput& input) {
     return false;
 }
 
-TableFile read_nexus_matrix(TextInput& input) { return NexusMatrixReader(input).read(); }
+TableFile read_nexus_matrix(TextInput& input, const TableOptions& /*options*/) {
+    return NexusMatrixReader(input).read();
+}
 
 }  // namespace genetide

@@ -5,10 +5,10 @@
 
 namespace genetide {
 
-TableFile read_fasta_matrix(TextInput& input);
+TableFile read_fasta_matrix(TextInput& input, const TableOptions& options);
 
 /// Whether the file is NEXUS with a `data` or `characters` block.
 bool holds_nexus_matrix(TextInput& input);
-TableFile read_nexus_matrix(TextInput& input);
+TableFile read_nexus_matrix(TextInput& input, const TableOptions& options);
 
 }  // namespace genetide

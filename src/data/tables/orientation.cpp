@@ -1,101 +1,51 @@
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <array>
-#include <cmath>
 
 #include "core/text.hpp"
 #include "data/names.hpp"
-#include "data/tables/grid.hpp"
+#include "data/tables/wide_table.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {
-namespace {
 
-/// 1 if most names of the rows and not of the columns are such, -1 for the reverse, else 0.
-int side_of(const Grid& grid, bool (*is_such)(std::string_view)) {
-    const auto mostly = [&](Axis axis) {
-        const auto looked_at = static_cast<std::ptrdiff_t>(std::min<std::size_t>(grid.size(axis), 1000));
-        const auto first = grid.names[axis].begin();
-        return 3 * std::count_if(first, first + looked_at, is_such) > 2 * looked_at ? 1 : 0;
+bool rows_are_genomes(const Table& written, const std::string& corner, const TableOptions& options,
+                      const TextInput& input) {
+    // Numbered families can match a few numbered genomes by chance, so columns that match win.
+    for (const auto* names : {&written.genomes, &written.families}) {
+        const std::vector<int> matches = match_names(options.known_genomes, *names);
+        const std::size_t known = matches.size() - std::ranges::count(matches, no_genome);
+        if (2 * known > std::max(matches.size(), names->size())) return names == &written.families;
+    }
+    const auto sign = [](bool of_rows, bool of_columns) { return (of_rows ? 1 : 0) - (of_columns ? 1 : 0); };
+    const auto side_of = [&](const auto& is_such) {
+        const auto mostly = [&](std::span<const std::string> names) {
+            names = names.first(std::min<std::size_t>(names.size(), 1000));
+            return 3 * std::ranges::count_if(names, is_such) > 2 * names.size();
+        };
+        return sign(mostly(written.families), mostly(written.genomes));
     };
-    return mostly(grid_rows) - mostly(grid_columns);
-}
-
-/// Tables have more families than genomes, and thousands of genomes are rare.
-int vote_of_shape(std::size_t rows, std::size_t columns) {
-    if (rows > 2000 && rows > 10 * columns) return 6;
-    if (columns > 2000 && columns > 10 * rows) return -6;
-    if (rows >= columns) return 1;
-    return columns >= 30 && columns >= 3 * rows ? -1 : 0;
-}
-
-/// The variance among the rows' or columns' means of ln(1 + count).
-double spread_of_means(const Grid& grid, Axis axis) {
-    double sum = 0;
-    double squares = 0;
-    for (std::size_t index = 0; index < grid.size(axis); ++index) {
-        double mean = 0;
-        for (std::size_t k = 0; k < grid.size(across(axis)); ++k)
-            mean += std::log1p(std::max(grid.at(axis, index, k), 0));
-        mean /= static_cast<double>(grid.size(across(axis)));
-        sum += mean;
-        squares += mean * mean;
-    }
-    const auto count = static_cast<double>(grid.size(axis));
-    return squares / count - (sum / count) * (sum / count);
-}
-
-/// Families differ in size far more than genomes do. This is asked only of tables somewhat wider than long,
-/// whose columns' means noise alone spreads up to three or four times as much as their rows'.
-int vote_of_counts(const Grid& grid) {
-    if (grid.size(grid_rows) < 8) return 0;
-    const double rows = spread_of_means(grid, grid_rows);
-    const double columns = spread_of_means(grid, grid_columns);
-    constexpr double least = 1e-6;
-    return (rows > 5 * columns + least ? 1 : 0) - (columns > 10 * rows + least ? 1 : 0);
-}
-
-std::ptrdiff_t count_known(const std::vector<std::string>& names, const std::vector<std::string>& genomes) {
-    const std::vector<int> matches = match_names(genomes, names);
-    return std::count_if(matches.begin(), matches.end(), [](int match) { return match != no_genome; });
-}
-
-}  // namespace
-
-Axis guess_family_axis(const Grid& grid, const std::string& corner,
-                       const std::vector<std::string>& known_genomes, const TextInput& input) {
-    const std::string key = key_of(corner);
-    if (!known_genomes.empty()) {
-        // Numbered families can match a few numbered genomes by chance, so columns that match win.
-        const auto in_columns = count_known(grid.names[grid_columns], known_genomes);
-        if (2 * in_columns > std::ssize(known_genomes) && 2 * in_columns > grid.size(grid_columns))
-            return grid_rows;
-        const auto in_rows = count_known(grid.names[grid_rows], known_genomes);
-        if (2 * in_rows > grid.size(grid_rows) && 2 * in_rows > std::ssize(known_genomes))
-            return grid_columns;
-    }
-    // A vote above 0 is for families in the rows. A table turned round often keeps its corner.
-    const std::array votes{
-        (heads_families(key) ? 4 : 0) - (heads_genomes(key) ? 4 : 0),
-        6 * side_of(grid, is_database_family),
-        2 * side_of(grid, is_numbered_family),
-        -2 * side_of(grid, is_like_genome),
-        vote_of_shape(grid.size(grid_rows), grid.size(grid_columns)),
+    const auto is_numbered_family = [](std::string_view name) { return heads_families(prefix_of(name)); };
+    // Such as strain12, GCF_000005845 or Homo_sapiens.
+    const auto is_like_genome = [](std::string_view name) {
+        constexpr std::string_view small = "abcdefghijklmnopqrstuvwxyz";
+        const std::size_t gap = name.find_first_not_of(small, 1);
+        return heads_genomes(prefix_of(name)) || is_among(prefix_of(name), "gca gcf rsgcf gbgca sp") ||
+               (gap > 2 && gap < name.size() && name[0] <= 'Z' && name[gap] == '_' &&
+                std::min(name.find_first_not_of(small, gap + 1), name.size()) > gap + 3);
     };
-    int sum = 0;
-    int weight = 0;
-    for (const int vote : votes) {
-        sum += vote;
-        weight += std::abs(vote);
+    const int rows = written.family_count();
+    const int columns = written.genome_count();
+    // The first sign that is not 0 decides, and 1 is for families in the rows. A table turned round often
+    // keeps its corner, which therefore says nothing against thousands of names on one side.
+    for (const int side :
+         {side_of(is_database_family),
+          sign(heads_families(key_of(corner)), heads_genomes(key_of(corner))) +
+              sign(rows > 2000 && rows > 10 * columns, columns > 2000 && columns > 10 * rows),
+          side_of(is_numbered_family) - side_of(is_like_genome),
+          sign(rows >= columns, columns >= 30 && columns >= 3 * rows)}) {
+        if (side != 0) return side < 0;
     }
-    if (weight == 0) sum = vote_of_counts(grid);
-    if (sum == 0 || (std::abs(sum) == 1 && weight > 3)) {
-        throw input.error(0, fmt::format("cannot tell whether the rows ({}) are families or genomes; give "
-                                         "--rows families or --rows genomes",
-                                         list_some(grid.names[grid_rows])));
-    }
-    return sum > 0 ? grid_rows : grid_columns;
+    throw input.error(0, "cannot tell whether the rows (" + list_some(written.families) +
+                             ") are families or genomes; give --rows families or --rows genomes");
 }
 
 }  // namespace genetide

@@ -1,5 +1,3 @@
-#include "data/tables/stored.hpp"
-
 #include <ostream>
 #include <sstream>
 
@@ -53,13 +51,14 @@ bool is_stored_table(TextInput& input) {
            lines[1].starts_with("family\t");
 }
 
-Table read_stored_table(TextInput& input) {
+TableFile read_stored_table(TextInput& input, const TableOptions& /*options*/) {
     std::string first;
     input.next(first);
     first.erase(0, stored_mark.size());
     if (!first.starts_with(stored_version))
         throw input.error(1, "the table was stored by another version of genetide");
-    return read_annotated_table(input, parse_integer(first.substr(stored_version.size())).value_or(-1));
+    const std::int64_t annotations = parse_integer(first.substr(stored_version.size())).value_or(-1);
+    return {read_annotated_table(input, annotations), "genetide counts", {}};
 }
 
 Table read_annotated_table(TextInput& input, std::int64_t annotations) {

@@ -6,20 +6,12 @@
 
 namespace genetide {
 
-std::string with_plain_blanks(std::string_view name) {
-    constexpr std::string_view no_break_space = "\xC2\xA0";
-    std::string plain;
-    for (const char c : name) {
-        if ((plain += c).ends_with(no_break_space)) plain.replace(plain.size() - 2, 2, 1, ' ');
-    }
-    return plain;
-}
-
 std::string key_of(std::string_view name) {
-    std::string key = lower_case(with_plain_blanks(name));
-    std::erase_if(key, [](char c) {
-        return !is_digit(c) && (c < 'a' || c > 'z') && static_cast<unsigned char>(c) < 0x80;
-    });
+    std::string key;
+    for (const char c : lower_case(name)) {
+        if (is_digit(c) || (c >= 'a' && c <= 'z') || static_cast<unsigned char>(c) >= 0x80) key += c;
+        if (key.ends_with("\xC2\xA0")) key.resize(key.size() - 2);  // A no-break space.
+    }
     return key;
 }
 
@@ -32,36 +24,12 @@ bool is_among(std::string_view key, std::string_view words) {
     return false;
 }
 
-namespace {
-
-/// "family", "families", "family_id" and "FamilyName" all name the family.
 bool names_one_of(std::string_view key, std::string_view words) {
     for (const std::string_view ending : {"", "s", "id", "ids", "name", "names"}) {
         if (key.ends_with(ending) && is_among(key.substr(0, key.size() - ending.size()), words)) return true;
     }
     return false;
 }
-
-/// Of a name such as "OG_0012": the key of what precedes the first digit, and the number of digits there.
-struct Serial {
-    std::string prefix;
-    std::size_t digits = 0;
-
-    explicit Serial(std::string_view name) {
-        const auto* first = std::find_if(name.begin(), name.end(), is_digit);
-        prefix = key_of(name.substr(0, first - name.begin()));
-        digits = std::find_if_not(first, name.end(), is_digit) - first;
-    }
-};
-
-bool is_binomial(std::string_view name) {
-    constexpr std::string_view small = "abcdefghijklmnopqrstuvwxyz";
-    const std::size_t gap = name.find_first_not_of(small, 1);
-    return gap < name.size() && gap >= 3 && name[0] >= 'A' && name[0] <= 'Z' && name[gap] == '_' &&
-           std::min(name.find_first_not_of(small, gap + 1), name.size()) > gap + 3;
-}
-
-}  // namespace
 
 bool heads_families(std::string_view key) {
     return names_one_of(key,
@@ -83,34 +51,23 @@ bool heads_names(std::string_view key) {
     return heads_families(key) || heads_genomes(key) || is_among(key, "id fid name otuid");
 }
 
+std::string prefix_of(std::string_view name, std::size_t digits) {
+    const auto* first = std::find_if(name.begin(), name.end(), is_digit);
+    if (std::find_if_not(first, name.end(), is_digit) - first < digits) return "";
+    return key_of(name.substr(0, first - name.begin()));
+}
+
 bool is_database_family(std::string_view name) {
-    const Serial serial(name);
     const std::string key = key_of(name);
-    return (serial.digits >= 4 &&
-            is_among(serial.prefix, "hog cog kog arcog nog pf pfam tigr ipr pthr k ko kok")) ||
-           (serial.digits > 0 && is_among(serial.prefix, "og eog enog")) || name.starts_with("EC:") ||
+    return is_among(prefix_of(name, 4), "hog cog kog arcog nog pf pfam tigr ipr pthr k ko kok") ||
+           is_among(prefix_of(name), "og eog enog") || name.starts_with("EC:") ||
            key.find("hog000") != std::string::npos || key.find("gc0000") != std::string::npos;
 }
 
-bool is_numbered_family(std::string_view name) {
-    const Serial serial(name);
-    return serial.digits > 0 && (heads_families(serial.prefix) || is_among(serial.prefix, "f gf gc ec"));
-}
-
-bool is_like_genome(std::string_view name) {
-    const Serial serial(name);
-    return (serial.digits > 0 &&
-            (heads_genomes(serial.prefix) || is_among(serial.prefix, "gca gcf rsgcf gbgca sp"))) ||
-           is_among(lower_case(name.substr(name.rfind('.') + 1)), "faa fa fasta fna pep gff") ||
-           is_binomial(name);
-}
-
 bool is_placeholder(std::string_view name) {
-    if (name.starts_with("...")) return true;
-    std::string key = key_of(name);
-    const bool numbered = !key.empty() && is_digit(key.back());
-    while (!key.empty() && is_digit(key.back())) key.pop_back();
-    return key.empty() ? !numbered : is_among(key, "unnamed column x v na nan index");
+    const std::string key = key_of(name);
+    const std::string stem = key.substr(0, key.find_last_not_of("0123456789") + 1);
+    return key.empty() || name.starts_with("...") || is_among(stem, "unnamed column x v na nan index");
 }
 
 }  // namespace genetide
