@@ -114,6 +114,7 @@ struct AncestorSettings {
     int threads = 0;
     std::vector<std::filesystem::path> terms{};  ///< Each is FILE, or GENOME=FILE.
     std::filesystem::path ontology{};
+    double fdr = 0.05;
 };
 
 /// Means, with the families that are in no table. NaN where there is no value, as for changes at the root.

@@ -10,11 +10,13 @@ AncestorSummary public_ancestors(const AncestorSettings& settings,
                                  const std::function<AncestryResults(const AncestorsOptions&)>& reconstruct) {
     require_in_range("--ancestor-samples", settings.samples, 1, 100'000);
     require_in_range("--min-probability", settings.min_probability, 0.5, 1);
+    require_in_range("--fdr", settings.fdr, 1e-6, 0.5);
     require_in_range("--threads", settings.threads, 0, 4096);
     AncestorsOptions options{{}, settings.seed, settings.out.string(), settings.force};
     options.ancestry.outgroup = settings.outgroup;
     options.ancestry.samples = settings.samples;
     options.ancestry.min_probability = settings.min_probability;
+    options.ancestry.fdr = settings.fdr;
     options.ancestry.by = settings.by;
     options.ancestry.terms = {{settings.terms.begin(), settings.terms.end()}, settings.ontology.string()};
     AncestryResults results;

@@ -20,6 +20,8 @@ void add_ancestry_options(CommandLine& line, AncestryOptions& options) {
         .range(1, 100'000);
     line.add("--min-probability", options.min_probability, "List the changes this probable (default 0.9)")
         .range(0.5, 1);
+    line.add("--fdr", options.fdr, "The false discovery rate of significant changes and terms (default 0.05)")
+        .range(1e-6, 0.5);
     line.add("--by", options.by,
              "An annotation column to total by; may be repeated (default: all with at most 200 values)")
         .value_name("COLUMN");

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "fit/start_tree.hpp"
 #include "posterior/jump.hpp"

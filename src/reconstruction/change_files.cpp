@@ -1,6 +1,7 @@
 #include "reconstruction/change_files.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "ancestry/tidy_table.hpp"
 #include "checks/enrichment.hpp"
@@ -66,6 +67,54 @@ void write_enrichment(const std::filesystem::path& folder, const Table& table, c
     results.terms_note = terms.note;
 }
 
+void write_supplement(const std::filesystem::path& folder, const Table& table,
+                      const AncestryResults& results) {
+    std::vector<std::string> columns{"family", "description", "node",    "change",
+                                     "before", "after",       "p_value", "q_value"};
+    columns.insert(columns.end(), table.genomes.begin(), table.genomes.end());
+    const std::size_t described = description_column(results);
+    write_tidy_table(folder / "supplement_changes.tsv", columns, [&](TidyTable& out) {
+        for (const SignificantChange& change : results.significant) {
+            const FamilyResult& family = results.families[change.family];
+            out.text(family.name)
+                .text(described < family.annotations.size() ? family.annotations[described] : "");
+            out.text(results.nodes[change.node].name).text(direction_name(change.is_expansion()));
+            out.decimal(change.before).decimal(change.after).number(change.p_value).number(change.q_value);
+            for (const int count : table.row(change.family))
+                out.number(count == missing_count ? no_value : count);
+            out.end_row();
+        }
+    });
+}
+
+/// A family is core if no genome is known to lack it, and unique if one genome alone is known to have it.
+void write_genome_families(const std::filesystem::path& folder, const Table& table) {
+    enum Column { genes, families, core, single_copy, shared, unique };
+    std::vector<std::array<double, unique + 1>> sums(table.genomes.size());
+    for (int family = 0; family < table.family_count(); ++family) {
+        const auto row = table.row(family);
+        const Column kind = table.presence(family) == 1      ? unique
+                            : std::ranges::count(row, 0) > 0 ? shared
+                                                             : core;
+        const bool is_single = kind == core && std::ranges::max(row) == 1;
+        for (std::size_t genome = 0; genome < row.size(); ++genome) {
+            if (row[genome] <= 0) continue;
+            sums[genome][genes] += row[genome];
+            for (const Column column : {families, kind}) ++sums[genome][column];
+            sums[genome][single_copy] += is_single ? 1 : 0;
+        }
+    }
+    write_tidy_table(folder / "supplement_genomes.tsv",
+                     {"genome", "genes", "families", "core", "single_copy", "shared", "unique"},
+                     [&](TidyTable& out) {
+                         for (std::size_t genome = 0; genome < sums.size(); ++genome) {
+                             out.text(table.genomes[genome]);
+                             for (const double sum : sums[genome]) out.number(sum);
+                             out.end_row();
+                         }
+                     });
+}
+
 /// Fills the gaps in the table's own descriptions, or else becomes an annotation.
 void add_descriptions(const std::filesystem::path& folder, const Terms& terms, AncestryResults& results) {
     if (std::ranges::all_of(terms.descriptions, &std::string::empty)) return;
@@ -101,24 +150,22 @@ void recall_terms(const std::filesystem::path& folder, TermSources& sources) {
 
 void write_change_files(const std::filesystem::path& folder, const Table& table,
                         const std::optional<Terms>& terms, AncestryResults& results) {
-    std::filesystem::remove(folder / descriptions_file);
     if (terms) add_descriptions(folder, *terms, results);
-    const std::vector<std::string> columns{"family",  "node",   "net",    "p_value",
-                                           "q_value", "change", "before", "after"};
+    const std::vector<std::string> columns{"family", "node",   "net",   "p_value",   "q_value",
+                                           "change", "before", "after", "p_own_kind"};
     write_tidy_table(folder / "significant_changes.tsv", columns, [&](TidyTable& out) {
         for (const SignificantChange& change : results.significant) {
             out.text(table.families[change.family])
                 .text(results.nodes[change.node].name)
                 .decimal(change.after - change.before);
             out.number(change.p_value).number(change.q_value).text(direction_name(change.is_expansion()));
-            out.decimal(change.before).decimal(change.after).end_row();
+            out.decimal(change.before).decimal(change.after).number(change.p_own_kind).end_row();
         }
     });
-    for (const char* name : {"background_genes.tsv", "significant_genes.tsv"})
-        std::filesystem::remove(folder / name);
+    write_supplement(folder, table, results);
+    write_genome_families(folder, table);
     if (table.gene_names) write_genes(folder, table, results);
-    if (terms) return write_enrichment(folder, table, *terms, results);
-    for (const char* name : {terms_file, "enrichment.tsv"}) std::filesystem::remove(folder / name);
+    if (terms) write_enrichment(folder, table, *terms, results);
 }
 
 }  // namespace genetide

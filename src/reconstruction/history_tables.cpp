@@ -12,8 +12,8 @@
 namespace genetide {
 namespace {
 
-/// Beyond so many pairs of a family and a node, gigabytes of the tables would be zeros.
-constexpr double most_full_rows = 1e7;
+/// Beyond so many pairs of a family and a node, most of two large tables would be zeros.
+constexpr double most_full_rows = 1e6;
 constexpr float negligible_probability = 0.001F;
 
 class HistoryWriter {
@@ -43,6 +43,18 @@ public:
                 .decimal(printed_probability(at, quantity::several))
                 .end_row();
         }
+    }
+
+    [[nodiscard]] std::vector<std::string> count_columns() const {
+        std::vector<std::string> columns{"family"};
+        for (const int node : order_) columns.push_back(results_.nodes[node].name);
+        return columns;
+    }
+
+    void write_counts(int family, std::span<const NodeAverages> nodes, TidyTable& out) const {
+        out.text(table_.families[family]);
+        for (const int node : order_) out.decimal(std::round(nodes[node][quantity::genes] * 1e3) / 1e3);
+        out.end_row();
     }
 
     void write_changes(int family, std::span<const NodeAverages> nodes, std::span<const float> p_values,
@@ -143,13 +155,17 @@ void write_history_tables(const std::filesystem::path& folder, const Table& tabl
     write_tidy_table(folder / "ancestors.tsv", content_columns, [&](TidyTable& content) {
         write_tidy_table(folder / "changes.tsv", change_columns, [&](TidyTable& changes) {
             write_tidy_table(folder / "listed_changes.tsv", listed_columns, [&](TidyTable& listed) {
-                produce(
-                    [&](int family, std::span<const NodeAverages> nodes, std::span<const float> p_values) {
-                        writer.write_content(family, nodes, content);
-                        writer.write_changes(family, nodes, p_values, changes);
-                        writer.list_changes(family, nodes, listed);
-                        writer.add_to_categories(family, nodes);
-                    });
+                write_tidy_table(folder / "ancestor_counts.tsv", writer.count_columns(),
+                                 [&](TidyTable& counts) {
+                                     produce([&](int family, std::span<const NodeAverages> nodes,
+                                                 std::span<const float> p_values) {
+                                         writer.write_content(family, nodes, content);
+                                         writer.write_changes(family, nodes, p_values, changes);
+                                         writer.list_changes(family, nodes, listed);
+                                         writer.write_counts(family, nodes, counts);
+                                         writer.add_to_categories(family, nodes);
+                                     });
+                                 });
             });
         });
     });

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <algorithm>
+#include "core/text.hpp"
 #include "report/sections.hpp"
 #include "report/text.hpp"
 #include "summary/reliability.hpp"

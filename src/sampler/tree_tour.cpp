@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
+#include <utility>
 
 #include "data/tree_edit.hpp"
 #include "fit/optimiser.hpp"

@@ -43,13 +43,18 @@ AncestryResults ancestors_from_job(const RunFolder& folder, AncestorsOptions opt
     options.ancestry.seed = options.seed.value_or(job.spec.seed);
     const bool in_place =
         options.out.empty() || (fs::exists(options.out) && fs::equivalent(options.out, folder.path()));
-    if (in_place) prepare_output(folder.path(), {Output::ancestors, Output::family_rates}, inputs);
+    if (in_place)
+        prepare_output(folder.path(), {Output::ancestors, Output::family_rates, Output::summary}, inputs);
     const fs::path out = in_place ? folder.path() : claim_output(options, inputs);
-    AncestryResults results = ancestors_of_run(
-        folder, job, holds_fit(folder) ? Summary() : compute_summary(folder), options.ancestry, out);
-    if (in_place && fs::exists(folder.report()) && options.ancestry.progress)
-        options.ancestry.progress(
-            fmt::format("`genetide report {}` brings the report up to date.", folder.path().string()));
+    Summary summary = holds_fit(folder) ? Summary() : compute_summary(folder);
+    AncestryResults results = ancestors_of_run(folder, job, summary, options.ancestry, out);
+    if (!in_place) return results;
+    // What quotes the ancestors must not outlive them.
+    if (!holds_fit(folder)) {
+        add_ancestry(results, summary);
+        write_summary(folder, summary);
+    }
+    if (fs::exists(folder.report())) report_on_run_or_fit(folder);
     return results;
 }
 
@@ -69,7 +74,13 @@ AncestryResults ancestors_at_rates(const Inputs& loaded, const InputOptions& inp
     options.ancestry.seed = options.seed.value_or(1);
     const auto read =
         options.ancestry.terms.paths({input.counts, tree_file, input.completeness, given.model.wgd});
-    return reconstruct_ancestors(model, inputs.table, source, options.ancestry, claim_output(options, read));
+    AncestryResults results;
+    OutputFiles(claim_output(options, read), {Output::ancestors, Output::family_rates})
+        .replace_together([&](const fs::path& draft) {
+            results = reconstruct_ancestors(model, inputs.table, source, options.ancestry, draft);
+            return true;
+        });
+    return results;
 }
 
 }  // namespace genetide

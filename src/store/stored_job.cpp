@@ -9,6 +9,7 @@
 
 #include "core/archive.hpp"
 #include "core/files.hpp"
+#include "core/random.hpp"
 #include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/names.hpp"

@@ -8,9 +8,11 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "data/newick.hpp"
+#include "data/tree_edit.hpp"
 #include "summary/reliability.hpp"
 #include "summary/summary.hpp"
 #include "summary/summary_json.hpp"
+#include "summary/topology.hpp"
 #include "summary/wording.hpp"
 #include "trace/nexus_text.hpp"
 

@@ -7,7 +7,7 @@
 #include <tuple>
 
 #include "ancestry/node_names.hpp"
-#include "checks/jump_scores.hpp"
+#include "checks/change_test.hpp"
 #include "checks/significance.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
@@ -30,31 +30,60 @@ Tree eight_tree(
     return match_tree(parse_newick(newick), eight_names(), "tree").tree;
 }
 
-TEST_CASE("a jump's Bayes factor and the means beside it are those of brute force") {
-    const std::vector row{2, 3, 1, 2};
+TEST_CASE("a leaf's p-value is twice the tail of its count given the others, by brute force") {
+    int checked = 0;
     for (const test::SmallModel& small : test::all_small_models()) {
         if (small.model.has_two_states || small.model.classes > 1 ||
             !small.model.observation.completeness.empty() || small.model.dated)
             continue;
         INFO(small.name);
         const test::BruteForce reference(small.model, small.state, 30);
-        const JumpScores scores = JumpScorer(small.model, small.state, 30).score(row, {});
-        const auto posterior = reference.node_posterior(row, 4);
-        double genes = 0;
-        for (int n = 0; n < posterior.size(); ++n) genes += n * posterior[n];
-        CHECK(scores.genes[4] == Approx(genes).epsilon(0.01));
-        // With a jump in place of the branch to the first genome, the others say how many genes it started
-        // from.
-        const std::vector others{missing_count, 3, 1, 2};
-        const auto tops = reference.node_posterior(others, 4);
-        const double stays_empty =
-            std::exp(log_no_gain(make_coefficients(small.model, small.state).at(0, 0)));
-        double jumped = tops[0] * (1 - stays_empty) / 6;
-        for (int n = 1; n < tops.size(); ++n)
-            jumped += n == 2 ? 0 : tops[n] / (std::abs(n - 2) + 1) / (std::abs(n - 2) + 2);
-        CHECK(scores.factors[0] ==
-              Approx(jumped * reference.probability(others) / reference.probability(row)).epsilon(0.01));
+        const auto chance_of = [&](int count) { return reference.probability(std::vector{count, 1, 1, 1}); };
+        double some = 0;
+        double far = 0;
+        for (int count = 1; count < 20; ++count) {
+            some += chance_of(count);
+            far += count >= 4 ? chance_of(count) : 0;
+        }
+        const Rows rows(Table{{"a", "b", "c", "d"}, {"family"}, {4, 1, 1, 1}, {}});
+        // The other branches may jump, which brute force leaves out.
+        CHECK(ChangeTest(small.model, small.state, rows).test(0).p_values[0] ==
+              Approx(2 * far / some).epsilon(0.1).margin(1e-4));
+        ++checked;
     }
+    CHECK(checked > 1);
+}
+
+TEST_CASE("a small burst is found beside a huge one, and both keep their size") {
+    const Tree tree = eight_tree("(((a:9,b:9):9,(c:9,d:9):9):9,((e:9,f:9):9,(g:9,h:9):9):9);");
+    const Model model({.family_rates = "same", .root = "negative-binomial", .dated = true}, {1, 0, {}});
+    State state = model.typical_state(tree);
+    set_rates(state.globals, 0, {0.002, 0.003, 0.0001});
+    const Table table{eight_names(), {"family"}, {8, 1, 1, 1, 1, 1, 1, 601}, {}};
+    const auto found = test_changes({model, state}, table, tree, 0.05, {}).significant;
+    REQUIRE(found.size() == 2);
+    for (const SignificantChange& change : found) {
+        CHECK(change.before == Approx(1).margin(0.2));
+        CHECK(change.after == Approx(table.counts[change.node]));
+    }
+}
+
+TEST_CASE("tables whose families all have the same rates seldom list a change", "[slow]") {
+    const Tree tree = eight_tree();
+    const Model model({.family_rates = "same", .root = "negative-binomial", .dated = true}, {1, 0, {}});
+    Random random(2);
+    int listing = 0;
+    for (int table_number = 0; table_number < 20; ++table_number) {
+        State state = model.typical_state(tree);
+        set_rates(state.globals, 0, {0.003, 0.004, 0.0002});
+        // In every other table the branches evolve at speeds that the dates do not show.
+        for (int node = 0; node < tree.size() && table_number % 2 == 1; ++node)
+            state.tree[node].length *= std::exp(0.7 * random.normal());
+        const Table table = simulate_table(model, state, eight_names(), 2000, random);
+        const Process null = genome_wide_process(model, table, tree, {});
+        listing += test_changes(null, table, tree, 0.05, {}).significant.empty() ? 0 : 1;
+    }
+    CHECK(listing <= 2);
 }
 
 TEST_CASE("planted expansions are found on their branch, and the copies of a genome duplication are not",

@@ -52,6 +52,7 @@ Expectations by_brute_force(const test::BruteForce& reference, const Tree& tree,
     for (int n = 0; n < joint.size(); ++n) {
         for (int m = 0; m < joint.size(); ++m) {
             sums[quantity::net_change] += (m - n) * joint[n][m];
+            sums[quantity::removed] += std::max(n - m, 0) * joint[n][m];
             if (n == 0 && m > 0) sums[quantity::gain] += joint[n][m];
             if (n > 0 && m == 0) sums[quantity::loss] += joint[n][m];
             if (n > 0 && m > n) sums[quantity::expansion] += joint[n][m];

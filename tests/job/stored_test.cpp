@@ -67,7 +67,10 @@ struct StoredModels {
 
 TEST_CASE_METHOD(StoredModels, "the peaks of a stored job of any model keep their likelihood") {
     for_each_format([&] {
-        for (const char* name : {"gamma", "groups", "free", "clades", "dated", "bounded", "no_duplication"}) {
+        for (const char* name :
+             {"gamma", "groups", "free", "clades", "dated", "bounded", "no_duplication", "default",
+              "lognormal", "by_family", "by_family_dated", "heavy_tailed", "wgd", "presence", "errors"}) {
+            if (!std::filesystem::exists(scratch / name)) continue;  // Format 1 had the first seven.
             CAPTURE(name);
             const RunFolder folder(scratch / name);
             const StoredJob job = read_stored_job(folder);
@@ -92,8 +95,10 @@ TEST_CASE_METHOD(StoredModels, "the peaks of a stored job of any model keep thei
 
 TEST_CASE_METHOD(StoredModels, "a stored job goes on with its rows and its thinning", "[slow]") {
     for_each_format([&] {
-        for (const std::string name : {"groups", "clades", "dated", "no_duplication", "auto", "tuning"}) {
-            if (name == "auto" && !std::filesystem::exists(scratch / name)) continue;  // Format 1 had none.
+        for (const std::string name :
+             {"groups", "clades", "dated", "no_duplication", "tuning", "auto", "default", "lognormal",
+              "by_family", "by_family_dated", "heavy_tailed", "wgd", "presence", "errors", "sample"}) {
+            if (!std::filesystem::exists(scratch / name)) continue;  // Format 1 had the first five.
             CAPTURE(name);
             const std::string before = read_file(scratch / name + "/run1.log");
             succeed(fmt::format(

@@ -6,8 +6,7 @@
 namespace genetide::test {
 namespace {
 
-TEST_CASE(
-    "a refinement finds the mean and the precision of a normal distribution that differs within branches") {
+TEST_CASE("a refinement finds the precision of a normal distribution that differs within branches") {
     const Parameters parameters(Case("free", {.branch_rates = "free"}).problem, case_genomes, 60);
     Random random(4);
     const Point peak = prior_draw(parameters, random);
@@ -35,12 +34,10 @@ TEST_CASE(
             gradient[i / size] -= precision[i] * deviation[i % size];
         Point point = peak;
         all.shift(point, deviation);
-        point.globals[0] += 1;
-        refinement.observe(parameters, curvature, point, gradient);
+        refinement.observe(parameters, curvature, point, deviation, gradient);
     }
     REQUIRE(refinement.is_ready(parameters));
     const Curvature refined = refinement.refined(parameters, curvature);
-    CHECK(refined.peak().globals[0] == Approx(peak.globals[0] + 1).margin(0.05));
     // The guard against points that have not moved pulls the precision a little towards the guess.
     CHECK_THAT(refined.precision(parameters, peak.tree),
                Catch::Matchers::Approx(precision).epsilon(0.2).margin(0.15));
