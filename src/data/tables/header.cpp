@@ -77,11 +77,14 @@ Candidate guess_header(TextInput& input, char separator) {
         const bool is_text = !next.commented && next.numbers == 0 &&
                              !heads_annotation(key_of(next.cells[0])) &&
                              std::set(next.cells.begin(), next.cells.end()).size() >= next.filled;
+        if (best.line == 0) {
+            best = std::move(next);
+            continue;
+        }
         const bool is_better = best.commented ? next.rank() > best.rank()
                                               : next.rank() > std::max(best.rank(), 2) &&
                                                     (next.numbers == 0 || next.filled > best.filled + 1);
-        if (best.line == 0 || is_better ||
-            (holds_counts && is_text && (blanks || next.rank() >= best.rank()))) {
+        if (is_better || (holds_counts && is_text && (blanks || next.rank() >= best.rank()))) {
             best = std::move(next);
         } else if (!next.commented) {
             break;
