@@ -30,13 +30,14 @@ required_packages() {
             ;;
         test) echo catch2 python3-dev pybind11-dev python3-pandas python3-pytest ;;
         r) echo r-cran-ape r-cran-posterior ;;
-        lint) echo clang clang-format clang-tidy libclang-rt-dev python3-dev pybind11-dev flake8 mypy shellcheck git file dpkg-dev ;;
+        lint) echo clang clang-format clang-tidy libclang-rt-dev python3-dev pybind11-dev flake8 mypy eslint shellcheck git file dpkg-dev ;;
     esac
 }
 
 # Tests that need one of these are skipped without it.
 optional_packages() {
-    if [[ $1 == test ]]; then echo libopenmpi-dev openmpi-bin beast-mcmc python3-dendropy chromium; fi
+    if [[ $1 == test ]]; then echo libopenmpi-dev openmpi-bin beast-mcmc python3-dendropy chromium \
+        chromium-driver python3-selenium librsvg2-bin; fi
 }
 
 # missing_packages LIST PURPOSE...

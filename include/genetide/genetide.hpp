@@ -115,6 +115,7 @@ struct AncestorSettings {
     std::vector<std::filesystem::path> terms{};  ///< Each is FILE, or GENOME=FILE.
     std::filesystem::path ontology{};
     double fdr = 0.05;
+    std::filesystem::path traits{};
 };
 
 /// Means, with the families that are in no table. NaN where there is no value, as for changes at the root.

@@ -14,6 +14,8 @@ import pandas as pd
 
 from . import _core
 
+OF_GENOMES = ("completeness", "traits")
+
 
 def keyword_of(flag: str) -> str:
     name = flag.lstrip("-").replace("-", "_")
@@ -106,7 +108,7 @@ class Arguments:
 
     def _word(self, name: str, value: object) -> str:
         if isinstance(value, Mapping):
-            value = pd.Series(dict(value), name=name).rename_axis("genome" if name == "completeness" else "family")
+            value = pd.Series(dict(value), name=name).rename_axis("genome" if name in OF_GENOMES else "family")
         if isinstance(value, (pd.DataFrame, pd.Series)):
             value = one_term_a_row(value) if name == "terms" else value
             is_numbered = value.index.name is None and pd.api.types.is_integer_dtype(value.index)

@@ -12,7 +12,8 @@ from ._arguments import in_python_words, options_of
 from ._commands import command
 
 # Users' names stay text, be they 007 or NA.
-NAME_COLUMNS = ("family", "node", "genome", "gene", "term", "split", "outgroup", "annotation", "value", "repeats")
+NAME_COLUMNS = ("family", "node", "genome", "gene", "term", "split", "outgroup", "annotation", "value", "repeats",
+                "trait")
 
 
 def read_result(source: Path | IO[str], names: Iterable[str] = NAME_COLUMNS) -> pd.DataFrame:

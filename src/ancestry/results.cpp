@@ -8,6 +8,7 @@
 
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "data/tables/words.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -35,21 +36,26 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PredictiveBin, label, observed, 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PredictiveCheck, name, title, bin_label, value_label, bins,
                                                 p_value, fits, sentence, misfit, by_chance, tolerable, size,
                                                 named, effect)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ChangeListing, min_probability, count, false_discovery_rate)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ChangeListing, min_probability, count, false_discovery_rate,
+                                                has_regions)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(SignificantChange, family, node, before, after, p_value,
                                                 q_value, p_own_kind)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(FamilyHistory, family, genes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Enrichment, node, is_expansion, term, description, families,
                                                 changed, with_term, expected, p_value, q_value, repeats)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Association, family, group, state, effect, p_value, q_value,
+                                                supporting, opposing)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(TraitRate, rate, state, factor, p_value)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(TraitResult, name, cells, arose_once, associated, families,
+                                                rates, enriched)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Wgd, node, copies, age, retention)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Turnover, gained_per_gene, lost_per_gene, gained_per_genome,
                                                 lost_per_genome)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(AncestryResults, nodes, root_source, outgroup, root_note,
                                                 notes, samples, listing, annotation_names, families,
                                                 unusual_below, simulated_tables, checks, has_tests,
-                                                significant, histories, terms_note, enriched, wgds,
-                                                averages_trees, is_preliminary, was_rushed, made_from,
-                                                turnover, fdr)
+                                                significant, terms_note, enriched, wgds, averages_trees,
+                                                is_preliminary, was_rushed, made_from, turnover, fdr,
+                                                traits_note, traits)
 
 namespace {
 
@@ -99,6 +105,18 @@ auto totals_of(Results& results, int node) {
 }
 
 }  // namespace
+
+std::size_t AncestryResults::description_column() const {
+    const auto describes = [](const std::string& name) {
+        return is_among(key_of(name), "description desc familydesc familydescription annotation product");
+    };
+    return std::ranges::find_if(annotation_names, describes) - annotation_names.begin();
+}
+
+std::string AncestryResults::description(int family) const {
+    const std::size_t column = description_column();
+    return column < annotation_names.size() ? families.at(family).annotations[column] : "";
+}
 
 bool lacks_totals(const AncestryResults& results, int node) {
     return std::ranges::any_of(totals_of(results, node),
@@ -182,6 +200,25 @@ std::string significance_in_words(const AncestryResults& results) {
     if (!results.terms_note.empty())
         text += fmt::format(" Enriched among them: {}, counted by branch.",
                             counted(results.enriched.size(), "term"));
+    return text;
+}
+
+std::string trait_in_words(const AncestryResults& results, const TraitResult& trait) {
+    std::string text = fmt::format("{} with {}", counted(trait.associated, "family goes", "families go"),
+                                   in_quotes(trait.name));
+    if (trait.associated > 0)
+        text += ", above all " + in_quotes(results.families.at(trait.families.at(0).family).name);
+    text += '.';
+    if (!trait.arose_once.empty())
+        text += fmt::format(
+            " The state {} arose once, so it cannot be told from anything else that changed on that branch.",
+            list_some(trait.arose_once));
+    for (const auto& [rate, state, factor, p_value] : trait.rates) {
+        if (!(p_value <= results.fdr)) continue;
+        text += fmt::format(" The rate of {} is {:.3g} times as high ({:.3g} to {:.3g}) {}.",
+                            rate == "transfer" ? "gain" : rate, factor.mean, factor.low, factor.high,
+                            state.empty() ? "per standard deviation" : "with " + in_quotes(state));
+    }
     return text;
 }
 

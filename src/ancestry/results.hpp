@@ -173,12 +173,6 @@ struct SignificantChange {
 
 constexpr const char* direction_name(bool is_expansion) { return is_expansion ? "expansion" : "contraction"; }
 
-/// Those means at every node.
-struct FamilyHistory {
-    int family = 0;
-    std::vector<float> genes;
-};
-
 /// One term among the families with significant changes of one direction on one branch.
 struct Enrichment {
     int node = 0;
@@ -192,6 +186,39 @@ struct Enrichment {
     double p_value = 1;
     double q_value = 1;
     std::string repeats{};  ///< A listed descendant with the same changed families.
+};
+
+/// A family against a trait.
+struct Association {
+    int family = 0;
+    int group = 0;        ///< The first family with the same counts in the genomes whose trait is known.
+    std::string state{};  ///< Empty for a number.
+    double effect = 0;    ///< More genes with that state, or per unit of the number.
+    double score = 0;     ///< The standardised statistic.
+    double p_value = 1;
+    double q_value = 1;
+    /// Pairs of genomes on separate parts of the tree that differ in both, as the effect says or the other
+    /// way.
+    int supporting = 0;
+    int opposing = 0;
+};
+
+/// The factor on a rate with a state, or per standard deviation of a number.
+struct TraitRate {
+    std::string rate{};
+    std::string state{};
+    MeanAndInterval factor{};
+    double p_value = no_value;
+};
+
+struct TraitResult {
+    std::string name;
+    std::vector<std::string> cells;         ///< Per genome; empty where it is unknown.
+    std::vector<std::string> arose_once{};  ///< The states that single out no family for that reason.
+    int associated = 0;                     ///< The significant families.
+    std::vector<Association> families{};    ///< The strongest evidence first. Only the first are stored.
+    std::vector<TraitRate> rates{};
+    std::vector<Enrichment> enriched{};
 };
 
 /// The net changes of the table's families between the ends of branches, summed over a dated tree, per unit
@@ -224,15 +251,20 @@ struct AncestryResults {
     double fdr = significant_q_value;
     bool has_tests = false;                      ///< Whether changes were tested.
     std::vector<SignificantChange> significant;  ///< The surest first.
-    std::vector<FamilyHistory> histories;  ///< Of their families, or if they are very many of the first.
-    std::string terms_note;                ///< Empty without --terms.
-    std::vector<Enrichment> enriched;      ///< The significant ones, the surest first.
-    std::vector<Wgd> wgds;                 ///< With mean ages and retentions.
+    std::string terms_note;                      ///< Empty without --terms.
+    std::vector<Enrichment> enriched;            ///< The significant ones, the surest first.
+    std::vector<Wgd> wgds;                       ///< With mean ages and retentions.
+
+    std::vector<std::string> traits_note;
+    std::vector<TraitResult> traits;
 
     bool averages_trees = false;  ///< Of --tree-sample.
     int simulated_tables = 0;
     std::vector<PredictiveCheck> checks;  ///< Empty if the model could not be simulated; see `notes`.
 
+    /// Among the annotations, that which describes the families; their number if none does.
+    [[nodiscard]] std::size_t description_column() const;
+    [[nodiscard]] std::string description(int family) const;
     [[nodiscard]] bool compares_models() const { return nodes[tree.root].genes_by_model.low >= 0; }
 };
 
@@ -257,6 +289,9 @@ std::vector<std::string> turnover_in_words(const AncestryResults& results);
 
 /// How many changes and terms are significant, in sentences.
 std::string significance_in_words(const AncestryResults& results);
+
+/// What goes with the trait, in sentences.
+std::string trait_in_words(const AncestryResults& results, const TraitResult& trait);
 
 /// Writes ancestry.json in the folder.
 void store_ancestry(const std::filesystem::path& folder, const AncestryResults& results);

@@ -1,7 +1,7 @@
 #include "api/dataset.hpp"
 #include "core/parallel.hpp"
+#include "job/report_of_folder.hpp"
 #include "setup/ancestors_task.hpp"
-#include "store/fit_files.hpp"
 
 namespace genetide {
 namespace {
@@ -17,6 +17,7 @@ AncestorSummary public_ancestors(const AncestorSettings& settings,
     options.ancestry.samples = settings.samples;
     options.ancestry.min_probability = settings.min_probability;
     options.ancestry.fdr = settings.fdr;
+    options.ancestry.traits = settings.traits.string();
     options.ancestry.by = settings.by;
     options.ancestry.terms = {{settings.terms.begin(), settings.terms.end()}, settings.ontology.string()};
     AncestryResults results;
@@ -59,6 +60,6 @@ AncestorSummary ancestors(const Dataset& data, const GivenRates& rates, const An
     return summary;
 }
 
-void write_report(const std::filesystem::path& folder) { report_on_run_or_fit(RunFolder(folder)); }
+void write_report(const std::filesystem::path& folder) { write_report_of(RunFolder(folder)); }
 
 }  // namespace genetide

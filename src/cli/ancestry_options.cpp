@@ -20,7 +20,8 @@ void add_ancestry_options(CommandLine& line, AncestryOptions& options) {
         .range(1, 100'000);
     line.add("--min-probability", options.min_probability, "List the changes this probable (default 0.9)")
         .range(0.5, 1);
-    line.add("--fdr", options.fdr, "The false discovery rate of significant changes and terms (default 0.05)")
+    line.add("--fdr", options.fdr,
+             "The false discovery rate of significant changes, terms and associations (default 0.05)")
         .range(1e-6, 0.5);
     line.add("--by", options.by,
              "An annotation column to total by; may be repeated (default: all with at most 200 values)")
@@ -33,6 +34,10 @@ void add_ancestry_options(CommandLine& line, AncestryOptions& options) {
     line.add("--ontology", options.terms.ontology,
              "An OBO file, which gives the terms their ancestors and names")
         .value_name("FILE");
+    line.add("--traits", options.traits,
+             "A table of genomes by traits, against which families and rates are tested")
+        .value_name("FILE")
+        .common("Test families and rates against these traits");
     line.group(before);
     options.progress = [&line](const std::string& text) { line.console().announce({text}); };
 }
@@ -48,6 +53,7 @@ void print_ancestry(const Console& console, const AncestryResults& results) {
                counted(results.listing.count, "change"), results.listing.min_probability,
                100 * results.listing.false_discovery_rate);
     console.out << significance_in_words(results) << '\n';
+    for (const TraitResult& trait : results.traits) console.out << trait_in_words(results, trait) << '\n';
     if (results.checks.empty()) return;
     console.out << fmt::format(
         "Unusual: {} and {}.\n",

@@ -7,9 +7,9 @@
 namespace genetide::cli {
 
 std::vector<Command> all_commands() {
-    return {run_command(),       fit_command(),        loglik_command(),   simulate_command(),
-            summarize_command(), ancestors_command(),  evidence_command(), report_command(),
-            convert_command(),   completion_command(), manual_command()};
+    return {run_command(),       fit_command(),       loglik_command(),     simulate_command(),
+            summarize_command(), ancestors_command(), evidence_command(),   report_command(),
+            figure_command(),    convert_command(),   completion_command(), manual_command()};
 }
 
 Command find_command(const std::string& name) {

@@ -14,6 +14,7 @@ Command summarize_command();
 Command ancestors_command();
 Command evidence_command();
 Command report_command();
+Command figure_command();
 Command convert_command();
 Command completion_command();
 Command manual_command();

@@ -19,8 +19,9 @@ void add_model_options(CommandLine& line, ModelOptions& options) {
                  (options.branch_rates.empty() ? "" : " (default " + options.branch_rates + ")"))
         .choices({"same", "free", "by-family"});
     line.add("--clade-rates", options.clades,
-             "Rates of its own for the clade that these genomes span, with its stem; may be repeated, and "
-             "clades of one name share their rates")
+             "Factors on the rates of the clade that these genomes span, with its stem; or give a node's "
+             "label or a "
+             "trait. May be repeated, and clades of one name share their factors")
         .value_name("NAME=A,B,...");
     line.add("--stem-rates", options.stems, "The same for only the branch above these genomes")
         .value_name("NAME=A,B,...");

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "store/fit_files.hpp"
+#include "job/report_of_folder.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -11,7 +11,7 @@ void report_main(CommandLine& line) {
     line.add("DIR", path, "The folder of a fit, or of a run, which may still be going on.");
     line.parse();
     const RunFolder folder(path);
-    report_on_run_or_fit(folder);
+    write_report_of(folder);
     line.console().announce({fmt::format("Wrote {}, and its figures in {}.", folder.report().string(),
                                          folder.figures().string())});
 }

@@ -75,14 +75,14 @@ void run_main(CommandLine& line) {
     options.problem.may_choose = true;
     options.job.root = options.problem.model.root;
     options.problem.outgroup = options.job.ancestry.outgroup;
+    options.problem.traits = options.job.ancestry.traits;
     const IfUsed use = if_used(options.resume, options.force);
     JobControls& controls = options.job.controls;
     if (options.max_time) controls.deadline = later(start, parse_duration("--max-time", *options.max_time));
 
     if (options.resume) options.problem.resumed = job_to_resume(RunFolder(options.out));
     StoredJob job = load_problem(options.problem);
-    const std::vector<std::string> input_files =
-        options.job.ancestry.terms.paths(options.problem.input_files());
+    const std::vector<std::string> input_files = options.job.ancestry.files(options.problem.input_files());
     const FolderClaim claim(RunFolder(options.out), use, input_files);
     console.announce({fmt::format("{} {} with seed {}.", claim.resumes() ? "Resuming" : "Starting",
                                   counted(job.spec.runs, "run"), job.spec.seed)});
@@ -108,7 +108,11 @@ void run_main(CommandLine& line) {
     with_threads(threads, [&] { summary = run_whole_job(std::move(job), claim, options.job); });
     display.clear();
     if (pool != nullptr) console.announce({pool->describe_traffic()});
-    if (summary.ancestry) console.announce(summary.ancestry->notes);
+    if (summary.ancestry) {
+        if (summary.ancestry->root_source != RootSource::user_tree)
+            console.announce({summary.ancestry->root_note});
+        console.announce(summary.ancestry->notes);
+    }
     console.out << verdict_text(summary) << "\nReport: " << claim.folder().report().string() << '\n';
     if (const NextStep next = next_step(summary); next == NextStep::resume) {
         console.out << "Next: " << line.text({"--force", "--resume", "--samples", "--max-time"}, {"--resume"})

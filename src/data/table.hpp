@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -19,6 +20,9 @@ struct Annotation {
 
     bool operator==(const Annotation&) const = default;
 };
+
+/// The names of the families that a filter has left out, by its reason, such as "no genes".
+using SetAside = std::map<std::string, std::vector<std::string>>;
 
 class GeneNames;
 

@@ -7,6 +7,7 @@
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "reconstruction/change_files.hpp"
+#include "reconstruction/trait_files.hpp"
 #include "report/report.hpp"
 #include "store/output_files.hpp"
 #include "store/stored_ladder.hpp"
@@ -23,7 +24,7 @@ std::optional<AncestryResults> last_ancestry(const std::filesystem::path& folder
     }
 }
 
-/// All that decides the results and may differ between two commands on one job, but for the terms.
+/// All that decides the results and may differ between two commands on one job, but for the terms and traits.
 std::string inputs_in_words(const StoredJob& job, const Summary& summary, const AncestryOptions& options) {
     return fmt::format(
         "{} samples, {} models; outgroup {}; {} averaged; listed from {}; fdr {}; by {}; seed {}; labels "
@@ -59,7 +60,7 @@ void check_ancestry_options(const AncestryOptions& options, const StoredJob& job
 bool are_ancestors_current(const RunFolder& folder, const StoredJob& job, const Summary& summary,
                            const AncestryOptions& options) {
     const auto last = last_ancestry(folder.path());
-    if (!last || last->was_rushed || !options.terms.empty()) return false;
+    if (!last || last->was_rushed || !options.terms.empty() || !options.traits.empty()) return false;
     AncestryOptions whole = options;
     if (whole.outgroup.empty()) whole.outgroup = last->outgroup;
     return last->made_from == inputs_in_words(job, summary, whole);
@@ -108,6 +109,8 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
     if (options.outgroup.empty() && last) options.outgroup = last->outgroup;
     if (options.seconds) *options.seconds -= clock.elapsed();
     recall_terms(folder.path(), options.terms);
+    if (options.traits.empty() && std::filesystem::exists(folder.path() / "associations.tsv"))
+        options.traits = (folder.path() / traits_file).string();
     source.made_from = inputs_in_words(job, summary, options);
     std::vector<Output> groups{Output::ancestors};
     if (!source.has_family_rates) groups.push_back(Output::family_rates);

@@ -19,8 +19,8 @@ bool are_ancestors_current(const RunFolder& folder, const StoredJob& job, const 
 
 /// Reconstructs them from the samples, or without any from the best mode so far, and replaces the files in
 /// `out`, which is usually the job's folder. If time runs short, better results that are there already stay,
-/// and are returned. The outgroup and the terms of the folder's last reconstruction hold unless the options
-/// have others. Throws InputError if the folder has neither samples nor a mode. A fit has no use for
+/// and are returned. The outgroup, terms and traits of the folder's last reconstruction hold unless the
+/// options have others. Throws InputError if the folder has neither samples nor a mode. A fit has no use for
 /// `summary`.
 AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, const Summary& summary,
                                  AncestryOptions options, const std::filesystem::path& out);

@@ -160,7 +160,7 @@ void Job::report_progress() const {
     if (!controls_.progress) return;
     Progress progress = progress_of(ensemble_);
     progress.samples = record_.samples;
-    progress.worst = assessment_.worst;
+    progress.worst = (assessment_.mixes_slowly() ? "mixing slowly: " : "") + assessment_.worst;
     progress.seconds = record_.seconds;
     if (record_.samples > samples_at_start_ &&
         (controls_.samples || assessment_.samples > 0 || status_.tree_sample)) {

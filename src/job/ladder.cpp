@@ -93,6 +93,10 @@ void Ladder::list_models(const RankPool* pool) {
     const Ensemble has_meaning(job_.table, job_.spec);
     for (const auto& [family_rates, branch_rates, root] : variations) {
         Variation variation{family_rates, branch_rates, options_.root.empty() ? root : options_.root};
+        // Named clades have settled whether branches vary.
+        if (const ModelSpec& given = job_.spec.problem.model.spec;
+            !given.clades.empty() && (variation.branch_rates == "same" || given.branch_rates == "same"))
+            variation.branch_rates = given.branch_rates;
         if (!if_meaningful(variation, job_.spec.problem.model)) variation.root = options_.root;
         const std::optional<Model> model = if_meaningful(variation, job_.spec.problem.model);
         if (!model || std::ranges::count(state_.models, variation) > 0) continue;
@@ -108,7 +112,7 @@ void Ladder::list_models(const RankPool* pool) {
         } catch (const InputError& error) {
             if (state_.models.empty()) throw;
             notes_.push_back(fmt::format("The choice leaves out {}: {}.",
-                                         Rung{family_rates, branch_rates, variation.root}.name(),
+                                         Rung{family_rates, variation.branch_rates, variation.root}.name(),
                                          error.what()));
             continue;
         }

@@ -102,11 +102,9 @@ void update_status(const Ensemble& ensemble, JobStatus& status) {
     status.restarted_runs = restarted_runs(ensemble);
     status.search_log_likelihoods.clear();
     status.search_trees.clear();
-    status.search_estimates.clear();
     for (const Peak& peak : ensemble.state().own_peaks) {
         if (status.prior_only || !std::isfinite(peak.value)) continue;
         status.search_log_likelihoods.push_back(log_likelihood_at(parameters, peak));
-        status.search_estimates.push_back(estimates_at(parameters, peak.point));
         if (status.infers_topology())
             status.search_trees.push_back(to_newick(peak.point.tree, status.genomes, {.lengths = false}));
     }

@@ -167,7 +167,7 @@ private:
             }
         }
         write_summary(folder_, summary);
-        write_report(folder_, summary);
+        write_report(folder_, summary, {&job_.table, job_.set_aside});
         if (!failure.empty())
             throw std::runtime_error("the summaries and the report are written, but the ancestors failed: " +
                                      failure);

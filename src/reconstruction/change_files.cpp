@@ -37,23 +37,13 @@ void write_genes(const std::filesystem::path& folder, const Table& table, const 
                  [&](std::ostream& out) { table.gene_names->write(out, table); });
 }
 
-void write_enrichment(const std::filesystem::path& folder, const Table& table, const Terms& terms,
-                      AncestryResults& results) {
-    const std::vector<std::string> columns{"node",      "change",      "term",     "p_value",
-                                           "q_value",   "families",    "expected", "changed",
-                                           "with_term", "description", "repeats"};
-    write_tidy_table(folder / "enrichment.tsv", columns, [&](TidyTable& out) {
-        for (const Enrichment& each : test_enrichment(table, terms.terms, results.significant, results.fdr)) {
-            out.text(results.nodes[each.node].name).text(direction_name(each.is_expansion)).text(each.term);
-            out.number(each.p_value).number(each.q_value).number(each.families).number(each.expected);
-            out.number(each.changed)
-                .number(each.with_term)
-                .text(each.description)
-                .text(each.repeats)
-                .end_row();
-            if (each.q_value <= results.fdr) results.enriched.push_back(each);
-        }
-    });
+void write_terms(const std::filesystem::path& folder, const Table& table, const Terms& terms,
+                 AncestryResults& results) {
+    EnrichmentWords words{"node", "change", direction_name(true), direction_name(false), {}};
+    for (const NodeResult& node : results.nodes) words.sets.push_back(node.name);
+    results.enriched =
+        write_enrichment(folder / "enrichment.tsv", words,
+                         test_enrichment(table, terms.terms, results.significant, results.fdr), results.fdr);
     write_tidy_table(folder / terms_file, {"family", "term", "description", "parents"}, [&](TidyTable& out) {
         for (const Term& term : terms.terms) {
             for (const int family : term.families)
@@ -72,12 +62,9 @@ void write_supplement(const std::filesystem::path& folder, const Table& table,
     std::vector<std::string> columns{"family", "description", "node",    "change",
                                      "before", "after",       "p_value", "q_value"};
     columns.insert(columns.end(), table.genomes.begin(), table.genomes.end());
-    const std::size_t described = description_column(results);
     write_tidy_table(folder / "supplement_changes.tsv", columns, [&](TidyTable& out) {
         for (const SignificantChange& change : results.significant) {
-            const FamilyResult& family = results.families[change.family];
-            out.text(family.name)
-                .text(described < family.annotations.size() ? family.annotations[described] : "");
+            out.text(table.families[change.family]).text(results.description(change.family));
             out.text(results.nodes[change.node].name).text(direction_name(change.is_expansion()));
             out.decimal(change.before).decimal(change.after).number(change.p_value).number(change.q_value);
             for (const int count : table.row(change.family))
@@ -118,7 +105,7 @@ void write_genome_families(const std::filesystem::path& folder, const Table& tab
 /// Fills the gaps in the table's own descriptions, or else becomes an annotation.
 void add_descriptions(const std::filesystem::path& folder, const Terms& terms, AncestryResults& results) {
     if (std::ranges::all_of(terms.descriptions, &std::string::empty)) return;
-    const std::size_t column = description_column(results);
+    const std::size_t column = results.description_column();
     if (column == results.annotation_names.size()) results.annotation_names.emplace_back("description");
     write_tidy_table(folder / descriptions_file, {"family", "description"}, [&](TidyTable& out) {
         for (std::size_t i = 0; i < results.families.size(); ++i) {
@@ -134,11 +121,27 @@ void add_descriptions(const std::filesystem::path& folder, const Terms& terms, A
 
 }  // namespace
 
-std::size_t description_column(const AncestryResults& results) {
-    const auto describes = [](const std::string& name) {
-        return is_among(key_of(name), "description desc familydesc familydescription annotation product");
-    };
-    return std::ranges::find_if(results.annotation_names, describes) - results.annotation_names.begin();
+std::vector<Enrichment> write_enrichment(const std::filesystem::path& path, const EnrichmentWords& words,
+                                         std::vector<Enrichment> tests, double fdr) {
+    const std::vector<std::string> columns{words.set_column, words.direction_column,
+                                           "term",           "p_value",
+                                           "q_value",        "families",
+                                           "expected",       "changed",
+                                           "with_term",      "description",
+                                           "repeats"};
+    write_tidy_table(path, columns, [&](TidyTable& out) {
+        for (const Enrichment& each : tests) {
+            out.text(words.sets[each.node]).text(each.is_expansion ? words.up : words.down).text(each.term);
+            out.number(each.p_value).number(each.q_value).number(each.families).number(each.expected);
+            out.number(each.changed)
+                .number(each.with_term)
+                .text(each.description)
+                .text(each.repeats)
+                .end_row();
+        }
+    });
+    std::erase_if(tests, [&](const Enrichment& each) { return each.q_value > fdr; });
+    return tests;
 }
 
 void recall_terms(const std::filesystem::path& folder, TermSources& sources) {
@@ -165,7 +168,7 @@ void write_change_files(const std::filesystem::path& folder, const Table& table,
     write_supplement(folder, table, results);
     write_genome_families(folder, table);
     if (table.gene_names) write_genes(folder, table, results);
-    if (terms) write_enrichment(folder, table, *terms, results);
+    if (terms) write_terms(folder, table, *terms, results);
 }
 
 }  // namespace genetide

@@ -5,15 +5,25 @@
 #include <optional>
 
 #include "ancestry/results.hpp"
-#include "data/terms.hpp"
+#include "checks/enrichment.hpp"
 
 namespace genetide {
 
 /// Unless the sources have files, gives them the terms and descriptions that were last written in the folder.
 void recall_terms(const std::filesystem::path& folder, TermSources& sources);
 
-/// Among the annotations, that which describes the families; their number if none does.
-std::size_t description_column(const AncestryResults& results);
+/// What the sets of families in a table of enrichment are called.
+struct EnrichmentWords {
+    std::string set_column;
+    std::string direction_column;
+    std::string up;
+    std::string down;
+    std::vector<std::string> sets;
+};
+
+/// Returns the tests that are significant.
+std::vector<Enrichment> write_enrichment(const std::filesystem::path& path, const EnrichmentWords& words,
+                                         std::vector<Enrichment> tests, double fdr);
 
 /// Also tests the terms, if there are any, and adds the enriched ones and the descriptions to the results.
 void write_change_files(const std::filesystem::path& folder, const Table& table,

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <set>
 
 #include "ancestry/effort.hpp"
 #include "ancestry/node_names.hpp"
@@ -20,6 +19,7 @@
 #include "reconstruction/node_results.hpp"
 #include "reconstruction/ranges.hpp"
 #include "reconstruction/result_files.hpp"
+#include "reconstruction/trait_files.hpp"
 #include "sampler/tree_schedule.hpp"
 
 namespace genetide {
@@ -41,6 +41,7 @@ public:
           deadline_(options.seconds ? Deadline(*options.seconds) : Deadline()),
           categories_(categories_of(table, options.by)) {
         if (!options.terms.empty()) terms_ = read_terms(options.terms, table);
+        if (!options.traits.empty()) traits_ = read_traits(options.traits, table.genomes);
     }
 
     AncestryResults run(const std::filesystem::path& folder) {
@@ -80,6 +81,12 @@ public:
         add_notes();
 
         write_change_files(folder, table_, terms_, results_);
+        phase_ = "tests of traits";
+        if (traits_) {
+            report(join(traits_->notes, " "));
+            write_trait_files(folder, table_, *traits_, terms_, {options_.seed, model_.dated, stop_},
+                              results_);
+        }
         if (!source_.has_family_rates) write_family_rates(folder, model_, table_, class_means_, categories_);
         write_result_files(folder, results_);
         store_ancestry(folder, results_);
@@ -294,15 +301,6 @@ private:
                 "Time ran short, so no change was tested for significance. `genetide ancestors` on this "
                 "folder does that.");
         }
-        // The report draws them, and should stay small.
-        const std::size_t most = 300'000 / results_.nodes.size();
-        std::set<int> first;
-        for (const SignificantChange& change : results_.significant) {
-            if (first.size() == most || !first.insert(change.family).second) continue;
-            FamilyHistory& history = results_.histories.emplace_back(FamilyHistory{change.family, {}});
-            for (const NodeAverages& at : tested_.histories.at(tested_.row_of[change.family]))
-                history.genes.push_back(at[quantity::genes]);
-        }
     }
 
     void add_notes() {
@@ -368,6 +366,7 @@ private:
     StopSignal stop_ = [this] { return should_stop(); };
     std::vector<Categories> categories_;
     std::optional<Terms> terms_;
+    std::optional<Traits> traits_;
     SamplePlan plan_;
     Predictions predictions_;
     TestedChanges tested_;
@@ -383,6 +382,7 @@ void check_ancestry_options(const AncestryOptions& options, const Table& table) 
     match_outgroup(options.outgroup, table.genomes);
     categories_of(table, options.by);
     if (!options.terms.empty()) read_terms(options.terms, table);
+    if (!options.traits.empty()) read_traits(options.traits, table.genomes);
 }
 
 double ancestry_seconds(const Model& model, const Table& table) {

@@ -25,11 +25,18 @@ struct AncestryOptions {
     double fdr = significant_q_value;   ///< Of the significant changes and the enriched terms.
     std::vector<std::string> by;        ///< Annotation columns for totals; see categories_of.
     TermSources terms;
+    std::string traits;      ///< A file.
     std::uint64_t seed = 1;  ///< Of the simulated tables.
     /// The time allowed. If it is short, fewer samples are averaged and tables simulated, and a note says so.
     std::optional<double> seconds;
     StopSignal stop{};                                 ///< Makes the reconstruction throw Cancelled.
     std::function<void(const std::string&)> progress;  ///< Gets a line now and then. May be empty.
+
+    /// The files that the options name, and the `others`.
+    [[nodiscard]] std::vector<std::string> files(std::vector<std::string> others = {}) const {
+        others.push_back(traits);
+        return terms.paths(std::move(others));
+    }
 };
 
 struct ModelAtMode {

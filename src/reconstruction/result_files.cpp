@@ -144,8 +144,8 @@ void write_labelled_trees(const std::filesystem::path& folder, const AncestryRes
         const NodeResult& at = results.nodes[node];
         // treeio has a column `label` of its own.
         text += fmt::format("name={},support={:.3f},genes={:.1f},genes_95={{{:.0f},{:.0f}}},families={:.1f}",
-                            as_comment_value(at.name), at.support, at.genes_in_table, at.genes_range.low,
-                            at.genes_range.high, at.families_in_table);
+                            as_comment_value(at.name), at.support, at.genes_in_table, at.genes_of_table().low,
+                            at.genes_of_table().high, at.families_in_table);
         for (int kind = 0; kind < change_kinds.size() && node != tree.root; ++kind) {
             text += fmt::format(",{}={:.1f}", change_kinds[kind].plural, (at.*change_totals[kind]).in_table);
         }
@@ -158,6 +158,34 @@ void write_labelled_trees(const std::filesystem::path& folder, const AncestryRes
                              nexus_tree(tree, true, notes), nexus_end));
 }
 
+/// Data sets that iTOL draws on ancestors.nwk.
+void write_itol(const std::filesystem::path& folder, const AncestryResults& results) {
+    const auto head = [](const char* kind, const char* label, const char* more) {
+        return fmt::format("DATASET_{}\nSEPARATOR TAB\nDATASET_LABEL\t{}\nCOLOR\t#5f6b78\n{}DATA\n", kind,
+                           label, more);
+    };
+    std::string sizes = head("SIMPLEBAR", "Genes", "");
+    std::string pies = head("PIECHART", "Families that changed",
+                            "FIELD_COLORS\t#0072b2\t#a9d3ee\t#d55e00\t#f2b880\nFIELD_"
+                            "LABELS\tgained\texpanded\tlost\tcontracted\n");
+    std::string labels = head("TEXT", "Families that grew and shrank", "");
+    for (const int node : reading_order(results.tree)) {
+        const NodeResult& at = results.nodes[node];
+        if (results.tree.is_leaf(node)) sizes += fmt::format("{}\t{:.0f}\n", at.name, at.genes_in_table);
+        if (node == results.tree.root) continue;
+        const double grown = at.gains.in_table + at.expansions.in_table;
+        const double shrunk = at.losses.in_table + at.contractions.in_table;
+        pies += fmt::format("{}\t0.5\t{:.1f}\t{:.1f}\t{:.1f}\t{:.1f}\t{:.1f}\n", at.name,
+                            std::sqrt(grown + shrunk), at.gains.in_table, at.expansions.in_table,
+                            at.losses.in_table, at.contractions.in_table);
+        labels += fmt::format("{}\t+{:.0f} -{:.0f}\t0\t#1c2733\tnormal\t1\t0\n", at.name, grown, shrunk);
+    }
+    std::filesystem::create_directories(folder);
+    replace_file(folder / "genome_sizes.txt", sizes);
+    replace_file(folder / "change_pies.txt", pies);
+    replace_file(folder / "change_labels.txt", labels);
+}
+
 }  // namespace
 
 void write_result_files(const std::filesystem::path& folder, const AncestryResults& results) {
@@ -166,6 +194,7 @@ void write_result_files(const std::filesystem::path& folder, const AncestryResul
     write_families(folder / "families.tsv", results);
     write_checks(folder / "predictive_checks.tsv", results);
     write_labelled_trees(folder, results);
+    write_itol(folder / "itol", results);
 }
 
 }  // namespace genetide

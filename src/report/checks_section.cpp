@@ -110,17 +110,18 @@ Svg check_figure(const PredictiveCheck& check) {
 
 void add_model_checks(Page& page, const Results& results) {
     if (!results.ancestry || results.ancestry->checks.empty()) return;
-    page.section("Model checks");
+    page.open_fold("Model checks", std::ranges::any_of(results.ancestry->checks, &PredictiveCheck::matters));
     page.paragraph(
         "Does the model make tables like yours? Yours is set against " +
         counted(results.ancestry->simulated_tables, "table") +
-        (results.fit != nullptr ? " simulated at the fitted rates" : " simulated from the posterior") +
+        (results.inputs.fit != nullptr ? " simulated at the fitted rates" : " simulated from the posterior") +
         ". If the model is right, about one point in twenty lies "
         "outside its bar.");
     for (const PredictiveCheck& check : results.ancestry->checks) {
         page.figure("check_" + check.name, check_figure(check), (check.fits ? "✓ " : "⚠ ") + check.title,
                     check.sentence);
     }
+    page.close();
 }
 
 }  // namespace genetide::report

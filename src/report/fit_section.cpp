@@ -38,7 +38,7 @@ TextTable estimate_table(const Fit& fit, const JobStatus& status) {
 }  // namespace
 
 void add_fit(Page& page, const Results& results) {
-    const Fit& fit = *results.fit;
+    const Fit& fit = *results.inputs.fit;
     page.open_box(fit.converged ? Tone::good : Tone::warning,
                   fit.converged ? "A maximum-likelihood fit"
                                 : "A maximum-likelihood fit that may be short of its maximum");
@@ -80,11 +80,11 @@ void add_fit_methods(Page& page, const Results& results) {
         : status.fixed_topology ? "The topology was given, and its branch lengths and the rates"
                                 : "The topology, its branch lengths and the rates",
         status.seed);
-    if (results.fit->replicates > 0) {
+    if (results.inputs.fit->replicates > 0) {
         text += fmt::format(
             " The bootstrap refitted {} of resampled families; fit_branches.tsv has what it gave for each "
             "branch.",
-            counted(results.fit->replicates, "table"));
+            counted(results.inputs.fit->replicates, "table"));
     }
     if (results.ancestry)
         text += " Ancestral gene content and changes on branches were inferred at the estimates.";

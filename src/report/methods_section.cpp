@@ -1,5 +1,9 @@
 #include <fmt/format.h>
+
+#include <algorithm>
 #include <cmath>
+#include <regex>
+#include <sstream>
 
 #include "core/text.hpp"
 #include "report/sections.hpp"
@@ -17,7 +21,23 @@ std::string choice_sentence(const Robustness& found) {
         counted(found.ladder.size(), "model"));
 }
 
-std::string model_sentences(const JobStatus& status) {
+/// Those of the rates, from lines such as `key = { distribution = "half_normal", sd = 1 }`.
+std::string prior_sentence(const JobStatus& status) {
+    std::vector<std::string> priors;
+    std::istringstream lines(status.priors);
+    for (std::string line; std::getline(lines, line);) {
+        const std::string key = line.substr(0, line.find(" = "));
+        if (key.ends_with("_per_loss") || (status.dated && key == "loss_per_height")) {
+            line = std::regex_replace(line, std::regex(R"re((\w+) = \{ distribution = "(\w+)", (.*) \})re"),
+                                      "$2 ($3) on $1");
+            std::ranges::replace(priors.emplace_back(line), '_', ' ');
+        }
+    }
+    return fmt::format(" The priors were {}{}those listed below.", join(priors, ", "),
+                       priors.empty() ? "" : ", and otherwise ");
+}
+
+std::string model_sentences(const JobStatus& status, const SetAside& set_aside) {
     std::string tree = status.rooted ? "The rooted topology" : "The unrooted topology";
     tree += " and its branch lengths were sampled along with the rates.";
     if (status.fixed_topology)
@@ -32,10 +52,11 @@ std::string model_sentences(const JobStatus& status) {
             status.dated ? "" : " and the branch lengths");
     }
     return fmt::format(
-        "Copy numbers of {} gene families in {} were analysed with genetide {}, under the birth-and-death "
-        "process of Csűrös and Miklós (2006). The model was {}.{} {}",
-        count_text(status.families), counted(status.genomes.size(), "genome"), status.version, status.model,
-        choice_sentence(status.robustness), tree);
+        "Copy numbers of {} gene families{} in {} were analysed with genetide {}, under the birth-and-death "
+        "process of Csűrös and Miklós (2006). The model was {}.{} Transfer stands for any gain of a gene "
+        "that is no copy of one in its family, such as the origin of a new family. {}{}",
+        count_text(status.families), set_aside_in_words(set_aside), counted(status.genomes.size(), "genome"),
+        status.version, status.model, choice_sentence(status.robustness), tree, prior_sentence(status));
 }
 
 std::string sampling_sentences(const Summary& summary) {
@@ -48,7 +69,8 @@ std::string sampling_sentences(const Summary& summary) {
         status.prior_only ? "prior, without the likelihood," : "posterior", counted(status.runs, "run"),
         status.seed, count_text(summary.total_samples()), status.thinning, required_ess, rhat_limit);
     if (summary.assessment.branches)
-        text += fmt::format(", an R-hat below {} for each branch's length and factors", branch_rhat_limit);
+        text += fmt::format(", an R-hat below {} for 99.5% of the branches' lengths and factors",
+                            branch_rhat_limit);
     if (status.infers_topology()) {
         text += fmt::format(
             ", the same effective sample size for topologies, an average standard deviation of split "
@@ -94,7 +116,13 @@ std::string ancestry_sentences(const AncestryResults& ancestry) {
             100 * ancestry.fdr);
     }
     if (!ancestry.terms_note.empty())
-        text += " Terms were tested for enrichment by an exact test stratified by family size.";
+        text +=
+            " Terms were tested for enrichment by an exact test among annotated families, stratified by "
+            "family size.";
+    if (!ancestry.traits.empty())
+        text +=
+            " Families and the branches' rates were regressed on each trait, and compared with 500 traits of "
+            "the same values that were simulated on the tree.";
     if (ancestry.checks.empty()) return text;
     std::vector<std::string> failed;
     for (const PredictiveCheck& check : ancestry.checks) {
@@ -146,13 +174,14 @@ TextTable move_table(const JobStatus& status) {
 void add_methods(Page& page, const Results& results) {
     const JobStatus& status = results.summary.status;
     page.section("Methods");
-    page.paragraph(model_sentences(status) + ' ' + sampling_sentences(results.summary) +
-                   robustness_sentences(results.summary) +
+    page.paragraph(model_sentences(status, results.inputs.set_aside) + ' ' +
+                   sampling_sentences(results.summary) + robustness_sentences(results.summary) +
                    (results.ancestry ? ancestry_sentences(*results.ancestry) : ""));
     page.subheading("Command");
     page.preformatted(status.command);
-    page.subheading("Priors");
+    page.open_fold("Priors");
     page.preformatted(status.priors);
+    page.close();
     if (status.moves.empty()) return;
     page.open_fold(fmt::format("The sampler's moves, over {} seconds", count_text(status.elapsed_seconds)));
     page.table(move_table(status));

@@ -94,26 +94,34 @@ void add_mode(Page& page, const Rung& chosen, const JobStatus& status) {
                                   meaning_of(name)});
         }
     }
-    page.section("Parameters");
+    page.open_fold("Parameters");
     page.table(table);
     page.note("Preliminary: the intervals come with the samples.");
+    page.close();
 }
 
 }  // namespace
 
 void add_findings(Page& page, const Results& results) {
-    const auto findings = main_findings(results.summary);
-    if (findings.empty() || results.summary.status.prior_only) return;
-    page.section(results.ancestry && results.ancestry->is_preliminary ? "Preliminary findings" : "Findings");
-    page.list(findings);
+    const Summary& summary = results.summary;
+    if (summary.status.prior_only) return;
+    const Finding fits = fit_finding(summary);
+    const Finding holds = robustness_finding(summary);
+    page.section("Findings");
+    page.list(main_findings(summary));
+    page.open_box(summary.assessment.converged ? Tone::good : Tone::warning,
+                  verdict_on(summary).headline + '.');
     page.note(
-        "In brackets are 95% ranges, which allow for the model being wrong. Sizes and changes are those of "
-        "the table's families.");
+        fmt::format("{} {}. {} {}. Brackets hold 95% ranges, which allow for the model being wrong. More is "
+                    "under Diagnostics.",
+                    fit_question, fits.headline, robustness_question, holds.headline));
+    page.close();
 }
 
 void add_verdict(Page& page, const Results& results) {
     const Summary& summary = results.summary;
     const Verdict verdict = verdict_on(summary);
+    page.section("Diagnostics");
     page.open_box(summary.assessment.converged ? Tone::good : Tone::warning, verdict.headline,
                   convergence_question);
     page.paragraph(verdict.detail);
@@ -153,7 +161,7 @@ void add_rates(Page& page, const Results& results) {
         if (!is_density(parameter.name)) table.rows.push_back(rate_row(parameter));
     }
     if (table.rows.empty()) return;
-    page.section("Parameters");
+    page.open_fold("Parameters", !results.ancestry || !results.summary.assessment.converged);
     page.table(table);
     page.note(fmt::format(
         "{}Transfer stands for any gain from outside, new genes included. Intervals are the narrowest that "
@@ -166,6 +174,7 @@ void add_rates(Page& page, const Results& results) {
                                      : "Without dates the loss rate is the unit of time: along a branch of "
                                        "length 1, a gene expects one loss. ",
         required_ess, rhat_limit));
+    page.close();
 }
 
 void add_ladder(Page& page, const Results& results) {
@@ -196,7 +205,7 @@ void add_ladder(Page& page, const Results& results) {
         row.emplace_back(rung.chosen ? "chosen" : "");
         table.rows.push_back(row);
     }
-    page.section("Models");
+    page.open_fold("The models that were compared");
     page.table(table);
     page.note(
         "Each model was fitted to a part of the families and scored on the rest, in log-likelihood per "
@@ -205,6 +214,7 @@ void add_ladder(Page& page, const Results& results) {
         "whole table. "
         "Their rates are those of a typical family on a typical branch, which each model defines in its own "
         "way.");
+    page.close();
 }
 
 }  // namespace genetide::report

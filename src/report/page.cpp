@@ -24,7 +24,9 @@ std::string plain_name(const std::string& name) {
 }
 
 std::string_view cell_attributes(const TableColumn& column) {
-    return column.kind == CellKind::number ? R"( class="number")" : "";
+    constexpr std::array attributes{"", R"( class="number")", R"( data-choose="family")",
+                                    R"( data-choose="branch")", R"( data-choose="term")"};
+    return attributes.at(static_cast<std::size_t>(column.kind));
 }
 
 }  // namespace
@@ -35,7 +37,8 @@ void Page::element(std::string_view tag, std::string_view text, std::string_view
 
 void Page::section(const std::string& title) {
     menu_ += fmt::format(R"(<a href="#{}">{}</a>)", plain_name(title), escaped(title));
-    element("h2", title, fmt::format(R"( id="{}")", plain_name(title)));
+    element("h2", is_preliminary_ ? title + " (preliminary)" : title,
+            fmt::format(R"( id="{}")", plain_name(title)));
 }
 
 void Page::subheading(std::string_view title) { element("h3", title); }
@@ -60,14 +63,11 @@ void Page::preformatted(const std::string& text) {
     body_ += "</pre>\n";
 }
 
-void Page::table_head(const TextTable& table) {
-    body_ += R"(<div class="table"><table><thead><tr>)";
+void Page::table(const TextTable& table) {
+    if (table.rows.empty()) return;
+    body_ += fmt::format(R"(<div class="table"><table data-trait="{}"><thead><tr>)", escaped(table.trait));
     for (const TableColumn& column : table.columns) element("th", column.heading, cell_attributes(column));
     body_ += "</tr></thead><tbody>\n";
-}
-
-void Page::table(const TextTable& table) {
-    table_head(table);
     for (const TableRow& row : table.rows) {
         body_ += "<tr>";
         for (std::size_t i = 0; i < row.size(); ++i) element("td", row[i], cell_attributes(table.columns[i]));
@@ -76,49 +76,20 @@ void Page::table(const TextTable& table) {
     body_ += "</tbody></table></div>\n";
 }
 
-/// As tab-separated text, which takes a third of the room of cells.
-void Page::hidden_rows(const std::vector<TableRow>& rows, std::string_view name) {
-    body_ += fmt::format(R"(<pre class="{}" hidden>)", name);
-    for (const TableRow& row : rows) {
-        for (const std::string& cell : row) body_ += escaped(cell) + (&cell == &row.back() ? '\n' : '\t');
-    }
-    body_ += "</pre>";
-}
-
-void Page::searchable_table(const TextTable& table) {
-    body_ += fmt::format(R"(<div class="searchable">{})", embedded::report::search_html);
-    table_head(table);
-    body_ += "</tbody></table></div>";
-    hidden_rows(table.rows, "rows");
-    body_ += "</div>\n";
-}
-
-void Page::linked_table(const TextTable& table, const std::vector<std::pair<int, int>>& links,
-                        const std::vector<TableRow>& histories, const Svg& tree) {
-    body_ +=
-        R"(<div class="linked"><p><label>Branch to <select><option value="">any node</option></select></label></p>)";
-    searchable_table(table);
-    std::vector<TableRow> rows;
-    rows.reserve(links.size());
-    for (const auto& [node, history] : links) rows.push_back({std::to_string(node), std::to_string(history)});
-    hidden_rows(rows, "links");
-    hidden_rows(histories, "histories");
-    body_ += "<figure hidden><figcaption></figcaption>" + tree.document("The genes of one family") +
-             "</figure></div>\n";
+// Only a < can end a script, and JSON has another way to write it.
+void Page::explorer(const std::string& data) {
+    body_ += fmt::format(R"({}<script type="application/json" id="data">)", embedded::report::explorer_html);
+    for (const char c : data) c == '<' ? body_ += "\\u003c" : body_ += c;
+    body_ += "</script>\n";
 }
 
 void Page::figure(const std::string& name, const Svg& svg, std::string_view title, std::string_view caption) {
-    std::string file = plain_name(name) + ".svg";
-    if (std::ranges::any_of(figures_, [&file](const auto& known) { return known.first == file; })) {
-        file = fmt::format("{}-{}.svg", plain_name(name), figures_.size());
-    }
-    figures_.emplace_back(file, svg.document(title));
-    body_ += "<figure>";
-    if (!caption.empty()) {
-        body_ += fmt::format("<figcaption><b>{}.</b> {} <code>figures/{}</code></figcaption>", escaped(title),
-                             escaped(caption), file);
-    }
-    body_ += figures_.back().second + "</figure>\n";
+    std::string plain = plain_name(name);
+    if (std::ranges::any_of(figures_, [&](const auto& known) { return known.first == plain; }))
+        plain += fmt::format("-{}", figures_.size());
+    figures_.emplace_back(plain, svg.document(title));
+    body_ += fmt::format(R"(<figure data-file="{}.svg"><figcaption><b>{}.</b> {}</figcaption>{}</figure>)",
+                         plain, escaped(title), escaped(caption), figures_.back().second);
 }
 
 void Page::open_box(Tone tone, std::string_view title, std::string_view question) {
@@ -126,23 +97,26 @@ void Page::open_box(Tone tone, std::string_view title, std::string_view question
     body_ += fmt::format(R"(<div class="box {}">)", tones.at(static_cast<std::size_t>(tone)));
     if (!question.empty()) element("p", question, R"( class="question")");
     element("strong", title);
-    closing_ = "</div>\n";
+    closings_.emplace_back("</div>\n");
 }
 
-void Page::open_fold(std::string_view title) {
-    body_ += "<details>";
+void Page::open_fold(std::string_view title, bool is_open) {
+    body_ += is_open ? "<details open>" : "<details>";
     element("summary", title);
-    closing_ = "</details>\n";
+    closings_.emplace_back("</details>\n");
 }
 
-void Page::close() { body_ += closing_; }
+void Page::close() {
+    body_ += closings_.back();
+    closings_.pop_back();
+}
 
 std::string Page::html(std::string_view title, std::string_view subtitle) const {
     return fmt::format(
         fmt::runtime(embedded::report::page_html), fmt::arg("title", escaped(title)),
         fmt::arg("subtitle", escaped(subtitle)), fmt::arg("menu", menu_), fmt::arg("body", body_),
         fmt::arg("style", embedded::report::page_css),
-        fmt::arg("script", fmt::format("{}{}", embedded::report::search_js, embedded::report::changes_js)));
+        fmt::arg("script", fmt::format("{}{}", embedded::report::page_js, embedded::report::explorer_js)));
 }
 
 }  // namespace genetide::report

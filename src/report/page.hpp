@@ -10,7 +10,8 @@
 
 namespace genetide::report {
 
-enum class CellKind { text, number };
+/// The last three are links that choose such a thing on the tree.
+enum class CellKind { text, number, family, branch, term };
 
 struct TableColumn {
     std::string heading;
@@ -22,12 +23,16 @@ using TableRow = std::vector<std::string>;
 struct TextTable {
     std::vector<TableColumn> columns;
     std::vector<TableRow> rows{};
+    std::string trait{};  ///< Which its links also choose.
 };
 
 enum class Tone { good, warning, neutral };
 
 class Page {
 public:
+    /// If it is preliminary, every heading of a section says so.
+    explicit Page(bool is_preliminary) : is_preliminary_(is_preliminary) {}
+
     /// A top-level heading, which the page's menu links to.
     void section(const std::string& title);
     void subheading(std::string_view title);
@@ -36,35 +41,30 @@ public:
     void note(std::string_view text);
     void list(const std::vector<std::string>& items);
     void preformatted(const std::string& text);
+    /// Nothing if it has no rows.
     void table(const TextTable& table);
-    /// For many rows: the page's script searches, sorts and pages them.
-    void searchable_table(const TextTable& table);
-    /// The same for changes, each of a node and a family. The script shows those of a branch whose text is
-    /// clicked in any figure, and writes the family of a row that is clicked at the nodes of `tree`. `links`
-    /// has for each row its node and its place among `histories`, or -1, and those have a cell for each node.
-    void linked_table(const TextTable& table, const std::vector<std::pair<int, int>>& links,
-                      const std::vector<TableRow>& histories, const Svg& tree);
+    /// The place of the tree to explore, with the script's data in JSON.
+    void explorer(const std::string& data);
     /// `name` is that of its file, and is made fit for one.
     void figure(const std::string& name, const Svg& svg, std::string_view title,
                 std::string_view caption = {});
 
     /// What is added until `close` stands in a coloured box, or folded away under the title.
     void open_box(Tone tone, std::string_view title, std::string_view question = {});
-    void open_fold(std::string_view title);
+    void open_fold(std::string_view title, bool is_open = false);
     void close();
 
     [[nodiscard]] std::string html(std::string_view title, std::string_view subtitle) const;
-    /// Each figure's file name and content.
+    /// Each figure's name and content.
     [[nodiscard]] const std::vector<std::pair<std::string, std::string>>& figures() const { return figures_; }
 
 private:
     void element(std::string_view tag, std::string_view text, std::string_view attributes = {});
-    void table_head(const TextTable& table);
-    void hidden_rows(const std::vector<TableRow>& rows, std::string_view name);
 
+    bool is_preliminary_;
     std::string menu_;
     std::string body_;
-    std::string closing_;
+    std::vector<std::string> closings_;
     std::vector<std::pair<std::string, std::string>> figures_;
 };
 

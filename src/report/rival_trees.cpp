@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "ancestry/rooting.hpp"
 #include "data/tree_edit.hpp"
 #include "report/chart.hpp"
 #include "report/text.hpp"
@@ -77,12 +78,15 @@ void draw_rival(Svg& svg, const Rival& rival, Point corner, double depth, const 
 
 std::optional<Svg> rival_trees_figure(const Summary& summary) {
     std::map<SplitKey, int> holders;
-    for (const Tree& tree : summary.topology.leading_trees) {
+    std::vector<Tree> trees = summary.topology.leading_trees;
+    for (Tree& tree : trees) {
+        if (!summary.status.rooted && summary.ancestry && tree.leaf_count > 2)
+            tree = rooted_like(tree, summary.ancestry->tree, 0.5);
         for (const SplitKey key : subtree_keys(tree)) ++holders[key];
     }
     std::vector<Rival> rivals;
-    for (const Tree& tree : summary.topology.leading_trees)
-        rivals.push_back(rival_of(tree, holders, summary));
+    rivals.reserve(trees.size());
+    for (const Tree& tree : trees) rivals.push_back(rival_of(tree, holders, summary));
     if (rivals.front().tips.size() > most_rival_tips) return std::nullopt;
     double labels = 0;
     for (const auto& [node, label] : rivals.front().tips) labels = std::max(labels, text_width(label, 11));

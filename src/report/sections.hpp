@@ -12,8 +12,11 @@ namespace genetide::report {
 struct Results {
     const Summary& summary;
     std::optional<AncestryResults> ancestry;
-    const Fit* fit = nullptr;  ///< Null in the report of a run.
+    const ReportInputs& inputs;
+    std::filesystem::path folder;
+    FigureStyle style;
 
+    [[nodiscard]] bool is_preliminary() const { return ancestry && ancestry->is_preliminary; }
     [[nodiscard]] std::string_view length_unit() const {
         return summary.status.dated ? "units of time" : "losses per gene";
     }
@@ -31,7 +34,8 @@ void add_topologies(Page& page, const Results& results);
 void add_sequences(Page& page, const Results& results);
 void add_traces(Page& page, const Results& results);
 void add_model_checks(Page& page, const Results& results);
-void add_families(Page& page, const Results& results);
+void add_explorer(Page& page, const Results& results);
+void add_traits(Page& page, const Results& results);
 void add_methods(Page& page, const Results& results);
 
 /// For a fit, in place of the verdict and the rates, and of the methods.

@@ -83,7 +83,7 @@ void add_sequences(Page& page, const Results& results) {
     if (!summary.status.tree_sample || !summary.has_posterior()) return;
     page.section("Sequences and counts");
     page.list(topology_findings(summary));
-    page.searchable_table(branch_comparison(results));
+    page.table(branch_comparison(results));
     page.note(
         "Sequences: the share of your trees that have the branch, which is its weight in all results. "
         "Counts: the "
@@ -92,7 +92,7 @@ void add_sequences(Page& page, const Results& results) {
         "around it. The log ratio of the likelihoods is against the better of those two. The counts can be "
         "confidently wrong, as where unrelated genomes share a way of life.");
     page.subheading("How much of the uncertainty is the tree's");
-    page.searchable_table(shares_from_tree(results));
+    page.table(shares_from_tree(results));
     page.note(
         "The rest of the variance is that of the rates and of the families' histories on one tree. An "
         "ancestor is "

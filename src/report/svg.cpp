@@ -78,7 +78,6 @@ double Svg::text(Point at, std::string_view words, const Font& font) {
         attributes += fmt::format(R"( text-anchor="{}")", font.anchor == Anchor::end ? "end" : "middle");
     }
     if (font.bold) attributes += R"( font-weight="bold")";
-    if (font.node >= 0) attributes += fmt::format(R"( data-node="{}")", font.node);
     if (font.upwards)
         attributes += fmt::format(R"svg( transform="rotate(-90 {:.1f} {:.1f})")svg", at.x, at.y);
     body_ += fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" font-size=\"{}\" fill=\"{}\"{}>{}</text>\n", at.x,

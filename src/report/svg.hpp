@@ -41,7 +41,6 @@ struct Font {
     Anchor anchor = Anchor::start;
     bool bold = false;
     bool upwards = false;
-    int node = -1;  ///< If the page's script is to find the text by a node.
 };
 
 /// A run's own colour and dashes.

@@ -64,10 +64,24 @@ std::string count_text(double value) {
     return digits;
 }
 
+std::string range_text(const MeanAndInterval& count) {
+    const auto whole = [](double value) { return count_text(std::round(value)); };
+    if (!std::isfinite(count.mean)) return "NA";
+    if (!(std::round(count.low) < std::round(count.high))) return whole(count.mean);
+    return fmt::format("{} ({}–{})", whole(count.mean), whole(count.low), whole(count.high));
+}
+
 std::string probability_text(double probability) {
     if (probability > 0 && probability < 0.005) return "<0.01";
     if (probability < 1 && probability >= 0.995) return ">0.99";
     return fmt::format("{:.2f}", probability);
+}
+
+std::string set_aside_in_words(const SetAside& set_aside) {
+    std::vector<std::string> parts;
+    for (const auto& [reason, names] : set_aside)
+        parts.push_back(count_text(static_cast<double>(names.size())) + " with " + reason);
+    return parts.empty() ? "" : " (after setting aside " + join(parts, " and ") + ")";
 }
 
 std::string some_names(const std::vector<std::string>& names, std::size_t most) {

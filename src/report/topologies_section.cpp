@@ -40,14 +40,17 @@ std::string by_run(const Frequency& frequency) {
 TextTable weakest_branches(const Summary& summary) {
     const SummaryTree& best = summary.best;
     std::vector<int> weak;
+    const auto strength = [&](int node) {
+        return std::min(best.branches[node].support, best.branches[node].stability.value_or(1));
+    };
     for (int node = best.tree.leaf_count; node < best.tree.size(); ++node) {
-        if (best.branches[node].support < firm_support) weak.push_back(node);
+        if (strength(node) < firm_support) weak.push_back(node);
     }
-    std::stable_sort(weak.begin(), weak.end(),
-                     [&best](int a, int b) { return best.branches[a].support < best.branches[b].support; });
+    std::ranges::stable_sort(weak, {}, strength);
     weak.resize(std::min(weak.size(), most_listed));
     TextTable table{{{"Group in the summary tree", CellKind::text},
                      {"Probability"},
+                     {"Stability"},
                      {"Its strongest rival", CellKind::text},
                      {"Probability"}}};
     for (const int node : weak) {
@@ -57,10 +60,11 @@ TextTable weakest_branches(const Summary& summary) {
         const auto rival = std::ranges::find_if(
             splits, [&group](const auto& split) { return conflict(group, split.genomes); });
         const bool found = rival != splits.end();
-        table.rows.push_back({some_names(summary.names(group), 3),
-                              probability_text(best.branches[node].support),
-                              found ? rival_in_words(group, rival->genomes, summary) : "",
-                              found ? probability_text(rival->frequency.overall) : ""});
+        table.rows.push_back(
+            {some_names(summary.names(group), 3), probability_text(best.branches[node].support),
+             best.branches[node].stability ? probability_text(*best.branches[node].stability) : "",
+             found ? rival_in_words(group, rival->genomes, summary) : "",
+             found ? probability_text(rival->frequency.overall) : ""});
     }
     return table;
 }
@@ -98,6 +102,7 @@ void add_topologies(Page& page, const Results& results) {
     page.note(
         "These probabilities take the model as true. With thousands of families they are often near 1, also "
         "where a model that fits badly has led to a wrong branch.");
+    add_titled_table(page, "The weakest branches", weakest_branches(summary));
     if (summary.topology.distinct == 1) return;
     if (const std::optional<Svg> rivals = rival_trees_figure(summary)) {
         page.figure(
@@ -105,7 +110,6 @@ void add_topologies(Page& page, const Results& results) {
             "Thick branches are not in the summary tree. In large trees, clades that are the same in all of "
             "these are folded into one tip.");
     }
-    add_titled_table(page, "The weakest branches", weakest_branches(summary));
     add_titled_table(page, "The root", root_table(summary));
     page.figure(
         "tree_map", tree_map_figure(summary), "Where each run went",

@@ -160,7 +160,7 @@ Svg trace_figure(const Series& series) {
 void add_traces(Page& page, const Results& results) {
     const Summary& summary = results.summary;
     if (summary.parameters.empty()) return;
-    page.section("Traces");
+    page.open_fold("Traces", !summary.assessment.converged);
     page.paragraph(
         "Good traces are flat, fuzzy bands that lie on top of each other. A density that rises far above its "
         "dotted prior comes from the data; one that follows the prior was not learnt from them.");
@@ -168,6 +168,7 @@ void add_traces(Page& page, const Results& results) {
         page.figure("trace_" + parameter.name, trace_figure(series_of(parameter, summary.status)),
                     "Trace and density of " + parameter.name);
     }
+    page.close();
 }
 
 }  // namespace genetide::report

@@ -54,20 +54,10 @@ void TreeLayout::place_rows(double top, const std::function<double(int node)>& r
 }
 
 void TreeLayout::place_depths(double left, double width) {
-    const double depth = height(tree_);
-    scale_ = depth > 0 ? width / depth : 0;
-    const std::vector<int> order = tree_.postorder();
-    for (auto node = order.rbegin(); node != order.rend(); ++node) {
-        places_[*node].x =
-            *node == tree_.root ? left : places_[tree_[*node].parent].x + scale_ * tree_[*node].length;
-    }
-}
-
-std::vector<int> TreeLayout::rows() const {
-    std::vector<int> nodes = tree_.postorder();
-    std::stable_sort(nodes.begin(), nodes.end(),
-                     [this](int a, int b) { return places_[a].y < places_[b].y; });
-    return nodes;
+    const std::vector<double> depths = tree_.depths();
+    for (const int node : tree_.postorder()) depth_ = std::max(depth_, depths[node]);
+    scale_ = depth_ > 0 ? width / depth_ : 0;
+    for (const int node : tree_.postorder()) places_[node].x = left + scale_ * depths[node];
 }
 
 void TreeLayout::draw_branches(Svg& svg, const Stroke& stroke) const {
@@ -85,7 +75,7 @@ void TreeLayout::highlight_branch(Svg& svg, int node, const Stroke& stroke) cons
 void TreeLayout::draw_time_axis(Svg& svg, double y) const {
     if (scale_ == 0) return;
     const double left = places_[tree_.root].x;
-    const double right = left + scale_ * height(tree_);
+    const double right = left + scale_ * depth_;
     svg.line({{left, y}, {right, y}}, {colour::grey, 1});
     const double step = round_step(55 / scale_);
     for (int tick = 0; tick * step * scale_ <= right - left + 0.5; ++tick) {
@@ -93,7 +83,8 @@ void TreeLayout::draw_time_axis(Svg& svg, double y) const {
         svg.line({{x, y}, {x, y + 4}}, {colour::grey, 1});
         svg.text({x, y + 13}, fmt::format("{:g}", tick * step), {11, colour::grey, Anchor::middle});
     }
-    svg.text({(left + right) / 2, y + 29}, "Time before the present", {11, colour::grey, Anchor::middle});
+    svg.text({std::max((left + right) / 2, left + 70), y + 29}, "Time before the last tip",
+             {11, colour::grey, Anchor::middle});
 }
 
 void TreeLayout::draw_scale(Svg& svg, Point start, std::string_view unit) const {

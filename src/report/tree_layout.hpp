@@ -18,8 +18,6 @@ public:
 
     [[nodiscard]] Point at(int node) const { return places_[node]; }
     [[nodiscard]] double bottom() const { return bottom_; }
-    /// The nodes from top to bottom.
-    [[nodiscard]] std::vector<int> rows() const;
 
     void draw_branches(Svg& svg, const Stroke& stroke = {colour::ink, 1.2}) const;
     void highlight_branch(Svg& svg, int node, const Stroke& stroke = {colour::vermilion, 4}) const;
@@ -38,6 +36,7 @@ private:
     Tree tree_;
     std::vector<Point> places_;
     double bottom_ = 0;
+    double depth_ = 0;
     double scale_ = 0;  ///< Pixels per unit of length.
 };
 

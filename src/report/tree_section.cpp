@@ -3,11 +3,10 @@
 #include <algorithm>
 
 #include "ancestry/rooting.hpp"
+#include "ancestry/sample_plan.hpp"
 #include "data/tree_edit.hpp"
-#include "report/chart.hpp"
-#include "report/sections.hpp"
 #include "report/text.hpp"
-#include "report/tree_layout.hpp"
+#include "report/tree_figure.hpp"
 #include "summary/reliability.hpp"
 #include "summary/topology.hpp"
 #include "summary/wording.hpp"
@@ -55,45 +54,44 @@ void draw_support(Svg& svg, Point at, const BranchSummary& branch) {
     svg.marker(at, 3.2, {firm ? colour::ink : colour::vermilion, 1.3}, firm ? colour::ink : colour::white, 0,
                fmt::format("Probability {:.3f}{}; length {} ({})", branch.support, second,
                            rounded(branch.length.mean, branch.length), rounded_interval(branch.length)));
-    if (const std::string label = support_label(branch); !label.empty())
-        svg.text({at.x + 7, at.y}, label,
-                 {.size = 10, .colour = firm ? colour::ink : colour::vermilion, .bold = true});
 }
 
 Svg support_figure(const Results& results, bool with_support) {
-    const std::vector<std::string>& genomes = results.summary.status.genomes;
+    const JobStatus& status = results.summary.status;
     const SummaryTree drawn = tree_to_draw(results);
     const Tree& tree = drawn.tree;
-    const auto has_mark = [&](int node) { return with_support && !tree.is_leaf(node) && node != tree.root; };
-    double names = 40;
-    for (const std::string& genome : genomes) names = std::max(names, text_width(figure_label(genome), 12));
-    const double depth = std::max(320.0, figure_width - names - 30);
-    const TreeLayout layout(tree, {10, 30}, depth, [&](int node) -> double {
-        if (tree.is_leaf(node)) return genomes.size() <= 20 ? 26 : 15;
-        return has_mark(node) && !support_label(drawn.branches[node]).empty() ? 12 : 0;
-    });
-    Svg svg(depth + names + 30, layout.bottom() + 8);
-    layout.draw_scale(svg, {10, 14}, results.length_unit());
+    std::vector<std::string> names = status.genomes;
+    names.resize(tree.size());
+    for (int node = 0;
+         const int own : results.ancestry ? match_clades(tree, results.ancestry->tree) : std::vector<int>())
+        names[node++] = own == no_node ? "" : results.ancestry->nodes[own].name;
+    // Without a root, the two branches at the base are one split, or none if a genome is on one side.
+    const std::vector<int>& base = tree[tree.root].children;
+    const auto has_mark = [&](int node) {
+        const bool repeats = !status.rooted && base.size() == 2 &&
+                             (node == base[1] || (node == base[0] && tree.is_leaf(base[1])));
+        return with_support && !tree.is_leaf(node) && node != tree.root && !repeats;
+    };
+    LabelledTree content;
     if (with_support) {
-        const bool has_stability = results.summary.status.robustness.replicates > 0;
-        const bool is_given = results.summary.status.tree_sample.has_value();
-        Legend legend(svg, {has_stability || is_given ? 300.0 : 400.0, 13});
-        legend.marker({}, colour::ink, 0,
-                      is_given        ? "in 95% of your trees or more"
-                      : has_stability ? "probability and stability 0.95 or more"
-                                      : "probability 0.95 or more");
-        legend.marker({colour::vermilion, 1.3}, colour::white, 0,
-                      is_given        ? "in fewer; numbers are sequences / counts"
-                      : has_stability ? "less: probability / stability"
-                                      : "less, as written");
+        const bool has_stability = status.robustness.replicates > 0;
+        content.legend = {{status.tree_sample ? "● in 95% of your trees or more"
+                           : has_stability    ? "● probability and stability 0.95 or more"
+                                              : "● probability 0.95 or more"},
+                          {status.tree_sample ? "○ in fewer: sequences / counts"
+                           : has_stability    ? "○ less: probability / stability"
+                                              : "○ less, as written",
+                           colour::vermilion}};
     }
-    layout.draw_branches(svg);
-    for (int node = 0; node < tree.size(); ++node) {
-        if (tree.is_leaf(node))
-            svg.text({layout.at(node).x + 7, layout.at(node).y}, figure_label(genomes[node]));
+    content.labels = [&](int node) {
+        if (!has_mark(node)) return std::vector<Label>();
+        return std::vector<Label>{{support_label(drawn.branches[node]),
+                                   is_supported(drawn.branches[node]) ? colour::ink : colour::vermilion}};
+    };
+    content.mark = [&](Svg& svg, const TreeLayout& layout, int node) {
         if (has_mark(node)) draw_support(svg, layout.at(node), drawn.branches[node]);
-    }
-    return svg;
+    };
+    return draw_tree(results, {results, tree, names}, content);
 }
 
 }  // namespace
@@ -102,11 +100,12 @@ void add_tree(Page& page, const Results& results) {
     const Summary& summary = results.summary;
     if (summary.best.tree.size() == 0) return;
     const bool inferred = summary.has_posterior() && !summary.status.fixed_topology;
+    const bool is_shown_already = results.ancestry && summary.status.fixed_topology;
     std::string caption =
         summary.has_posterior() ? "" : "It is no posterior, and says nothing of uncertainty.";
     if (summary.has_posterior())
         caption = summary.status.dated ? "Lengths are as given." : "Lengths are posterior means.";
-    if (results.fit != nullptr)
+    if (results.inputs.fit != nullptr)
         caption = summary.status.dated ? "Lengths are as given." : "Lengths are the most likely ones.";
     if (inferred && !summary.status.tree_sample)
         caption += " Each circle gives the posterior probability of the branch that leads to it.";
@@ -131,11 +130,12 @@ void add_tree(Page& page, const Results& results) {
     if (!summary.status.rooted) caption += " The tree is unrooted: the model cannot tell where the root is.";
     const char* title = inferred ? "The summary tree" : "The given tree";
     if (!summary.has_posterior())
-        title = results.fit != nullptr                          ? "The tree of the fit"
+        title = results.inputs.fit != nullptr                   ? "The tree of the fit"
                 : summary.status.robustness.chosen() != nullptr ? "The tree at the chosen model's mode"
                                                                 : "The best tree of the warm-up";
-    page.section("Tree");
+    is_shown_already ? page.open_fold("The tree alone") : page.section("Tree");
     page.figure("tree", support_figure(results, inferred), title, caption);
+    if (is_shown_already) page.close();
 }
 
 }  // namespace genetide::report

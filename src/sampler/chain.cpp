@@ -56,6 +56,20 @@ void Chain::restart_adaptation(double tries) {
     std::fill(tallies_.begin(), tallies_.end(), MoveTally());
 }
 
+void Chain::retune(const Moves& moves) {
+    retuned_at_.resize(tallies_.size());
+    for (std::size_t i = 0; i < moves.size(); ++i) {
+        const auto tries = static_cast<double>(tallies_[i].tries - retuned_at_[i].tries);
+        const auto accepted = static_cast<double>(tallies_[i].acceptances - retuned_at_[i].acceptances);
+        // Few tries change little.
+        if (steps_[i] > 0)
+            steps_[i] = std::min(
+                steps_[i] * std::exp(1.5 * (accepted - moves[i].aimed_acceptance * tries) / (tries + 10)),
+                10.0);
+    }
+    retuned_at_ = tallies_;
+}
+
 double Chain::attempt(Density& density, const Move& move, const MoveContext& context, MoveTally& tally) {
     const Stopwatch stopwatch(tally.seconds);
     ++tally.tries;

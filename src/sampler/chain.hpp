@@ -36,6 +36,8 @@ public:
     /// `moves` are those of the constructor, with any frequencies. The exact kernel decides on all `sweeps`
     /// at once.
     void iterate(Density& density, const Moves& moves, const Tuning& tuning, Adapt adapt, int sweeps = 1);
+    /// Changes each step size once, by how often its move was accepted since the last call.
+    void retune(const Moves& moves);
     void reseed(Random random) { random_ = random; }
     /// Lets the step sizes move as fast as after so many tries, and clears the tallies.
     void restart_adaptation(double tries);
@@ -53,7 +55,7 @@ public:
     void serialize(Archive& archive) {
         archive("point", point_, "log_prior", score_.log_prior, "surrogate_log_likelihood",
                 score_.log_likelihood, "log_likelihood", log_likelihood_, "random", random_, "steps", steps_,
-                "adaptations", adaptations_, "tallies", tallies_);
+                "adaptations", adaptations_, "tallies", tallies_, "retuned_at", retuned_at_);
     }
 
 private:
@@ -67,6 +69,7 @@ private:
     std::vector<double> steps_;
     std::vector<double> adaptations_;
     std::vector<MoveTally> tallies_;
+    std::vector<MoveTally> retuned_at_;
 };
 
 }  // namespace genetide

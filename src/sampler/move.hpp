@@ -14,11 +14,11 @@
 
 namespace genetide {
 
-/// What the warm-up has learned for the moves. It must not change while samples are taken.
+/// What has been learned for the moves. It must not change within an iteration.
 struct Tuning {
     MassMatrix& mass;
     const JumpBook& jumps;
-    Refinement* refinement = nullptr;  ///< In the warm-up, what long trajectories report to.
+    Refinement* refinement = nullptr;  ///< While it learns, what long trajectories report to.
 };
 
 struct MoveContext {

@@ -3,9 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-
 #include <utility>
+
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -13,6 +14,7 @@ namespace {
 
 constexpr int topology_probes = 6;
 constexpr int throws_for_side_peaks = 8;
+constexpr std::array<std::int64_t, 7> retuning_draws{15, 40, 80, 160, 320, 640, 1280};
 
 }  // namespace
 
@@ -62,7 +64,25 @@ void Run::step(Density& density, const Columns& columns) {
             iteration_ = 0;
             ++drawn_;
             draws_.push_back({chain_.point(), chain_.log_likelihood()});
+            if (is_retuning(density) && std::ranges::binary_search(retuning_draws, drawn_)) retune(density);
     }
+}
+
+// Where rates have spreads, a warm-up sees too little of the posterior to tune for all of it. So the tuning
+// is renewed a few times while samples are taken, increasingly rarely (Chimisov, Łatuszyński and Roberts
+// 2018). Each stretch between two renewals keeps the posterior, and after the last the chain is an ordinary
+// one.
+bool Run::is_retuning(const Density& density) const {
+    const Parameters& parameters = density.parameters();
+    return stage_ == Stage::sample && drawn_ <= retuning_draws.back() && density.uses_data() &&
+           parameters.globals().size() > parameters.globals().without_spreads() &&
+           parameters.topologies().sample() == nullptr;
+}
+
+void Run::retune(Density& density) {
+    chain_.retune(all_moves(density.parameters(), jumps_));
+    if (refinement_.is_ready(density.parameters()))
+        mass_ = MassMatrix(std::exchange(refinement_, {}).refined(density.parameters(), mass_.curvature));
 }
 
 void Run::leave_search(const Parameters& parameters, const Point& start, std::vector<double> pivot,
@@ -138,7 +158,7 @@ void Run::iterate(Density& density, Chain::Adapt adapt, int sweeps) {
     use_bounds(density);
     const bool is_touring = stage_ == Stage::sample && density.parameters().topologies().sample() != nullptr;
     const Tuning tuning{is_touring ? tour_.mass(density.parameters(), mass_) : mass_, jumps_,
-                        stage_ == Stage::adapt ? &refinement_ : nullptr};
+                        stage_ == Stage::adapt || is_retuning(density) ? &refinement_ : nullptr};
     chain_.iterate(density, all_moves(density.parameters(), jumps_), tuning, adapt, sweeps);
 }
 

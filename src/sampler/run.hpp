@@ -88,6 +88,8 @@ private:
     void adapt_step(Density& density, const Columns& columns);
     bool survey(Density& density);
     void raise_bounds_if_short(Density& density);
+    [[nodiscard]] bool is_retuning(const Density& density) const;
+    void retune(Density& density);
     /// One step towards the next sample's tree. False if the chain is ready there.
     bool visit_tree(Density& density);
     void record(const Parameters& parameters, const Columns& columns);

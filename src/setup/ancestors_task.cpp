@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "job/ancestors_of_run.hpp"
+#include "job/report_of_folder.hpp"
 #include "reconstruction/change_files.hpp"
 #include "setup/given_state.hpp"
 #include "setup/input_checks.hpp"
@@ -37,7 +38,7 @@ fs::path claim_output(const AncestorsOptions& options, const std::vector<std::st
 AncestryResults ancestors_from_job(const RunFolder& folder, AncestorsOptions options) {
     StoredJob job = read_run_or_fit(folder);
     job.table.gene_names = read_stored_genes(holds_fit(folder) ? inputs_of_fit(folder) : folder);
-    const std::vector<std::string> inputs = options.ancestry.terms.paths();
+    const std::vector<std::string> inputs = options.ancestry.files();
     if (!options.ancestry.terms.empty()) recall_terms(folder.path(), options.ancestry.terms);
     check_ancestry_options(options.ancestry, job);
     options.ancestry.seed = options.seed.value_or(job.spec.seed);
@@ -54,7 +55,7 @@ AncestryResults ancestors_from_job(const RunFolder& folder, AncestorsOptions opt
         add_ancestry(results, summary);
         write_summary(folder, summary);
     }
-    if (fs::exists(folder.report())) report_on_run_or_fit(folder);
+    if (fs::exists(folder.report())) write_report_of(folder);
     return results;
 }
 
@@ -72,8 +73,7 @@ AncestryResults ancestors_at_rates(const Inputs& loaded, const InputOptions& inp
         {given_state(given, model, tree, tree_file)}, tree.tree, TreeOrigin::given, tree};
     check_ancestry_options(options.ancestry, inputs.table);
     options.ancestry.seed = options.seed.value_or(1);
-    const auto read =
-        options.ancestry.terms.paths({input.counts, tree_file, input.completeness, given.model.wgd});
+    const auto read = options.ancestry.files({input.counts, tree_file, input.completeness, given.model.wgd});
     AncestryResults results;
     OutputFiles(claim_output(options, read), {Output::ancestors, Output::family_rates})
         .replace_together([&](const fs::path& draft) {

@@ -9,6 +9,8 @@
 
 #include "core/text.hpp"
 #include "data/names.hpp"
+#include "data/traits.hpp"
+#include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
 #include "setup/inputs.hpp"
 #include "setup/wgd_file.hpp"
@@ -16,28 +18,63 @@
 namespace genetide {
 namespace {
 
-Clade parse_clade(const std::string& text, Clade::Extent extent, std::span<const std::string> genomes) {
+/// The largest clades whose known genomes all have the trait's second state.
+std::vector<int> clades_with(const Trait& trait, const Tree& tree) {
+    if (trait.states.size() != 2)
+        throw InputError("--clade-rates: the trait " + in_quotes(trait.name) + " must have two states");
+    const auto has_state = [&](int node, double state) {
+        return std::ranges::any_of(genomes_below(tree, node),
+                                   [&](int genome) { return trait.values[genome] == state; });
+    };
+    std::vector<int> nodes = tree.postorder();
+    std::erase_if(nodes, [&](int node) {
+        return has_state(node, 0) || !has_state(node, 1) || !has_state(tree[node].parent, 0);
+    });
+    return nodes;
+}
+
+/// Those of an inner node's label, or of a trait.
+std::vector<int> nodes_named(const std::string& name, const CladeSources& sources,
+                             std::span<const std::string> genomes) {
+    if (sources.tree == nullptr) return {};
+    const auto& [tree, labels] = std::tie(sources.tree->tree, sources.tree->labels);
+    std::vector<int> nodes;
+    for (int node = tree.leaf_count; node < tree.size(); ++node) {
+        if (labels[node] == name) nodes.push_back(node);
+    }
+    if (!nodes.empty() || sources.traits.empty()) return nodes;
+    const auto traits = read_traits(sources.traits, genomes).traits;
+    const auto trait = std::ranges::find(traits, name, &Trait::name);
+    return trait == traits.end() ? nodes : clades_with(*trait, tree);
+}
+
+void add_clades(const std::string& text, Clade::Extent extent, std::span<const std::string> genomes,
+                const CladeSources& sources, std::vector<Clade>& clades) {
     const char* const option = extent == Clade::Extent::whole ? "--clade-rates" : "--stem-rates";
     const auto equals = text.find('=');
-    Clade clade{text.substr(0, equals), {}, extent};
+    const std::string members = equals == std::string::npos ? text : text.substr(equals + 1);
+    const std::vector<int> nodes = nodes_named(members, sources, genomes);
     // The name becomes part of a log's column names.
-    const bool is_plain = std::all_of(clade.name.begin(), clade.name.end(),
-                                      [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; });
-    if (equals == std::string::npos || clade.name.empty() || !is_plain || clade.name.starts_with("group")) {
-        throw InputError(
-            fmt::format("{} {}: give NAME=GENOME,GENOME,..., with a name of letters, digits and _ "
-                        "that does not start with 'group'",
-                        option, in_quotes(text)));
+    std::string name = text.substr(0, equals);
+    const auto is_odd = [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; };
+    if (equals == std::string::npos) std::ranges::replace_if(name, is_odd, '_');
+    if ((equals == std::string::npos && nodes.empty()) || name.empty() || std::ranges::any_of(name, is_odd) ||
+        name.starts_with("group")) {
+        throw InputError(fmt::format(
+            "{} {}: give NAME=GENOME,GENOME,..., with a name of letters, digits and _ that does not "
+            "start with 'group'; or the label of a node of the tree; or a column of --traits",
+            option, in_quotes(text)));
     }
-    const auto names = comma_separated(text.substr(equals + 1));
-    clade.genomes = match_names(names, genomes);
+    for (const int node : nodes) clades.push_back({name, genomes_below(sources.tree->tree, node), extent});
+    if (!nodes.empty()) return;
+    const auto names = comma_separated(members);
+    clades.push_back({name, match_names(names, genomes), extent});
     for (std::size_t i = 0; i < names.size(); ++i) {
-        if (clade.genomes[i] == no_genome) {
-            throw InputError(fmt::format("{} {}: {} is no genome, or is named twice{}", option, clade.name,
+        if (clades.back().genomes[i] == no_genome) {
+            throw InputError(fmt::format("{} {}: {} is no genome, or is named twice{}", option, name,
                                          in_quotes(names[i]), did_you_mean(names[i], genomes)));
         }
     }
-    return clade;
 }
 
 /// The lowest number has the common rates, and each other is named as CAFE would list it.
@@ -79,7 +116,8 @@ std::vector<std::string> comma_separated(const std::string& text) {
     return parts;
 }
 
-Model make_model(const ModelOptions& options, std::span<const std::string> genomes, Observation observation) {
+Model make_model(const ModelOptions& options, std::span<const std::string> genomes, Observation observation,
+                 const CladeSources& sources) {
     ModelSpec spec{options.process.empty() ? "full" : options.process,
                    options.family_rates.empty() ? "gamma:4" : options.family_rates,
                    options.branch_rates,
@@ -87,9 +125,9 @@ Model make_model(const ModelOptions& options, std::span<const std::string> genom
                    options.root,
                    options.dated};
     for (const std::string& text : options.clades)
-        spec.clades.push_back(parse_clade(text, Clade::Extent::whole, genomes));
+        add_clades(text, Clade::Extent::whole, genomes, sources, spec.clades);
     for (const std::string& text : options.stems)
-        spec.clades.push_back(parse_clade(text, Clade::Extent::stem, genomes));
+        add_clades(text, Clade::Extent::stem, genomes, sources, spec.clades);
     if (!options.rate_tree.empty()) add_rate_tree(options.rate_tree, genomes, spec.clades);
     if (!options.wgd.empty()) spec.wgds = read_wgd_events(spec.wgd_file = options.wgd, genomes);
     spec.annotation_error = options.annotation_error || options.error_by_genome;

@@ -111,9 +111,17 @@ StoredJob load_problem(ProblemOptions options, std::optional<Inputs> loaded) {
     if (resumed) keep_stored_filter(inputs, options.input, resumed->spec.problem.model.observation);
     // The choice holds families out.
     job.is_auto = job.is_auto && inputs.table.family_count() > 1;
-    problem.model = make_model(options.model, inputs.table.genomes, inputs.observation);
+    ModelOptions& model = options.model;
+    if (model.branch_rates.empty() &&
+        !(model.clades.empty() && model.stems.empty() && model.rate_tree.empty()))
+        model.branch_rates = resumed             ? resumed->spec.problem.model.spec.branch_rates
+                             : options.maximises ? "same"
+                                                 : "free";
+    problem.model = make_model(model, inputs.table.genomes, inputs.observation,
+                               {inputs.trees.empty() ? nullptr : &inputs.trees.front(), options.traits});
     if (!options.tree.empty() && options.takes_first_tree) inputs.trees.resize(1);
     job.table = std::move(inputs.table);
+    job.set_aside = std::move(inputs.set_aside);
     set_trees(options, first_file, std::move(inputs.trees), job);
     if (options.model.dated) options.input.tell(dated_tree_warnings(*job.user_tree, first_file));
     if (!options.prior_only) options.input.tell(table_size_warnings(job.table, !options.model.dated));

@@ -22,6 +22,7 @@ struct ProblemOptions {
     std::vector<std::string> tree_sample;
     std::string burn_in;
     std::vector<std::string> outgroup;  ///< For trees without a root.
+    std::string traits;                 ///< A file, for the clades of --clade-rates.
     std::string priors = "default";
     std::optional<std::uint64_t> seed;
     std::optional<int> runs;
@@ -30,7 +31,8 @@ struct ProblemOptions {
     bool prior_only = false;
     bool takes_first_tree = false;  ///< Of several in `tree`, which are otherwise refused.
     bool may_choose = false;        ///< The command chooses the model, unless one is named.
-    bool is_auto = false;           ///< --auto, which insists on that.
+    bool maximises = false;  ///< Without priors, a clade's factor cannot be told from its branches' own.
+    bool is_auto = false;    ///< --auto, which insists on that.
     /// The job that goes on, if any. What the options leave open is taken from it, and nothing is guessed
     /// anew.
     std::optional<StoredJob> resumed;

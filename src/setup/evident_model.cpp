@@ -19,11 +19,16 @@ constexpr int patchy_families = 100;
 bool has_tips_of_one_age(const NamedTree& named) {
     const Tree& tree = named.tree;
     if (!named.claims_root() || !tree.has_lengths()) return false;
-    std::vector<double> depths(tree.leaf_count);
-    for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
-        for (int node = leaf; node != tree.root; node = tree[node].parent) depths[leaf] += tree[node].length;
-    }
+    std::vector<double> depths = tree.depths();
+    depths.resize(tree.leaf_count);
     return std::ranges::min(depths) > (1 - rounding_of_ages) * std::ranges::max(depths);
+}
+
+/// A tree whose lengths are all the same is a bare topology.
+bool seems_tip_dated(const NamedTree& named) {
+    const Tree& tree = named.tree;
+    return named.claims_root() && tree.has_lengths() && (named.is_dated || height(tree) > height_of_times) &&
+           std::ranges::count(tree.nodes, tree[0].length, &Node::length) < tree.size() - 1;
 }
 
 bool has_filter_of_cafe(const Table& table, const Observation& filter) {
@@ -61,7 +66,7 @@ void take_what_is_evident(ProblemOptions& options, Inputs& inputs, const std::st
                 fmt::format("The tips of {} are of one age, so its lengths are taken for times. If they are "
                             "not, give --undated.",
                             tree_file));
-        } else if (first.claims_root() && first.tree.has_lengths() && height(first.tree) > height_of_times) {
+        } else if (seems_tip_dated(first)) {
             say(
                 fmt::format("The tips of {} differ in age, so only its topology is used. If it is tip-dated, "
                             "give --dated.",

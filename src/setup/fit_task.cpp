@@ -21,7 +21,7 @@ namespace {
 /// Leaves the first of the trees in the job, and returns them all.
 std::vector<NamedTree> load_candidates(ProblemOptions options, std::optional<Inputs> loaded, StoredJob& job) {
     std::vector<NamedTree> trees;
-    options.may_choose = true;
+    options.may_choose = options.maximises = true;
     options.takes_first_tree = !options.tree.empty() && !options.free_below;
     if (options.takes_first_tree) {
         if (!loaded) loaded = load_inputs(options.input, options.tree);

@@ -11,6 +11,7 @@
 #include "data/node_ages.hpp"
 #include "data/tree_edit.hpp"
 #include "model/family_filter.hpp"
+#include "model/simulator.hpp"
 #include "store/stored_job.hpp"
 
 namespace genetide {
@@ -193,6 +194,20 @@ std::optional<Completeness> read_completeness_file(const InputOptions& options) 
     return read_completeness(input, options.completeness_unit);
 }
 
+void note_set_aside(const Table& table, const FamilySelection& selection, SetAside& set_aside) {
+    const Observation& seen = selection.observation;
+    for (int family = 0; family < table.family_count(); ++family) {
+        if (std::ranges::binary_search(selection.families, family)) continue;
+        const std::string reason = table.total(family) == 0 ? "no genes"
+                                   : table.total(family) < seen.min_genes
+                                       ? fmt::format("fewer than {} genes", seen.min_genes)
+                                   : passes_filter(seen, table.row(family)) ? "more genes than --max-genes"
+                                   : seen.one_side.empty()                  ? "genes in only one genome"
+                                                           : "genes on only one side of the root";
+        set_aside[reason].push_back(table.families[family]);
+    }
+}
+
 }  // namespace
 
 Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
@@ -223,6 +238,7 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
     }
     const FamilySelection selection = filter_families(table, filter, guess, options.counts, choices);
     inputs.observation = selection.observation;
+    note_set_aside(table, selection, inputs.set_aside);
     if (selection.families.size() < table.families.size()) {
         Table unfiltered = std::exchange(table, select_families(table, selection.families));
         if (selection.has_strays) inputs.unfiltered = std::move(unfiltered);
@@ -247,8 +263,9 @@ Inputs suited_to(const std::string& process, Inputs inputs, const InputOptions& 
     for (int& count : inputs.table.counts) count = std::min(count, 1);
     Phrases choices;
     const FamilyFilter filter{seen.min_genes, seen.min_genomes, {}, seen.one_side};
-    inputs.table = select_families(
-        inputs.table, filter_families(inputs.table, filter, {}, options.counts, choices).families);
+    const FamilySelection selection = filter_families(inputs.table, filter, {}, options.counts, choices);
+    note_set_aside(inputs.table, selection, inputs.set_aside);
+    inputs.table = select_families(inputs.table, selection.families);
     options.tell({inputs.notes.emplace_back(
         fmt::format("As presence and absence, with each genome counted as one gene, using {}: {}.",
                     counted(inputs.table.families.size(), "family", "families"), join(choices, "; ")))});

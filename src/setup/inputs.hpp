@@ -53,6 +53,7 @@ struct Inputs {
     std::optional<Table> unfiltered;
     /// The lines that told the user what was read, for a report.
     std::vector<std::string> notes;
+    SetAside set_aside;
 };
 
 /// Reads and matches everything. `tree_file` may be empty; it is the one that

@@ -324,14 +324,4 @@ StoredFit read_fit(const RunFolder& folder, const StoredJob& job) {
     }
 }
 
-void report_on_run_or_fit(const RunFolder& folder) {
-    prepare_output(folder.path(), {Output::report});
-    if (holds_fit(folder)) {
-        const StoredFit stored = read_fit(folder, read_fitted_job(folder));
-        write_report(folder, stored.summary, &stored.fit);
-    } else {
-        write_report(folder);
-    }
-}
-
 }  // namespace genetide

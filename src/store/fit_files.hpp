@@ -44,7 +44,4 @@ struct StoredFit {
 /// `job` is the folder's. Throws InputError if fit.json is damaged.
 StoredFit read_fit(const RunFolder& folder, const StoredJob& job);
 
-/// Writes report.html for the run or the fit in the folder.
-void report_on_run_or_fit(const RunFolder& folder);
-
 }  // namespace genetide

@@ -48,6 +48,12 @@ constexpr auto output_files = std::to_array<OutputFile>({
     {Output::ancestors, "significant_changes.tsv", "family\tnode\tnet\tp_value\tq_value"},
     {Output::ancestors, "supplement_changes.tsv", "family\tdescription\tnode\tchange"},
     {Output::ancestors, "supplement_genomes.tsv", "genome\tgenes\tfamilies\tcore"},
+    {Output::ancestors, "trait_values.tsv", "", "associations.tsv"},
+    {Output::ancestors, "trait_rates.tsv", "trait\trate\tfactor"},
+    {Output::ancestors, "trait_enrichment.tsv", "trait\tdirection\tterm"},
+    {Output::ancestors, "associations.tsv", "trait\tfamily\teffect"},
+    {Output::ancestors, "itol/genome_sizes.txt", "DATASET_LABEL\tGenes"},
+    {Output::ancestors, "itol/change_*.txt", "DATASET_LABEL\tFamilies that"},
     {Output::ancestors, "ancestor_counts.tsv", "", "nodes.tsv"},
     {Output::ancestors, "background_genes.tsv", "", "significant_genes.tsv"},
     {Output::ancestors, "significant_genes.tsv", "node\tchange\tfamily\tgenome\tgene"},
@@ -111,7 +117,8 @@ bool is_there(const fs::path& path) {
 /// Relative to the folder, with those in its subfolders.
 std::vector<std::string> names_in(const RunFolder& folder) {
     std::vector<std::string> names;
-    for (const fs::path& place : {fs::path(), folder.figures().filename(), fs::path("fit_inputs")}) {
+    for (const fs::path& place :
+         {fs::path(), folder.figures().filename(), fs::path("fit_inputs"), fs::path("itol")}) {
         std::error_code absent;
         for (const fs::directory_entry& entry : fs::directory_iterator(folder.path() / place, absent))
             names.push_back((place / entry.path().filename()).string());
@@ -198,7 +205,11 @@ void OutputFiles::replace_together(const std::function<bool(const Path&)>& write
         if (!write(draft)) return;
         std::vector<Path> fresh = OutputFiles(draft, groups_).written();
         remove();
-        for (; !fresh.empty(); fresh.pop_back()) fs::rename(fresh.back(), folder_ / fresh.back().filename());
+        for (; !fresh.empty(); fresh.pop_back()) {
+            const Path target = folder_ / fresh.back().lexically_relative(draft);
+            fs::create_directories(target.parent_path());
+            fs::rename(fresh.back(), target);
+        }
     });
 }
 

@@ -220,6 +220,7 @@ void write_stored_job(const RunFolder& folder, const StoredJob& job) {
     all["counts"] = {{"format", counts_format}, {"annotation_columns", job.table.annotations.size()}};
     set_labels(job, all);
     if (job.max_genes) all["max_genes"] = *job.max_genes;
+    all["set_aside"] = job.set_aside;
     replace_file(folder.settings(), all.dump(1) + '\n', Durability::on_disk);
     // Only job.json shows that the table is a job's own, so it comes first.
     replace_file(
@@ -255,6 +256,7 @@ StoredJob read_stored_job(const RunFolder& folder) {
         job.is_auto = all.at("settings").value("auto", false);
         if (!all.contains("node_numbers")) job.node_numbers = NodeNumbers::as_stored;
         if (all.contains("max_genes")) job.max_genes = all.at("max_genes").get<int>();
+        job.set_aside = all.value("set_aside", SetAside());
         if (all.contains("labelled_tree")) {
             job.user_tree = match_tree(parse_newick(all.at("labelled_tree").get<std::string>(), source),
                                        job.table.genomes, source);

@@ -21,6 +21,7 @@ struct StoredJob {
     std::optional<int> max_genes{};  ///< The part of the filter that the model does not know.
     bool is_auto = false;            ///< The model's variation is chosen on held-out families.
     NodeNumbers node_numbers = NodeNumbers::by_genomes;
+    SetAside set_aside{};
 };
 
 void write_stored_job(const RunFolder& folder, const StoredJob& job);

@@ -47,6 +47,7 @@ std::optional<BranchDiagnostics> BranchMonitor::diagnose() const {
     }
     BranchDiagnostics result;
     std::vector<double> sizes;
+    std::vector<double> rhats;
     for (const auto& [key, places] : held) {
         bool is_common = true;
         for (std::size_t run = 0; run < runs_.size(); ++run)
@@ -61,12 +62,14 @@ std::optional<BranchDiagnostics> BranchMonitor::diagnose() const {
             if (std::ranges::min(chains.front()) == std::ranges::max(chains.front()))
                 continue;  // A dated length.
             sizes.push_back(ess);
-            if (const double rhat = split_rhat(chains); rhat > result.largest_rhat)
-                result = {0, 0, 0, rhat, names_[part], genomes_.at(key)};
+            if (rhats.emplace_back(split_rhat(chains)) > result.largest_rhat)
+                result = {0, 0, 0, rhats.back(), 0, names_[part], genomes_.at(key)};
         }
     }
     if (sizes.empty()) return std::nullopt;
     std::ranges::sort(sizes);
+    std::ranges::sort(rhats, std::greater());
+    result.decisive_rhat = rhats[rhats.size() / 200];
     result.parameters = static_cast<int>(sizes.size());
     result.smallest_ess = sizes.front();
     result.median_ess = sizes[sizes.size() / 2];

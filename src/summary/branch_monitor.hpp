@@ -20,6 +20,9 @@ struct BranchDiagnostics {
     double smallest_ess = 0;
     double median_ess = 0;
     double largest_rhat = 0;
+    /// The largest but for one parameter in 200. A branch may explain its genomes in two ways, between which
+    /// the runs cross seldom. The ranges of its totals then cover both.
+    double decisive_rhat = 0;
     std::string worst;               ///< The name of the parameter with that R-hat,
     std::vector<int> worst_genomes;  ///< and those below its branch.
 };

@@ -42,10 +42,10 @@ Condition rhat_condition(const ColumnDiagnostics& column) {
 }
 
 Condition branch_condition(const BranchDiagnostics& branches) {
-    const double rhat = branches.largest_rhat;
+    const double rhat = branches.decisive_rhat;
     return {rhat < branch_rhat_limit, (rhat * rhat - 1) / (branch_rhat_limit * branch_rhat_limit - 1),
             fmt::format("R-hat of one branch's {} is {} (needs less than {})", branches.worst,
-                        rounded_down(rhat, 3), branch_rhat_limit)};
+                        rounded_down(branches.largest_rhat, 3), branch_rhat_limit)};
 }
 
 Condition split_condition(double deviation) {

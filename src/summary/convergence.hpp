@@ -47,6 +47,9 @@ struct Assessment {
     std::string worst;  ///< The condition that needs the most samples, met or not.
     /// Roughly how many times the present number of samples the rule needs; at most 1 once converged.
     double sample_factor = 0;
+
+    /// Thinning aims at samples that are nearly independent, so this many should long have sufficed.
+    [[nodiscard]] bool mixes_slowly() const { return !converged && samples >= 5 * required_ess; }
 };
 
 /// Whether the column is the posterior, the likelihood or the prior, and not a parameter.

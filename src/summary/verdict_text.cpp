@@ -42,6 +42,19 @@ std::vector<std::string> branches_in_words(const AncestryResults& ancestry) {
     return lines;
 }
 
+/// The traits with the most families.
+std::vector<std::string> traits_in_words(const AncestryResults& ancestry) {
+    constexpr std::size_t most = 3;
+    std::vector<TraitResult> traits = ancestry.traits;
+    std::ranges::stable_sort(traits, std::greater(), &TraitResult::associated);
+    std::vector<std::string> lines;
+    for (const TraitResult& trait : std::span(traits).first(std::min(traits.size(), most)))
+        lines.push_back(trait_in_words(ancestry, trait));
+    if (traits.size() > most)
+        lines.back() += fmt::format(" associations.tsv has all {} traits.", traits.size());
+    return lines;
+}
+
 /// A chosen model's rates are those of its typical family, which each model defines in its own way.
 std::vector<std::string> rates_in_words(const Summary& summary) {
     std::vector<std::string> rates;
@@ -79,6 +92,7 @@ std::vector<std::string> main_findings(const Summary& summary) {
         add({sizes_in_words(*summary.ancestry)});
         add(branches_in_words(*summary.ancestry));
         add({significance_in_words(*summary.ancestry)});
+        add(traits_in_words(*summary.ancestry));
     }
     for (const WgdEvidence& each : wgd_evidence(summary)) add({each.in_words()});
     return lines;

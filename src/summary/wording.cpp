@@ -249,7 +249,7 @@ std::vector<std::string> named_conflicts(const Summary& summary) {
                                     summary.status.runs == 1 ? "half" : "run"));
     }
     if (const auto& branches = summary.assessment.branches;
-        branches && !(branches->largest_rhat < branch_rhat_limit)) {
+        branches && !(branches->decisive_rhat < branch_rhat_limit)) {
         lines.push_back(fmt::format("the branch with the worst {} leads to {}", branches->worst,
                                     list_some(summary.names(branches->worst_genomes))));
     }
@@ -284,8 +284,11 @@ Verdict outcome_of(const Summary& summary) {
     if (assessment.converged) return converged_verdict(summary);
     if (assessment.different_peaks || status.ending == Ending::different_peaks) return peaks_verdict(summary);
     return {"Not converged",
-            fmt::format("{}. Its {} {} too few to rely on.", how_it_ended(status), samples_in_words(summary),
-                        summary.total_samples() == 1 ? "is" : "are"),
+            fmt::format("{}. Its {} {}.", how_it_ended(status), samples_in_words(summary),
+                        assessment.mixes_slowly()
+                            ? "are many, but the runs move so slowly that they are worth few"
+                        : summary.total_samples() == 1 ? "is too few to rely on"
+                                                       : "are too few to rely on"),
             assessment.problems, how_to_continue(status) + " " + outlook(assessment)};
 }
 

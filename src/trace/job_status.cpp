@@ -58,7 +58,6 @@ void write_status(const std::filesystem::path& path, const JobStatus& status) {
     document["robustness"] = status.robustness;
     document["wgds"] = status.wgds;
     document["search_trees"] = status.search_trees;
-    document["search_estimates"] = status.search_estimates;
     if (status.tree_sample) document["tree_sample"] = *status.tree_sample;
     replace_file(path, document.dump(1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
 }
@@ -79,7 +78,6 @@ JobStatus read_status(const std::filesystem::path& path) {
         if (document.contains("robustness")) document.at("robustness").get_to(status.robustness);
         status.wgds = document.value("wgds", status.wgds);
         status.search_trees = document.value("search_trees", status.search_trees);
-        status.search_estimates = document.value("search_estimates", status.search_estimates);
         if (document.contains("tree_sample")) document.at("tree_sample").get_to(status.tree_sample.emplace());
         if (status.runs < 1 || status.genomes.empty()) {
             throw InputError(path.string() + ": is damaged: it names no runs or no genomes");

@@ -86,7 +86,6 @@ struct JobStatus {
     std::optional<TreeSampleStatus> tree_sample;
     std::vector<std::string>
         search_trees;  ///< Newick; those of `search_log_likelihoods`, if the topology is free.
-    std::vector<NamedValues> search_estimates;  ///< At the same peaks, by log column.
 
     [[nodiscard]] bool infers_topology() const { return !fixed_topology && !tree_sample; }
     [[nodiscard]] double share_of_time(const MoveRecord& move) const;

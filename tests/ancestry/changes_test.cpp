@@ -45,7 +45,8 @@ TEST_CASE("a leaf's p-value is twice the tail of its count given the others, by 
             some += chance_of(count);
             far += count >= 4 ? chance_of(count) : 0;
         }
-        const Rows rows(Table{{"a", "b", "c", "d"}, {"family"}, {4, 1, 1, 1}, {}});
+        const Table table{{"a", "b", "c", "d"}, {"family"}, {4, 1, 1, 1}, {}};
+        const Rows rows(table);
         // The other branches may jump, which brute force leaves out.
         CHECK(ChangeTest(small.model, small.state, rows).test(0).p_values[0] ==
               Approx(2 * far / some).epsilon(0.1).margin(1e-4));

@@ -74,7 +74,7 @@ TEST_CASE("a run ends with ancestors, which the command repeats and reroots", "[
         "run " + files.counts + " --samples 20 --seed 1 --branch-rates same --family-rates same --tree " +
         files.folder / "tree.nwk" + " --out " + run);
     REQUIRE(outcome.status == 0);
-    CHECK(has_text(outcome.err, "averaged over all places"));
+    CHECK(has_text(read_file(run + "/report.html"), "averaged over all places"));
     const std::string first = read_file(run + "/ancestors.tsv");
     CHECK(has_text(first, "\nfamily1\tClade <1>\t"));
     REQUIRE(test::run_program("ancestors " + run + " --out " + files.folder / "copy").status == 0);

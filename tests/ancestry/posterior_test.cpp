@@ -156,6 +156,7 @@ TEST_CASE("families in no table have the totals that brute force and simulation 
                 const int top = dropped.genes[tree[4].parent];
                 genes += dropped.genes[4];
                 sums[quantity::present] += dropped.genes[4] > 0 ? 1 : 0;
+                sums[quantity::removed] += std::max(top - dropped.genes[4], 0);
                 if (top != dropped.genes[4]) ++sums[change_between(top, dropped.genes[4])];
             });
             sums[quantity::genes] += genes;

@@ -215,7 +215,7 @@ TEST_CASE("planted families, a planted branch and a wrong model are noticed", "[
     const AncestryResults results = reconstruct_ancestors(model, table, source, {}, folder.path());
     CHECK(results.families[0].unusual == "fast, poor fit");
     CHECK(results.families[1].unusual == "slow");
-    CHECK(results.nodes[2].unusual == "many gains");
+    CHECK(results.nodes[2].unusual.starts_with("grew"));
     CHECK(results.nodes[3].unusual.empty());
     CHECK_FALSE(results.checks.at(1).fits);
 
@@ -223,7 +223,7 @@ TEST_CASE("planted families, a planted branch and a wrong model are noticed", "[
     AncestryOptions hurried;
     hurried.seconds = 0;
     const AncestryResults known = reconstruct_ancestors(free, table, source, hurried, folder.path());
-    CHECK(known.nodes[2].unusual == "high transfer");
+    CHECK(known.nodes[2].transfer_factor.mean == Approx(6));
     CHECK(known.samples == 1);
     CHECK(known.notes.size() == 3);
     CHECK_FALSE(known.has_tests);

@@ -111,8 +111,8 @@ TEST_CASE("the library's job is the program's", "[slow]") {
     const RunSettings settings{.seed = 3, .runs = 1, .samples = 5, .threads = 1, .ancestors = false};
     const RunSummary summary = sample_posterior(data, folder / "job", settings);
     CHECK(summary.samples == 5);
-    CHECK(summary.parameters.at("gammaShape").mean ==
-          read_run_summary(folder / "job").parameters.at("gammaShape").mean);
+    CHECK(summary.parameters.at("duplication").mean ==
+          read_run_summary(folder / "job").parameters.at("duplication").mean);
     CHECK_THROWS_AS(sample_posterior(data, folder / "job", settings), InputError);
     // A job is resumed only if its table, model and priors are the same.
     CHECK(test::run_program(

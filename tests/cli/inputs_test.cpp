@@ -140,7 +140,8 @@ TEST_CASE("A doubtful dated tree and a tiny table are pointed out") {
 
 TEST_CASE("Tips whose names have the years of their ages get no warning") {
     const auto warns = [](const std::string& tree) {
-        const Outcome outcome = load_with("family\ta_1990\tb_2001\tc_2010\nf\t2\t1\t0\n", tree, "--dated");
+        const Outcome outcome =
+            load_with("family\ta_1990\tb_2001\tc_2010\nf\t2\t1\t0\n", tree, "--dated --loss 1");
         CHECK(outcome.status == 0);
         return outcome.err.find("differ in age") != std::string::npos;
     };
@@ -153,7 +154,7 @@ TEST_CASE("A file of genome duplications may have a title") {
     const auto with_events = [&](const std::string& title) {
         const std::string events = title + "genome_a,genome_b,k,age,retention\nAnt,Bee,2,1.5,0.4\n";
         return load_with(three_genomes, "((Ant:1,Bee:1):1,Cicada:2);",
-                         "--dated --wgd " + scratch.write("events.csv", events));
+                         "--dated --loss 1 --wgd " + scratch.write("events.csv", events));
     };
     const Outcome titled = with_events("Table S2, duplications, dated,,\n\n");
     check_says(titled, 0, "");

@@ -114,14 +114,15 @@ TEST_CASE("fit finds the highest peak beside huge families, and names a boundary
     const std::string trap = "inputs/traps/one-huge-family";
     for (const std::string seed : {"--seed 1", "--seed 2", "--seed 3"}) {
         INFO(seed);
-        CHECK(number_after(fitted(trap, seed), "\"loglik\":") == Approx(-2006.49).margin(0.05));
+        CHECK(number_after(fitted(trap, seed + " --family-rates gamma:4"), "\"loglik\":") ==
+              Approx(-2006.49).margin(0.05));
         CHECK(number_after(fitted(trap, seed + " --family-rates same"), "\"loglik\":") ==
               Approx(-2520.14).margin(0.05));
     }
     // A lower peak, at -402096.35, has the gamma shape 0.59.
-    CHECK(number_after(fitted("data/legumes11", "--seed 1"), "\"loglik\":") > -401421);
-    CHECK(fitted("data/mammals", "--seed 1 --model hahn").find("on a boundary, at 'rootMean") !=
-          std::string::npos);
+    CHECK(number_after(fitted("data/legumes11", "--seed 1 --family-rates gamma:4"), "\"loglik\":") > -401421);
+    CHECK(fitted("data/mammals", "--seed 1 --model hahn --family-rates gamma:4")
+              .find("on a boundary, at 'rootMean") != std::string::npos);
 }
 
 }  // namespace genetide

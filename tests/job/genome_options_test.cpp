@@ -56,7 +56,7 @@ TEST_CASE_METHOD(DatedJobs, "a true genome duplication is supported and an inven
     CHECK(summary["parameters"]["wgd1.retention"]["mean"].get<double>() == Approx(0.4).margin(0.08));
     CHECK(summary["wgd"]["wgd1"]["supported"] == true);
     CHECK(summary["wgd"]["wgd2"]["log10_bayes_factor"] < 0);
-    CHECK(json("job/job.json")["format"] == 2);
+    CHECK(json("job/job.json")["format"] == 3);
     CHECK_THAT(attempt(run + " --both-sides --resume", 2).err, Catch::Contains("--wgd"));
     attempt(run + " --wgd events.csv --both-sides --samples 101 --resume --no-ancestors");
     CHECK(loglik("--from job") ==
@@ -124,7 +124,7 @@ TEST_CASE_METHOD(DatedJobs, "a fit finds the error of annotation, and its words 
     const auto words = fit["given_rates"].get<std::vector<std::string>>();
     CHECK(loglik(fmt::format("--min-genes 1 {} {}", tree, fmt::join(words, " "))) ==
           Approx(fit["loglik"].get<double>()));
-    CHECK_THAT(attempt("run counts.tsv --annotation-error --out job " + tree, 2).err,
+    CHECK_THAT(attempt("run counts.tsv --annotation-error --undated --out job " + tree, 2).err,
                Catch::Contains("needs --tree with --dated"));
 }
 

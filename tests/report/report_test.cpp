@@ -1,10 +1,9 @@
-#include "report/report.hpp"
-
 #include <unistd.h>
 
 #include "ancestry/results.hpp"
 #include "core/files.hpp"
 #include "data/newick.hpp"
+#include "job/report_of_folder.hpp"
 #include "reconstruction/result_files.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
@@ -21,6 +20,7 @@ const std::vector<std::string> marked_up_names{"<script>alert(1)</script>", "O'B
 /// Runs in the page after its own script, and replaces the page by what it finds.
 constexpr std::string_view probe = R"(<script>
 const found = [];
+document.querySelectorAll("details").forEach((fold) => { fold.open = true; });
 for (const svg of document.querySelectorAll("svg")) {
   const frame = svg.getBoundingClientRect();
   const boxes = [...svg.querySelectorAll("text")].filter((text) => text.textContent !== "").map((text) => {
@@ -39,21 +39,13 @@ for (const svg of document.querySelectorAll("svg")) {
     }
   });
 }
-if (document.scripts.length !== 2 || document.images.length > 0) found.push("FAULT a name became markup");
-const linked = document.querySelector(".linked");
-document.querySelector('svg [data-node="1"]').dispatchEvent(new Event("click"));
-found.push("on the branch " + [...linked.querySelectorAll("td:first-child")].map((cell) => cell.textContent));
-linked.querySelector("tbody tr").click();
-found.push("changed to " + linked.querySelector(".changed").textContent);
-const families = [...document.querySelectorAll(".searchable")].pop();
-const firstCells = () => [...families.querySelectorAll("td:first-child")].map((cell) => cell.textContent);
-firstCells().forEach((name) => found.push("family " + name));
-families.querySelectorAll("th button")[2].click();
-found.push("largest " + firstCells()[0]);
-const search = families.querySelector("input");
-search.value = "ångSTRÖM";
-search.dispatchEvent(new Event("input"));
-found.push("searched " + firstCells().join());
+if (document.scripts.length !== 3 || document.images.length > 0) found.push("FAULT a name became markup");
+const search = document.querySelector("input");
+for (const words of ["<", "'", "ångSTRÖM", "=1"]) {
+  search.value = words;
+  search.dispatchEvent(new Event("input"));
+  document.querySelectorAll("#chosen td a").forEach((link) => found.push("found " + link.textContent));
+}
 document.body.replaceChildren(Object.assign(document.createElement("xmp"), { textContent: found.join("\n") + "\n" }));
 </script>)";
 
@@ -101,8 +93,6 @@ AncestryResults made_up_ancestry(const test::MadeUpJob& job, int families) {
     results.has_tests = true;
     for (int family = 0; family < families / 5; ++family)
         results.significant.push_back({family, family < 3 ? family : 3, 1, 8, 1e-6, 0.01});
-    for (int family = 0; family < 3; ++family)
-        results.histories.push_back({family, std::vector(results.nodes.size(), 100.0F + family)});
     results.wgds = {{0, 2, 0, 0.3}};
     return results;
 }
@@ -120,14 +110,14 @@ test::MadeUpJob job_with_marked_up_names(int genomes) {
 
 TEST_CASE("in a browser, names show as typed, no labels collide, and families can be searched", "[slow]") {
     test::require_tool("chromium");
-    const int genomes = GENERATE(5, 60);
+    const int genomes = GENERATE(5, 75, 300);
     const test::Scratch scratch;
     const RunFolder folder(scratch.path());
     test::MadeUpJob job = job_with_marked_up_names(genomes);
-    job.status.rooted = job.status.dated = genomes == 60;
+    job.status.rooted = job.status.dated = genomes == 75;
     job.write(folder);
     store_ancestry(folder.path(), made_up_ancestry(job, 100));
-    write_report(folder);
+    write_report_of(folder);
 
     const std::string page = scratch.write("probed.html", read_file(folder.report()).append(probe));
     const std::string found =
@@ -140,12 +130,16 @@ TEST_CASE("in a browser, names show as typed, no labels collide, and families ca
             .out;
     REQUIRE(found.find("<xmp>") != std::string::npos);
     CHECK(found.substr(std::min(found.find("FAULT"), found.size()), 200).empty());
+    // A page of a journal has 180 by 240 mm, and 7 points are 9.33 pixels.
+    const std::string figure = read_file(folder.figures() / "expansions.svg");
+    CHECK(std::stoi(figure.substr(figure.find("width=") + 7)) <= 681);
+    CHECK(std::stoi(figure.substr(figure.find("height=") + 8)) <= 908);
+    for (auto at = figure.find("font-size="); at != std::string::npos; at = figure.find("font-size=", at + 1))
+        CHECK(std::stod(figure.substr(at + 11, 6)) >= 9.33);
     for (const std::string& name : marked_up_names) {
-        CHECK(found.find("label " + name + '\n') != std::string::npos);
-        CHECK(found.find("family " + name + '\n') != std::string::npos);
+        CHECK((genomes > 75 || found.find("label " + name + '\n') != std::string::npos));
+        CHECK(found.find("found " + name + '\n') != std::string::npos);
     }
-    CHECK(found.find("on the branch " + marked_up_names[1] + "\nchanged to 101\n") != std::string::npos);
-    CHECK(found.find("largest OG77\nsearched " + marked_up_names[2] + '\n') != std::string::npos);
     const std::string parse_each =
         " -c 'import sys, xml.dom.minidom as m; [m.parse(f) for f in sys.argv[1:]]' ";
     CHECK(test::run_shell(test::python_with("xml") + parse_each + folder.figures().string() + "/*.svg")
@@ -159,9 +153,8 @@ TEST_CASE("the report of a large job stays under 10 MiB", "[slow]") {
     job.interchanges = 30;
     job.write(folder);
     store_ancestry(folder.path(), made_up_ancestry(job, 60000));
-    write_report(folder);
+    write_report_of(folder);
     CHECK(std::filesystem::file_size(folder.report()) < 10 << 20);
-    CHECK(read_file(folder.report()).find("it holds only the first") != std::string::npos);
 }
 
 TEST_CASE("a report needs no ancestors, and few samples or none") {
@@ -175,7 +168,8 @@ TEST_CASE("a report needs no ancestors, and few samples or none") {
     const std::string page = read_file(folder.report());
     CHECK(page.find(job.samples == 0 ? "No posterior" : "Not converged") != std::string::npos);
     CHECK(page.find(read_file(folder.figures() / "tree.svg")) != std::string::npos);
-    for (const char* stray : {"nan", "inf,", "inf "}) CHECK(page.find(stray) == std::string::npos);
+    for (const char* stray : {">nan", " nan", "\"nan", "-nan", "inf,", "inf "})
+        CHECK(page.find(stray) == std::string::npos);
 }
 
 TEST_CASE("a total without meaning is NA with its reason in every file") {
@@ -195,15 +189,14 @@ TEST_CASE("a total without meaning is NA with its reason in every file") {
     CHECK(results.nodes[0].gains.all.mean == made.nodes[0].gains.all.mean);
     CHECK(root_size_in_words(results).find("With all others: NA, because") != std::string::npos);
     write_result_files(folder.path(), results);
-    write_report(folder);
-    for (const char* name : {"nodes.tsv", "ancestors.tree", "ancestry.json", "report.html"}) {
+    write_report_of(folder);
+    for (const char* name : {"nodes.tsv", "ancestry.json", "report.html"}) {
         INFO(name);
         const std::string text = read_file(scratch / name);
         CHECK(text.find("outside the table cannot be estimated") != std::string::npos);
-        for (const char* stray : {"nan", "=inf", "e+292", "1000000000", "1,000,000,000"})
+        for (const char* stray : {">nan", "\tnan", " nan", "=inf", "e+292", "1000000000", "1,000,000,000"})
             CHECK(text.find(stray) == std::string::npos);
     }
-    CHECK(read_file(scratch / "ancestors.tree").find("genes=NA,genes_95={NA,NA}") != std::string::npos);
     CHECK(read_file(scratch / "branches.tsv").find("\ng1\tloss\tNA\tNA\tNA\t") != std::string::npos);
 }
 

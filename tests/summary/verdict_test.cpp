@@ -189,11 +189,6 @@ TEST_CASE_METHOD(Outputs, "the verdict tells of a restart, also on a fixed tree"
     CHECK(count("Run 2 restarted") == 3);
     CHECK(mentions(json["verdict"], "Run 2 restarted"));
     CHECK(json["restarted_runs"] == std::vector{2});
-    CHECK(count("Those peaks differ") == 0);
-    job.status.search_estimates = {{{"duplication", 0.2}, {"transfer", 0.1}},
-                                   {{"duplication", 0.25}, {"transfer", 0.101}}};
-    job.write(folder);
-    CHECK(count("Those peaks differ in duplication by 25%, which") == 3);
 
     nlohmann::json old = nlohmann::json::parse(read_file(folder.status()));
     old.erase("restarted_runs");

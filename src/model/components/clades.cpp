@@ -1,4 +1,5 @@
-// Named clades and branches that share factors on the rates.
+// Named clades and branches that share factors on the rates. Where each branch also has factors of its own,
+// these shift their mean, and the branches are the replicates by which a clade's factor is judged.
 #include <algorithm>
 
 #include "core/text.hpp"
@@ -18,10 +19,11 @@ public:
         }
         const bool are_clades =
             std::ranges::count(clades_, Clade::Extent::whole, &Clade::extent) == std::ssize(names_);
-        model.branch_words =
-            "rates of their own in " + (are_clades && clades_.size() == names_.size()
-                                            ? counted(names_.size(), "named clade")
-                                            : counted(names_.size(), "named set") + " of branches");
+        model.branch_words = (model.table.per_branch.empty() ? "rates of their own in "
+                                                             : model.branch_words + " that are shifted in ") +
+                             (are_clades && clades_.size() == names_.size()
+                                  ? counted(names_.size(), "named clade")
+                                  : counted(names_.size(), "named set") + " of branches");
         if (model.needs_fixed_tree.empty()) {
             model.needs_fixed_tree =
                 "--clade-rates needs --tree: in a free topology a clade's branches are not defined";
@@ -37,7 +39,8 @@ public:
     void fill(const State& state, Evolution& evolution) const override {
         for (int node = 0; const int clade : clades_of_nodes(state.tree)) {
             for (int k = 0; k < evolution.classes.size() && clade != no_clade; ++k)
-                evolution.factors(node, k) = rates_at(state.globals, first_ + 3 * clade);
+                evolution.factors(node, k) =
+                    evolution.factors(node, k) * rates_at(state.globals, first_ + 3 * clade);
             ++node;
         }
     }

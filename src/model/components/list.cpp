@@ -72,8 +72,7 @@ void choose_process(Model& model) {
     model.process_words = process.description;
     const ModelSpec& spec = model.spec;
     const std::string root = lower_case(spec.root);
-    const char* const of_copies = !spec.wgds.empty()      ? "--wgd"
-                                  : spec.annotation_error ? "--annotation-error"
+    const char* const of_copies = !spec.wgds.empty()                                      ? "--wgd"
                                   : root == "negative-binomial" || root == "heavy-tailed" ? "that --root"
                                                                                           : nullptr;
     if (model.has_two_states && of_copies != nullptr)
@@ -113,12 +112,6 @@ Model::Model(ModelSpec wanted, Observation seen) : spec(std::move(wanted)), obse
             "--model hahn has one rate, which a branch's length already expresses; rates per branch or clade "
             "need --dated");
     }
-    if (branches != nullptr && !spec.clades.empty()) {
-        throw InputError(
-            fmt::format("--clade-rates and --branch-rates {} cannot be told apart: each branch already has "
-                        "rates of its own",
-                        spec.branch_rates));
-    }
     add(spec.dated ? dated_clock : nullptr);
     add(common_rates);
     classes_have_own_roots = lower_case(spec.root) != "stem";
@@ -128,7 +121,8 @@ Model::Model(ModelSpec wanted, Observation seen) : spec(std::move(wanted)), obse
                     : has_two_states                                         ? "poisson"
                                                                              : "negative-binomial";
     add(choose("--root", spec.root, root_choices).make);
-    add(spec.clades.empty() ? branches : clade_rates);
+    add(branches);
+    if (!spec.clades.empty()) add(clade_rates);
     if (has_duplication && (has_latent_classes || branches == branch_rates_by_family)) add(growth_limit);
     if (!spec.wgds.empty()) add(genome_duplications);
     if (spec.annotation_error) add(annotation_error);
