@@ -67,7 +67,7 @@ struct Outputs {
     /// The terminal's text, summary.json and the report.
     std::vector<std::string> texts() {
         const Summary summary = summarize(folder);
-        write_report(folder, summary);
+        write_report(folder, summary, {});
         json = nlohmann::json::parse(read_file(folder.summary()));
         return {summary_text(summary), read_file(folder.summary()), read_file(folder.report())};
     }
