@@ -55,7 +55,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(AncestryResults, nodes, root_sou
                                                 unusual_below, simulated_tables, checks, has_tests,
                                                 significant, terms_note, enriched, wgds, averages_trees,
                                                 is_preliminary, was_rushed, made_from, turnover, fdr,
-                                                traits_note, traits)
+                                                traits_note, traits, false_presences, false_absences)
 
 namespace {
 

@@ -243,6 +243,9 @@ struct AncestryResults {
     std::string made_from;  ///< The samples and options of a job, to tell when the results are out of date.
     Turnover turnover;      ///< Without values unless the tree is dated.
     ChangeListing listing;
+    /// With an error of annotation, the expected cells of the table that are present or absent by mistake.
+    double false_presences = 0;
+    double false_absences = 0;
 
     std::vector<std::string> annotation_names;
     std::vector<FamilyResult> families;  ///< In the table's order.

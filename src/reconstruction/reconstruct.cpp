@@ -191,6 +191,7 @@ private:
         for (const PlannedSample& sample : plan_.even_samples()) {
             log_observable += std::log(observable_share(model_, sample.state)) / plan_.even;
         }
+        const bool has_errors = !model_.evolution(plan_.samples.front().state).errors.empty();
         SpreadMeter meter(results_.tree);
         by_jumps_.resize(results_.nodes.size());
         const int stretch = families_per_stretch();
@@ -209,6 +210,7 @@ private:
                 predictions_.families.judge(meter.measure(table_.row(family)),
                                             average.log_probability - log_observable, results_.unusual_below,
                                             results_.families.back());
+                if (has_errors) count_errors(family, average.nodes);
                 class_means_.push_back(average.classes);
                 if (average.cut_off) cut_off_.push_back(table_.families[family]);
                 ++family;
@@ -219,6 +221,14 @@ private:
                 for (int i = 0; i < quantity::summed; ++i)
                     sample[node][i].mean = std::max(sample[node][i].mean + by_jumps_[node][i], 0.0);
             }
+        }
+    }
+
+    void count_errors(int family, std::span<const NodeAverages> nodes) {
+        for (int genome = 0; const int count : table_.row(family)) {
+            const double present = nodes[genome++][quantity::present];
+            results_.false_presences += count > 0 ? 1 - present : 0;
+            results_.false_absences += count == 0 ? present : 0;
         }
     }
 

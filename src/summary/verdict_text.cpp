@@ -32,6 +32,15 @@ std::vector<std::string> branches_in_words(const AncestryResults& ancestry) {
     };
     std::vector<std::string> lines{fmt::format("Most families gained: {}.", most(&NodeResult::gains)),
                                    fmt::format("Most families lost: {}.", most(&NodeResult::losses))};
+    if (ancestry.false_presences + ancestry.false_absences > 0) {
+        const auto percent = [&](double errors, ChangeTotal NodeResult::*kind) {
+            double all = errors;
+            for (int genome = 0; genome < ancestry.tree.leaf_count; ++genome) all += (ancestry.nodes[genome].*kind).in_table;
+            return 100 * errors / std::max(all, 1e-9);
+        };
+        lines.push_back(fmt::format("Of the gains and losses that single genomes seem to have, {:.0f}% and {:.0f}% are errors of annotation.",
+                                    percent(ancestry.false_presences, &NodeResult::gains), percent(ancestry.false_absences, &NodeResult::losses)));
+    }
     std::erase_if(branches, [](const NodeResult& each) { return each.unusual.empty(); });
     std::vector<std::string> unusual;
     for (const NodeResult& each : std::span(branches).first(std::min<std::size_t>(branches.size(), 3)))
