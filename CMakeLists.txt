@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(genetide VERSION 0.1.0 LANGUAGES CXX
+project(genetide VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Bayesian inference of gene-content evolution")
 
 include(GNUInstallDirs)

@@ -24,7 +24,9 @@ DATED_TREE = "((A:10,B:10):20,(C:20,(D:5,E:15):5):10);"  # Its height is 30.
 MEDIANS = {"transfer_per_loss": 0.2, "gamma_shape": 1.5, "root_mean": 0.7, "root_shape": 1.5,
            "duplication_spread": 0.4, "transfer_spread": 0.4, "loss_per_height": 0.6, "tree_length": 1.6,
            "loading_spread": 0.3, "loss_tilt_spread": 0.25, "transfer_tilt_spread": 0.25,
-           "annotation_error": 0.08, "root_tail_size": 2}
+           "annotation_error": 0.08, "root_tail_size": 2, "stem_length": 1, "root_dispersion": 0.5}
+REAL_SPREADS = {"duplication_spread": 1, "transfer_spread": 1.2, "loading_spread": 0.8, "loss_tilt_spread": 0.7,
+                "transfer_tilt_spread": 0.7}
 EVENTS = "genome_a\tgenome_b\tk\nA\tB\t2\nA\tB\t3\n"  # On a branch of length 20.
 SDLOG = 0.5
 Quantities = dict[str, float]
@@ -40,8 +42,16 @@ class Setting:
     dated: bool = False
     genomes: int = 5
     families: int = 30
-    by_rule: bool = False  # The default workflow: two runs that exchange their peaks and stop by the rule.
+    by_rule: bool = False  # Two runs that exchange their peaks and stop by the rule.
     more: str = ""  # Further options of the model.
+    has_real_spreads: bool = False
+
+    @property
+    def medians(self) -> Quantities:
+        return MEDIANS | (REAL_SPREADS if self.has_real_spreads else {})
+
+    def draw(self, key: str, rng: random.Random) -> float:
+        return rng.lognormvariate(math.log(self.medians[key]), SDLOG)
 
     @property
     def free(self) -> bool:
@@ -62,19 +72,20 @@ SETTINGS = [
     Setting("gamma, 4 genes", 1, "gamma:4", 4),
     Setting("free branch rates", 0.4, branch_rates="free"),
     Setting("log-normal, by family", 0.4, "lognormal:4", branch_rates="by-family"),
+    Setting("richest", 0.4, "lognormal:16", branch_rates="by-family", more="--root stem", has_real_spreads=True),
     Setting("two groups", 0.4, "groups:2"),
     Setting("dated", 0.4, dated=True),
     Setting("genome duplications, both sides", 0.4, dated=True, min_genes=2, more="--wgd events.tsv --both-sides"),
     Setting("annotation error, heavy tail", 0.4, dated=True, more="--annotation-error --root heavy-tailed"),
     Setting("presence", 0.4, "gamma:4", more="--model presence"),
-    Setting("default workflow, 7 genomes", 0.25, "gamma:4", genomes=7, families=100, by_rule=True),
-    Setting("default workflow, 12 genomes", 0.25, "gamma:4", genomes=12, families=300, by_rule=True),
+    Setting("to convergence, 7 genomes", 0.25, "gamma:4", genomes=7, families=100, by_rule=True),
+    Setting("to convergence, 12 genomes", 0.25, "gamma:4", genomes=12, families=300, by_rule=True),
 ]
 
 
-def priors_toml() -> str:
+def priors_toml(setting: Setting) -> str:
     laws = {key: f'{{ distribution = "lognormal", median = {value}, sdlog = {SDLOG} }}'
-            for key, value in MEDIANS.items()}
+            for key, value in setting.medians.items()}
     total = laws.pop("tree_length")
     laws["branch_lengths"] = f'{{ distribution = "compound_dirichlet", concentration = 2, tree_length = {total} }}'
     laws["duplication_per_loss"] = '{ distribution = "beta", alpha = 3, beta = 9 }'
@@ -82,10 +93,6 @@ def priors_toml() -> str:
     laws["class_share_concentration"] = "4"
     laws["wgd_retention"] = laws["root_tail_share"] = '{ distribution = "beta", alpha = 2, beta = 4 }'
     return "".join(f"{key} = {law}\n" for key, law in laws.items())
-
-
-def draw(key: str, rng: random.Random) -> float:
-    return rng.lognormvariate(math.log(MEDIANS[key]), SDLOG)
 
 
 def dirichlet(count: int, concentration: float, rng: random.Random) -> list[float]:
@@ -108,9 +115,14 @@ def draw_tree(truth: Quantities, genomes: str, rooted: bool, rng: random.Random)
     def clade(node: str) -> str:
         return "(" + ",".join(map(branch, children[node])) + ")" if node in children else node
 
+    def draw_factors() -> str:
+        return ",".join(f"{rate}={rng.lognormvariate(0, truth[rate + 'Spread'])}"
+                        for rate in ("duplication", "transfer") if rooted)
+
+    at_root = draw_factors()
+
     def branch(node: str) -> str:
-        factors = ",".join(f"{rate}={rng.lognormvariate(0, truth[rate + 'Spread'])}"
-                           for rate in ("duplication", "transfer") if rooted)
+        factors = at_root if node in children["root"] else draw_factors()
         factors += "".join(f",{rate}Tilt{axis}={rng.gauss(0, truth[rate + 'TiltSpread'])}"
                            for rate in ("loss", "transfer") for axis in (1, 2, 3) if "lossTiltSpread" in truth)
         return clade(node) + (f"[&{factors}]" if rooted else "") + f":{truth['treeLength'] * shares.pop()}"
@@ -125,24 +137,27 @@ def draw_further(setting: Setting, rng: random.Random) -> Quantities:
         for number, age in enumerate(sorted(rng.uniform(0, 20) for _ in range(2)), 1):
             truth |= {f"wgd{number}.retention": rng.betavariate(2, 4), f"wgd{number}.age": age}
     if "--annotation-error" in setting.more:
-        truth |= {f"error.{kind}": draw("annotation_error", rng) for kind in ("split", "missed", "spurious")}
+        truth |= {f"error.{kind}": setting.draw("annotation_error", rng) for kind in ("split", "missed", "spurious")}
+    if "stem" in setting.more:
+        truth |= {"stemGenes": setting.draw("root_mean", rng), "stemLength": setting.draw("stem_length", rng),
+                  "rootDispersion": setting.draw("root_dispersion", rng)}
     if "heavy-tailed" in setting.more:
-        truth |= {"rootTailShare": rng.betavariate(2, 4), "rootTailSize": draw("root_tail_size", rng)}
+        truth |= {"rootTailShare": rng.betavariate(2, 4), "rootTailSize": setting.draw("root_tail_size", rng)}
     return truth
 
 
 def draw_truth(setting: Setting, rng: random.Random) -> tuple[Quantities, str, list[str]]:
     """The logged parameters, the tree, and the options that give the rates."""
-    loss = draw("loss_per_height", rng) / 30 if setting.dated else 1
-    truth = {"duplication": loss * rng.betavariate(3, 9), "transfer": loss * draw("transfer_per_loss", rng)}
+    loss = setting.draw("loss_per_height", rng) / 30 if setting.dated else 1
+    truth = {"duplication": loss * rng.betavariate(3, 9), "transfer": loss * setting.draw("transfer_per_loss", rng)}
     if setting.dated:
         truth["loss"] = loss
     if setting.family_rates.startswith("gamma"):
-        truth["gammaShape"] = draw("gamma_shape", rng)
-    if setting.free:
-        truth |= {"rootMean": draw("root_mean", rng), "rootShape": draw("root_shape", rng)}
+        truth["gammaShape"] = setting.draw("gamma_shape", rng)
+    if setting.free and "stem" not in setting.more:
+        truth |= {"rootMean": setting.draw("root_mean", rng), "rootShape": setting.draw("root_shape", rng)}
     if "heavy-tailed" in setting.more:
-        truth["rootMean"] = draw("root_mean", rng)
+        truth["rootMean"] = setting.draw("root_mean", rng)
     if "presence" in setting.more:
         del truth["duplication"]
     options = ["--" + re.sub("([A-Z])", r"-\1", name).lower() + f"={value}" for name, value in truth.items()]
@@ -151,26 +166,28 @@ def draw_truth(setting: Setting, rng: random.Random) -> tuple[Quantities, str, l
     truth |= further
     if setting.family_rates.startswith("groups"):
         groups = [(share, part / share * rng.betavariate(3, 9), part / share,
-                   part / share * draw("transfer_per_loss", rng))
+                   part / share * setting.draw("transfer_per_loss", rng))
                   for share, part in zip(dirichlet(2, 4, rng), dirichlet(2, 4, rng))]
         options = ["--group=" + ",".join(map(str, group)) for group in groups]
         truth = {"duplication": sum(group[0] * group[1] for group in groups),
                  "transfer": sum(group[0] * group[3] for group in groups),
                  "larger share": max(group[0] for group in groups)}
     if setting.free:
-        truth |= {f"{rate}Spread": draw(f"{rate}_spread", rng) for rate in ("duplication", "transfer")}
+        truth |= {f"{rate}Spread": setting.draw(f"{rate}_spread", rng) for rate in ("duplication", "transfer")}
     if setting.family_rates.startswith("lognormal"):
-        spread = draw("loading_spread", rng)
+        spread = setting.draw("loading_spread", rng)
         options += [f"--set=loadingSpread={spread}"]
-        options += [f"--set=class{k + 1}.share={share}" for k, share in enumerate(dirichlet(4, 4, rng))]
+        shares = dirichlet(int(setting.family_rates.split(":")[1]), 4, rng)
+        options += [f"--set=class{k + 1}.share={share}" for k, share in enumerate(shares)]
         options += [f"--set={trait}Loading{axis}={rng.gauss(0, spread)}"
-                    for trait, axes in (("duplication", 2), ("loss", 1), ("transfer", 3), ("root", 3))
+                    for trait, axes in (("duplication", 2), ("loss", 1), ("transfer", 3),
+                                        ("root", 0 if "stem" in setting.more else 3))
                     for axis in range(1, axes + 1)]
     if setting.branch_rates == "by-family":
-        truth |= {f"{rate}TiltSpread": draw(f"{rate}_tilt_spread", rng) for rate in ("loss", "transfer")}
+        truth |= {f"{rate}TiltSpread": setting.draw(f"{rate}_tilt_spread", rng) for rate in ("loss", "transfer")}
     if setting.dated:
         return truth, DATED_TREE, options
-    truth["treeLength"] = draw("tree_length", rng)
+    truth["treeLength"] = setting.draw("tree_length", rng)
     return truth, draw_tree(truth, string.ascii_uppercase[:setting.genomes], setting.free, rng), options
 
 
@@ -209,7 +226,7 @@ def one_table(options: argparse.Namespace, setting: Setting, seed: int, folder: 
     rng = random.Random(f"{setting.name} {seed}")
     truth, tree, rates = draw_truth(setting, rng)
     (folder / "tree.nwk").write_text(tree)
-    (folder / "priors.toml").write_text(priors_toml())
+    (folder / "priors.toml").write_text(priors_toml(setting))
     (folder / "events.tsv").write_text(EVENTS)
     model = (f"--family-rates {setting.family_rates} --branch-rates {setting.branch_rates} "
              f"--min-genes {setting.min_genes} --min-genomes 0 {setting.more}" + " --dated" * setting.dated)

@@ -27,7 +27,7 @@ endif()
 
 install(EXPORT genetideTargets NAMESPACE genetide:: DESTINATION ${package_folder})
 configure_file(cmake/genetideConfig.cmake.in package/genetideConfig.cmake @ONLY)
-write_basic_package_version_file(package/genetideConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(package/genetideConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/package/genetideConfig.cmake
               ${PROJECT_BINARY_DIR}/package/genetideConfigVersion.cmake cmake/c_libraries.cmake
         DESTINATION ${package_folder})

@@ -11,6 +11,7 @@ import kernel
 import peers
 import sampling
 import topologies
+import traits
 import trust
 from measure import Bench
 
@@ -35,10 +36,12 @@ PARTS = {
         trust.stability,
         trust.coverage,
         trust.choice,
-        trust.auto_trees,
+        trust.chosen_trees,
         changes.planted,
         changes.wgd,
         changes.pangenome,
+        traits.traits,
+        traits.clades,
     )
 }
 

@@ -43,8 +43,8 @@ def planted(bench: Bench) -> None:
         tree = bench.data("mammals", "tree.nwk")
         clades = [["human"], ["baboon"], ["chimp", "human", "orang"], ["chimp", "human"]]
         rich = ["--family-rates", "lognormal:16", "--branch-rates", "by-family"]
-        for name, plants in (("Default", False), ("Default", True), ("Richest", True)):
-            model = rich if name == "Richest" else []
+        for name, plants in (("gamma:4", False), ("gamma:4", True), ("Richest", True)):
+            model = rich if name == "Richest" else ["--family-rates", name]
             listed = right = wanted = enriched = 0
             for seed in range(1, bench.seeds + 1):
                 rng = random.Random(seed)
@@ -107,7 +107,7 @@ def pangenome(bench: Bench) -> None:
     model = ["--model", "presence", "--tree", "pangenome.nwk"]
     counts = bench.simulate("pangenome.tsv", *model, "--transfer", 0.1, "--family-rates", "gamma:4",
                             "--gamma-shape", 0.7, "--families", 20000, "--seed", 1)
-    usage, summary = bench.job("pangenome", counts, *model, "--seed", 1)
+    usage, summary = bench.job("pangenome", counts, *model, "--family-rates", "gamma:4", "--seed", 1)
     listed = read_rows(bench.scratch / "pangenome/listed_changes.tsv")
     places = [row["place"] for row in listed if row["change"] == "gain"]
     row = [how_far(usage, summary), f"{usage.cpu:.0f}", f"{usage.mib:.0f}",

@@ -126,6 +126,6 @@ def scaling(bench: Bench) -> None:
 
 
 def large(bench: Bench) -> None:
-    usage, summary = bench.job("large", simulated(bench, 600, 50000)[0], "--seed", 1)
+    usage, summary = bench.job("large", simulated(bench, 600, 50000)[0], "--seed", 1, "--family-rates", "gamma:4")
     row = [f"{usage.wall:.0f}", f"{usage.mib:.0f}", how_far(usage, summary)]
     print_table("A job on 600 genomes by 50,000 families", ["Seconds", "MiB", "How far it got"], [row])

@@ -62,7 +62,7 @@ TARGETS = [
     ("williams2017", "free", GAMMA, False, 400),
     ("p75", "free", GAMMA, False, 450),
     ("williams2017", "branches", FREE_BRANCHES, True, 400),
-    ("williams2017", "auto", ["--auto"], True, 2400),
+    ("williams2017", "chosen", [], True, 600),
 ]
 
 

@@ -1,4 +1,4 @@
-"""Whether the results can be trusted: the fit of --auto, the stability of splits, and the robust intervals."""
+"""Trust in the results: the fit of the chosen model, the stability of splits, and the robust intervals."""
 
 import csv
 import json
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Iterator
 
 from measure import EIGHT_GENOMES, Bench, how_far, print_table
-from sampling import shared_splits, splits_of
+from sampling import GAMMA, shared_splits, splits_of
 
 Counts = list[list[int]]
 
@@ -55,9 +55,9 @@ def held_out(bench: Bench) -> None:
             options += ["--no-ancestors"]
             real = read_counts(fitted)
             scores, misfits = [], []
-            for name in ("default", "auto"):
+            for name in ("gamma", "chosen"):
                 job = f"half-{name}-{table}"
-                _, summary = bench.job(job, fitted, *options, *["--auto"] * (name == "auto"))
+                _, summary = bench.job(job, fitted, *options, *GAMMA * (name == "gamma"))
                 scores.append(float(bench.genetide("loglik", other, "--from", job).output.split()[-1]))
                 simulated = [row for seed in range(1, 9) for row in read_counts(
                     bench.simulate("simulated.tsv", "--from", job, "--families", len(real), "--seed", seed))]
@@ -66,7 +66,7 @@ def held_out(bench: Bench) -> None:
             misfits.append(f"{presence_distance(real, second):.3f}, {size_error(real, second):.1%}")
             yield [table, chosen_model(summary), f"{(scores[1] - scores[0]) / len(second):.2f}", *misfits]
 
-    header = ["Table", "Chosen", "Gain per held-out family", "Misfit of the default", "Of --auto", "Of the other half"]
+    header = ["Table", "Chosen", "Gain per held-out family", "Misfit of gamma:4", "Of the chosen", "Of the other half"]
     print_table("Half of the families; misfits are of genomes per family, and of genome sizes", header, rows())
 
 
@@ -86,7 +86,7 @@ def stability(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for table in bench.chosen(["williams2017", "p75"]):
             jobs = [f"stability-{table}-{half}" for half in (1, 2)]
-            options = ["--seed", 1, "--search-effort", 0.25, "--samples", 200, "--no-ancestors"]
+            options = [*GAMMA, "--seed", 1, "--search-effort", 0.25, "--samples", 200, "--no-ancestors"]
             seconds = 0.0
             for job, counts in zip(jobs, halves(bench, table)):
                 bench.job(job, counts, *options)
@@ -109,19 +109,20 @@ GROUPS_TRUTH: list[object] = ["--group", "0.6,0.02,0.2,0.02", "--group", "0.3,0.
 
 
 def coverage(bench: Bench) -> None:
-    """Of the default model's estimate from 300,000 families, by jobs on 1500."""
+    """Of the estimate of four gamma classes from 300,000 families, by jobs on 1500."""
     def rows() -> Iterator[list[object]]:
         (bench.scratch / "eight.nwk").write_text(EIGHT_GENOMES)
         given = ["--tree", "eight.nwk", "--min-genes", 1]
         for name, truth in (("Three groups", GROUPS_TRUTH), ("The fitted model", GAMMA_TRUTH)):
             large = bench.simulate("large.tsv", *given, *truth, "--families", 300000, "--seed", 0)
-            bench.genetide("fit", large, *given, "--no-errors", "--search-effort", 0, "--force", "--out", "large")
+            bench.genetide("fit", large, *given, *GAMMA, "--no-errors", "--search-effort", 0, "--force", "--out",
+                           "large")
             limit = json.loads((bench.scratch / "large/fit.json").read_text())["parameters"]
             estimates = []
             for seed in range(1, 10 * bench.seeds + 1):
                 counts = bench.simulate("small.tsv", *given, *truth, "--families", 1500, "--seed", seed)
                 _, summary = bench.job(f"coverage-{name[:3]}-{seed}", counts, *given, "--samples", 200, "--seed", seed,
-                                       "--no-ancestors")
+                                       "--no-ancestors", *GAMMA)
                 estimates += [(own, limit[key]["estimate"]) for key, own in summary["parameters"].items()
                               if key in limit]
             covered = [statistics.fmean(own[kind][0] <= value <= own[kind][1] for own, value in estimates)
@@ -141,22 +142,22 @@ def choice(bench: Bench) -> None:
             chosen: Counter[str] = Counter()
             for seed in range(1, 4 * bench.seeds + 1):
                 counts = bench.simulate("plain.tsv", "--tree", "eight.nwk", *truth, "--families", 1000, "--seed", seed)
-                _, summary = bench.job(f"choice-{name}-{seed}", counts, "--tree", "eight.nwk", "--auto", "--samples", 1,
+                _, summary = bench.job(f"choice-{name}-{seed}", counts, "--tree", "eight.nwk", "--samples", 1,
                                        "--seed", seed, "--no-ancestors")
                 chosen[chosen_model(summary)] += 1
             yield [name, "; ".join(f"{model}: {times}" for model, times in chosen.most_common())]
 
-    print_table("What --auto chooses on plain tables", ["Simulated from", "Chosen"], rows())
+    print_table("What is chosen on plain tables", ["Simulated from", "Chosen"], rows())
 
 
-def auto_trees(bench: Bench) -> None:
+def chosen_trees(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         for table in bench.chosen(["harris2022", "williams2017", "p75", "mammals"]):
-            usage, summary = bench.job(f"auto-free-{table}", bench.data(table), "--auto", "--seed", 1, "--stability", 0)
+            usage, summary = bench.job(f"auto-free-{table}", bench.data(table), "--seed", 1, "--stability", 0)
             mode = json.loads((bench.scratch / f"auto-free-{table}/status.json").read_text())["best_tree"]
             at_mode = splits_of(mode) & splits_of(bench.data(table, "tree.nwk").read_text())
             yield [table, chosen_model(summary), how_far(usage, summary), f"{usage.cpu:.0f}", len(at_mode),
                    shared_splits(bench, table, f"auto-free-{table}")]
 
     header = ["Table", "Chosen", "How far it got", "CPU seconds", "Published splits at the mode", "In the summary tree"]
-    print_table("--auto with a free topology", header, rows())
+    print_table("The plain command with a free topology", header, rows())

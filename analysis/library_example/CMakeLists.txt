@@ -7,7 +7,7 @@ if(GENETIDE_GIT)
     FetchContent_Declare(genetide GIT_REPOSITORY ${GENETIDE_GIT} GIT_TAG main)
     FetchContent_MakeAvailable(genetide)
 else()
-    find_package(genetide 0.1 REQUIRED)
+    find_package(genetide 0.2 REQUIRED)
 endif()
 
 add_executable(library_example main.cpp)

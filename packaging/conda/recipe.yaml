@@ -1,6 +1,6 @@
 # packaging/conda/build builds this and tries the result.
 context:
-  version: 0.1.0
+  version: 0.2.0
 
 package:
   name: genetide

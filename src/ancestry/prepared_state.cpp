@@ -11,7 +11,9 @@ namespace genetide {
 PreparedState::PreparedState(const Model& model, const State& state, std::span<const int> missing)
     : tree(state.tree), coefficients(make_coefficients(model, state)), node_of(tree.size()) {
     std::iota(node_of.begin(), node_of.end(), 0);
-    const std::vector<Rates> errors = model.evolution(state).errors;
+    std::vector<Rates> errors = model.evolution(state).errors;
+    for (Rates& events : errors)
+        events.duplication = model.has_two_states ? -events.transfer : events.duplication;
     for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
         const double found = model.observation.share_found(leaf);
         if (found == 1 && errors.empty() && std::ranges::find(missing, leaf) == missing.end()) continue;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "cli/commands.hpp"
 #include "core/files.hpp"
@@ -76,7 +77,7 @@ void figure_main(CommandLine& line) {
         throw InputError("--out " + out +
                          ": a figure is an .svg file, of which rsvg-convert makes PDF or PNG");
     if (!force && std::filesystem::exists(out)) throw InputError(out + " exists; --force replaces it");
-    style.width = width * pixels_per_millimetre;
+    style.width = std::round(width * pixels_per_millimetre);
     if (!names.empty()) style.names = read_new_names(names, RunFolder(path));
     replace_file(out, draw_figure_of(RunFolder(path),
                                      name.ends_with(".svg") ? name.substr(0, name.size() - 4) : name, style));

@@ -46,6 +46,23 @@ std::optional<Peak> SidePeakSearch::step(Density& density, const Metric& metric,
     return found;
 }
 
+std::optional<Peak> SidePeakSearch::climb_from(Point sample, Density& density, const Metric& metric) {
+    const Parameters& parameters = density.parameters();
+    const Selection all = parameters.everything(sample.tree);
+    const auto climb = [&](Point point) {
+        const auto solve = [&](std::vector<double> gradient) { return metric.solve(std::move(gradient)); };
+        const double value = Optimiser().climb(density, point, all, {most_steps * 30, 0.02}, solve).value;
+        return Peak{std::move(point), value};
+    };
+    // The two heights compare only at the same spreads.
+    std::copy(point_.globals.begin() + all.globals, point_.globals.end(),
+              sample.globals.begin() + all.globals);
+    peak_ = climb(point_);
+    Peak found = climb(std::move(sample));
+    if (!farthest_branch(parameters, metric, found.point)) return std::nullopt;
+    return found;
+}
+
 void SidePeakSearch::start_next_climb(const Parameters& parameters, const Metric& metric, Random& random) {
     point_ = peak_.point;
     optimiser_ = {};

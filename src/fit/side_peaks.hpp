@@ -23,6 +23,9 @@ public:
     /// A few dozen gradients, which may end on a side peak. `metric` is the curvature at the main one.
     std::optional<Peak> step(Density& density, const Metric& metric, Random& random);
 
+    /// In place of the throws: the side peak that a sample of the posterior climbs to, if it is one.
+    std::optional<Peak> climb_from(Point sample, Density& density, const Metric& metric);
+
     [[nodiscard]] bool is_done() const { return stage_ == Stage::done; }
     [[nodiscard]] const Peak& peak() const { return peak_; }
 

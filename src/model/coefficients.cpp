@@ -112,7 +112,7 @@ Coefficients observed_coefficients(const Model& model, const State& state) {
 }
 
 Coefficients observed_coefficients(const Model& model, const Tree& tree, const Evolution& evolution) {
-    Coefficients result = coefficients_of(tree, evolution, Genes::observed);
+    Coefficients result = coefficients_of(tree, evolution, Genes::for_kernels);
     for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
         const double found = model.observation.share_found(leaf);
         for (int k = 0; k < result.classes; ++k)

@@ -1,12 +1,23 @@
 #include "model/operators.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
 namespace genetide {
 
+// With the sum s of its events, a branch forgets its state with the probability 1 - exp(-s), and then draws
+// it in the ratio of gains to losses. The sums of two branches add up.
+Rates two_state_events(const Rates& branch, const Rates& error) {
+    const auto forgets_per_event = [](double sum) { return sum == 0 ? 1 : -std::expm1(-sum) / sum; };
+    Rates drawn = error * forgets_per_event(error.sum());
+    drawn += branch * (std::exp(-error.sum()) * forgets_per_event(branch.sum()));
+    return drawn * (1 / forgets_per_event(branch.sum() + error.sum()));
+}
+
 Rates Operator::events(const Evolution& evolution, int k) const {
+    if (includes_error) return two_state_events(evolution.rates(node, k) * time, evolution.errors[node]);
     if (kind == Kind::stretch) return evolution.rates(node, k) * time;
     if (kind == Kind::error) return evolution.errors[node];
     return {0, 0, kind == Kind::root_singles ? evolution.classes[k].root_singles : 0};
@@ -28,8 +39,9 @@ std::vector<Operator> operators_of(const Tree& tree, const Evolution& evolution,
             add({Operator::Kind::root, node});
             continue;
         }
-        if (genes == Genes::observed && tree.is_leaf(node) && !evolution.errors.empty())
-            add({Operator::Kind::error, node});
+        const bool has_error = genes != Genes::true_ones && tree.is_leaf(node) && !evolution.errors.empty();
+        const bool are_one = has_error && genes == Genes::for_kernels && evolution.has_two_states;
+        if (has_error && !are_one) add({Operator::Kind::error, node});
         double age = 0;
         int below = Operator::no_wgd;
         for (; next != order.end() && wgds[*next].node == node; below = *next++) {
@@ -37,7 +49,7 @@ std::vector<Operator> operators_of(const Tree& tree, const Evolution& evolution,
             add({Operator::Kind::stretch, node, age - from, *next, below});
             add({Operator::Kind::wgd, node, 0, *next});
         }
-        add({Operator::Kind::stretch, node, tree[node].length - age, Operator::no_wgd, below});
+        add({Operator::Kind::stretch, node, tree[node].length - age, Operator::no_wgd, below, are_one});
     }
     return all;
 }

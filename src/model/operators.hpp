@@ -20,12 +20,18 @@ struct Operator {
     double time = 0;
     int wgd = no_wgd;        ///< Its own, or that at the top of a stretch,
     int wgd_below = no_wgd;  ///< and that at its foot.
+    bool includes_error = false;
 
     /// The rates times the time, in one class. Nothing for a duplication of the genome or the root.
     [[nodiscard]] Rates events(const Evolution& evolution, int k) const;
 };
 
-enum class Genes { true_ones, observed };
+/// With two states, a branch and the error below it act as one branch. `for_kernels` is `observed`, but with
+/// those two as one operator.
+enum class Genes { true_ones, observed, for_kernels };
+
+/// The gains and losses of that one branch.
+Rates two_state_events(const Rates& branch, const Rates& error);
 
 /// By slot.
 std::vector<Operator> operators_of(const Tree& tree, const Evolution& evolution, Genes genes);

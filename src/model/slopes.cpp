@@ -1,6 +1,7 @@
 #include "model/slopes.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -27,12 +28,38 @@ void add_root_slope(const Evolution& evolution, int k, const BranchSlope& slope,
     by.root_dispersion = evolution.has_two_states ? 0 : slope.growth - slope.gain;
 }
 
+/// From the slopes by the logarithms of two_state_events, those by the logarithms of its two arguments. The
+/// function is smooth and cheap, so central differences do.
+std::array<Rates, 2> split_slopes(const std::array<Rates, 2>& parts, const Rates& by_both) {
+    constexpr double step = 1e-5;
+    std::array<Rates, 2> result{{{0, 0, 0}, {0, 0, 0}}};
+    for (int part = 0; part < 2; ++part) {
+        for (const auto rate : {&Rates::loss, &Rates::transfer}) {
+            for (const double change : {step, -step}) {
+                auto moved = parts;
+                moved.at(part).*rate *= std::exp(change);
+                const Rates both = two_state_events(moved[0], moved[1]);
+                result.at(part).*rate +=
+                    (by_both.loss * std::log(both.loss) + by_both.transfer * std::log(both.transfer)) /
+                    (2 * change);
+            }
+        }
+    }
+    return result;
+}
+
 void add_event_slopes(const Operator& own, const Evolution& evolution, int k, const Branch& branch,
                       const BranchSlope& slope, Evolution& by) {
     Rates events = own.events(evolution, k);
     if (evolution.has_two_states) events.duplication = -events.transfer;
     Rates by_events = by_log_events(events, branch, slope);
     if (evolution.has_two_states) by_events.transfer += std::exchange(by_events.duplication, 0);
+    if (own.includes_error) {
+        const auto parts =
+            split_slopes({evolution.rates(own.node, k) * own.time, evolution.errors[own.node]}, by_events);
+        by_events = parts[0];
+        by.errors[own.node] += parts[1];
+    }
     if (own.kind == Operator::Kind::error) {
         by.errors[own.node] += by_events;
         return;
@@ -63,7 +90,7 @@ State state_slopes(const Model& model, const State& state, const Evolution& evol
                      std::vector<Wgd>(evolution.wgds.size()),
                      std::vector<Rates>(evolution.errors.size(), {0, 0, 0})};
     for (const double by_weight : slopes.weights) result.classes.push_back({{0, 0, 0}, by_weight});
-    for (int slot = 0; const Operator& own : operators_of(tree, evolution, Genes::observed)) {
+    for (int slot = 0; const Operator& own : operators_of(tree, evolution, Genes::for_kernels)) {
         for (int k = 0; k < coefficients.classes; ++k) {
             const BranchSlope& slope = slopes.at(slot, k);
             if (own.kind == Operator::Kind::root) {

@@ -14,7 +14,7 @@ namespace {
 
 constexpr int topology_probes = 6;
 constexpr int throws_for_side_peaks = 8;
-constexpr std::array<std::int64_t, 7> retuning_draws{15, 40, 80, 160, 320, 640, 1280};
+constexpr std::array<std::int64_t, 10> retuning_draws{15, 40, 75, 120, 180, 260, 380, 550, 800, 1200};
 
 }  // namespace
 
@@ -80,9 +80,18 @@ bool Run::is_retuning(const Density& density) const {
 }
 
 void Run::retune(Density& density) {
-    chain_.retune(all_moves(density.parameters(), jumps_));
-    if (refinement_.is_ready(density.parameters()))
-        mass_ = MassMatrix(std::exchange(refinement_, {}).refined(density.parameters(), mass_.curvature));
+    const Parameters& parameters = density.parameters();
+    chain_.retune(all_moves(parameters, jumps_));
+    // A chain finds side peaks that the warm-up has missed, but without a jump it seldom leaves them.
+    if (parameters.model().has_side_peaks && parameters.topologies().are_one()) {
+        const Point& peak = mass_.curvature.peak();
+        SidePeakSearch search(peak, 0);
+        if (const auto side =
+                search.climb_from(chain_.point(), density, mass_.metric(parameters, peak.tree, peak.globals)))
+            jumps_.link(parameters, search.peak(), *side);
+    }
+    if (refinement_.is_ready(parameters))
+        mass_ = MassMatrix(std::exchange(refinement_, {}).refined(parameters, mass_.curvature));
 }
 
 void Run::leave_search(const Parameters& parameters, const Point& start, std::vector<double> pivot,

@@ -300,7 +300,9 @@ Finding robustness_finding(const Summary& summary) {
     without_one_family(summary, finding);
     finding.headline = !finding.answer   ? "Not tested"
                        : *finding.answer ? "Yes, as far as it was tested"
-                                         : "Not as firmly as the posterior says";
+                       : decisive_families(summary).empty() && !summary.status.infers_topology()
+                           ? "Only within its ranges and robust intervals"
+                           : "Not as firmly as the posterior says";
     return finding;
 }
 

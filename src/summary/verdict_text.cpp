@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "data/tree_edit.hpp"
 #include "summary/reliability.hpp"
 #include "summary/wgd_evidence.hpp"
 #include "summary/wording.hpp"
@@ -26,20 +27,32 @@ std::vector<std::string> branches_in_words(const AncestryResults& ancestry) {
     std::vector<NodeResult> branches = ancestry.nodes;
     branches.erase(branches.begin() + ancestry.tree.root);
     const auto most = [&](ChangeTotal NodeResult::*kind) {
-        const NodeResult top =
-            std::ranges::max(branches, {}, [&](const NodeResult& each) { return (each.*kind).in_table; });
-        return fmt::format("{} on the branch to {}", count_in_words((top.*kind).of_table()), top.name);
+        const auto total = [&](int node) {
+            return node == ancestry.tree.root ? -1 : (ancestry.nodes[node].*kind).in_table;
+        };
+        const int top = std::ranges::max(ancestry.tree.postorder(), {}, total);
+        std::vector<std::string> sides;
+        for (const int child : ancestry.tree[top].children)
+            sides.push_back(ancestry.nodes[genomes_below(ancestry.tree, child).front()].name);
+        return fmt::format(
+            "{} on the branch to {}{}", count_in_words((ancestry.nodes[top].*kind).of_table()),
+            ancestry.nodes[top].name,
+            sides.empty() ? "" : fmt::format(", the ancestor of {} and {}", sides.front(), sides.back()));
     };
     std::vector<std::string> lines{fmt::format("Most families gained: {}.", most(&NodeResult::gains)),
                                    fmt::format("Most families lost: {}.", most(&NodeResult::losses))};
     if (ancestry.false_presences + ancestry.false_absences > 0) {
         const auto percent = [&](double errors, ChangeTotal NodeResult::*kind) {
             double all = errors;
-            for (int genome = 0; genome < ancestry.tree.leaf_count; ++genome) all += (ancestry.nodes[genome].*kind).in_table;
+            for (int genome = 0; genome < ancestry.tree.leaf_count; ++genome)
+                all += (ancestry.nodes[genome].*kind).in_table;
             return 100 * errors / std::max(all, 1e-9);
         };
-        lines.push_back(fmt::format("Of the gains and losses that single genomes seem to have, {:.0f}% and {:.0f}% are errors of annotation.",
-                                    percent(ancestry.false_presences, &NodeResult::gains), percent(ancestry.false_absences, &NodeResult::losses)));
+        lines.push_back(
+            fmt::format("Of the gains and losses that single genomes seem to have, {:.0f}% and {:.0f}% are "
+                        "errors of annotation.",
+                        percent(ancestry.false_presences, &NodeResult::gains),
+                        percent(ancestry.false_absences, &NodeResult::losses)));
     }
     std::erase_if(branches, [](const NodeResult& each) { return each.unusual.empty(); });
     std::vector<std::string> unusual;

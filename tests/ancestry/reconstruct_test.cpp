@@ -169,10 +169,12 @@ TEST_CASE("every model gives the same files on any number of threads, and fits i
 
         const test::Scratch again;
         with_threads(3, [&] { reconstruct_ancestors(small.model, table, source, {}, again.path()); });
-        for (const auto& file : std::filesystem::directory_iterator(folder.path())) {
+        for (const auto& file : std::filesystem::recursive_directory_iterator(folder.path())) {
+            if (file.is_directory()) continue;
             CHECK(OutputFiles(folder.path(), {Output::ancestors, Output::family_rates})
                       .includes({file.path().string()}));
-            CHECK((read_file(file.path()) == read_file(again.path() / file.path().filename())));
+            CHECK((read_file(file.path()) ==
+                   read_file(again.path() / file.path().lexically_relative(folder.path()))));
         }
         CHECK(read_file(folder / "nodes.tsv").find("\n'=1+1\t") != std::string::npos);
         double root_genes = 0;
@@ -206,7 +208,7 @@ TEST_CASE("planted families, a planted branch and a wrong model are noticed", "[
     state.globals = {0.8, 1, 0.3};
     const Model free({.branch_rates = "free", .root = "equilibrium"}, model.observation);
     State truth = free.carried_over(model, state);
-    set_rates(truth.branch(2), 0, {1, 1, 6});
+    set_rates(truth.branch(2), 0, {1, 1, 20});
     Random random(2);
     Table table = simulate_table(free, truth, five_genomes, 2000, random);
     std::ranges::copy(std::vector{12, 0, 1, 9, 0, 12, 12, 12, 12, 12}, table.counts.begin());
@@ -223,7 +225,7 @@ TEST_CASE("planted families, a planted branch and a wrong model are noticed", "[
     AncestryOptions hurried;
     hurried.seconds = 0;
     const AncestryResults known = reconstruct_ancestors(free, table, source, hurried, folder.path());
-    CHECK(known.nodes[2].transfer_factor.mean == Approx(6));
+    CHECK(known.nodes[2].transfer_factor.mean == Approx(20));
     CHECK(known.samples == 1);
     CHECK(known.notes.size() == 3);
     CHECK_FALSE(known.has_tests);

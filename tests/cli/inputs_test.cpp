@@ -152,7 +152,7 @@ TEST_CASE("Tips whose names have the years of their ages get no warning") {
 TEST_CASE("A file of genome duplications may have a title") {
     const Scratch scratch;
     const auto with_events = [&](const std::string& title) {
-        const std::string events = title + "genome_a,genome_b,k,age,retention\nAnt,Bee,2,1.5,0.4\n";
+        const std::string events = title + "genome_a,genome_b,k,age,retention\nAnt,Bee,2,0.5,0.4\n";
         return load_with(three_genomes, "((Ant:1,Bee:1):1,Cicada:2);",
                          "--dated --loss 1 --wgd " + scratch.write("events.csv", events));
     };

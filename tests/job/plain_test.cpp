@@ -93,7 +93,7 @@ TEST_CASE_METHOD(PlainJobs, "a simple table gets a plain model, and its dates un
 
 TEST_CASE_METHOD(PlainJobs, "the plain command sees presence and CAFE's filter", "[slow]") {
     const std::string run =
-        "run counts.tsv --tree dated.nwk --seed 1 --force --out results --samples 5 --no-ancestors ";
+        "run counts.tsv --tree dated.nwk --seed 1 --force --out results --max-time 1 --no-ancestors ";
     simulate("--families 400 --tree dated.nwk --both-sides");
     CHECK_THAT(genetide(run).err, Contains("--both-sides is assumed"));
     CHECK_THAT(genetide(run + "--min-genomes 0").err, !Contains("--both-sides is assumed"));

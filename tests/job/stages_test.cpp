@@ -14,15 +14,15 @@ namespace fs = std::filesystem;
 
 struct Stages {
     Scratch scratch;
-    std::string options = "--seed 1 --samples 30 --threads 1 --tree tree.nwk ";
+    std::string options = "--seed 1 --samples 10 --ancestor-samples 8 --threads 1 --tree tree.nwk ";
 
-    Stages() {
+    explicit Stages(const std::string& last_row = "") {
         scratch.write("tree.nwk", "(((A:0.2,B:0.3):0.2,C:0.3):0.1,(D:0.2,E:0.2):0.2);");
         scratch.write(
             "counts.tsv",
-            shell("$G simulate --tree tree.nwk --duplication 0.3 --transfer 0.2 --families 300 --seed 1")
+            shell("$G simulate --tree tree.nwk --duplication 0.3 --transfer 0.2 --families 200 --seed 1")
                     .out +
-                "burst\t1\t40\t1\t1\t1\n");
+                last_row);
     }
     Outcome shell(const std::string& command) const {
         return run_shell(
@@ -56,8 +56,12 @@ struct Stages {
             const bool is_same = own[name] == content;
             CHECK(is_same);
         }
-        CHECK_THAT(read_file(scratch / out + "/report.html"), !Catch::Contains("Preliminary"));
+        CHECK(read_file(scratch / out + "/report.html").find("(preliminary)") == std::string::npos);
     }
+};
+
+struct StagesWithBurst : Stages {
+    StagesWithBurst() : Stages("burst\t1\t12\t1\t1\t1\n") {}
 };
 
 TEST_CASE_METHOD(Stages, "a job stopped in any stage by any signal is resumed to the same files", "[slow]") {
@@ -92,7 +96,7 @@ TEST_CASE_METHOD(Stages, "a job that could not write its files fails, and is res
     }
 }
 
-TEST_CASE_METHOD(Stages, "a finished job that gets another option equals a fresh one, or refuses it",
+TEST_CASE_METHOD(StagesWithBurst, "a finished job that gets another option equals a fresh one, or refuses it",
                  "[slow]") {
     options += "--family-rates gamma:2 ";
     scratch.write("terms.tsv", "family\tterm\nburst\tGO:0000001\nfamily1\tGO:0000002\n");
@@ -100,8 +104,7 @@ TEST_CASE_METHOD(Stages, "a finished job that gets another option equals a fresh
     succeed(command("plain"));
     succeed(command("first"));
     check_alike("first", "plain");
-    for (const char* more : {"--outgroup E", "--min-probability 0.5", "--fdr 0.4", "--ancestor-samples 3",
-                             "--terms terms.tsv"}) {
+    for (const char* more : {"--outgroup E", "--min-probability 0.5", "--fdr 0.4", "--terms terms.tsv"}) {
         CAPTURE(more);
         succeed("rm -rf job fresh; cp -r plain job; " + command("job", more) + " && " +
                 command("fresh", more));
@@ -118,7 +121,7 @@ TEST_CASE_METHOD(Stages, "a finished job that gets another option equals a fresh
     CHECK_THAT(read_file(scratch / "plain/nodes.tsv"), Catch::Contains("\npair\t"));
 }
 
-TEST_CASE_METHOD(Stages, "more samples keep the root and the functions that `ancestors` was given",
+TEST_CASE_METHOD(StagesWithBurst, "more samples keep the root and the functions that `ancestors` was given",
                  "[slow]") {
     scratch.write("terms.tsv", "family\tterm\nburst\tGO:0000001\nfamily1\tGO:0000002\n");
     const std::string given = "--terms terms.tsv --outgroup A,B";

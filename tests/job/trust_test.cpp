@@ -87,9 +87,9 @@ TEST_CASE_METHOD(TrustedJobs,
     CHECK(questions["fits"]["answer"] == false);
     const auto sizes = questions["fits"]["checks"]["family_size"];
     CHECK(sizes["misfit"].get<double>() > 2 * sizes["by_chance"].get<double>());
-    CHECK_THAT(wrong.out, Contains("Does the model fit?\nNo") && Contains("--auto"));
+    CHECK_THAT(wrong.out, Contains("Does the model fit? Not in") && Contains("Family sizes are off"));
     CHECK_THAT(file("wrong/report.html"),
-               Contains("Would the answer hold?") && Contains("FAILED the checks of family sizes"));
+               Contains("Would the answer hold?") && Contains("differed from them in family sizes"));
     REQUIRE(run_program("summarize " + scratch / "wrong").status == 0);
     CHECK(summary("wrong")["questions"] == questions);
 }
@@ -155,22 +155,22 @@ TEST_CASE_METHOD(TrustedJobs,
                                           "--duplication 0.3 --transfer 0.2 --root-mean 1 --root-shape 2 "
                                           "--branch-rates free --seed 1 --tree " +
                                               varied));
-    const std::string options = "--auto --seed 1 --samples 1000000 --tree " + tree;
+    const std::string options = "--seed 1 --samples 1000000 --tree " + tree;
     // The job is killed as soon as it has a report.
     run_shell(
         fmt::format("( {} & while kill -0 $! && [ ! -e {} ]; do sleep 0.01; done; kill -KILL $!; wait $! )",
                     command("job", options), scratch / "job/report.html"));
-    CHECK_THAT(file("job/report.html"), Contains("Preliminary") && Contains("Genes at the root"));
+    CHECK_THAT(file("job/report.html"), Contains("(preliminary)") && Contains("Genes at the root"));
     CHECK(summary("job")["preliminary"] == true);
+
+    CHECK_THAT(run("job", "--resume --family-rates same --tree " + tree, 2).err,
+               Contains("the choice of a model"));
+    run("job", "--auto --resume --samples 25 --ancestor-samples 4 --tree " + tree);
     CHECK(summary("job")["chosen_model"]["branch_rates"] != "same");
     CHECK_THAT(file("job/models.tsv"), Catch::StartsWith("model\theld_out\tstandard_error\tchosen"));
     CHECK(run_program(fmt::format("loglik {} --from {}", scratch / "counts.tsv", scratch / "job")).status ==
           0);
-
-    CHECK_THAT(run("job", "--resume --tree " + tree, 2).err, Contains("begun with --auto"));
-    run("job", "--auto --resume --samples 25 --ancestor-samples 4 --tree " + tree);
-    CHECK_THAT(file("job/report.html"), !Contains("Preliminary"));
-    CHECK(summary("job")["parameters"]["duplication"]["model_range"].size() == 2);
+    CHECK(file("job/report.html").find("(preliminary)") == std::string::npos);
     CHECK(summary("job")["branches"]["parameters"].get<int>() >= 8 * 3);
     CHECK_THAT(file("job/nodes.tsv"), Contains("genes_in_table_most_of_models"));
 

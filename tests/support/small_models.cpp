@@ -101,6 +101,8 @@ std::vector<SmallModel> all_small_models() {
          {"rootMean", 1}});
     add("presence", {.process = "presence", .family_rates = "gamma:3"}, {2, 0, {1, 0.8, 1, 1}},
         {{"duplication", 0}, {"transfer", 0.7}});
+    add("presence with errors", {.process = "presence", .dated = true, .annotation_error = true}, {2, 0, {}},
+        {{"duplication", 0}, {"error.missed", 0.1}, {"error.spurious", 0.05}});
     add("presence, log-normal", {.process = "presence", .family_rates = "lognormal:4"}, {1, 0, {}},
         {{"duplication", 0}});
     return all;

@@ -5,7 +5,7 @@
 // out the coordinates that s spreads. As ln s grows, m moves by 2 A m, and the deviations x - m by A (x - m).
 // So the flow dx / d ln s = A (x + m) carries each point to its like under the new spread. It is the same for
 // all points, so a step t in the spread's coordinate is undone by -t, and its Jacobian is exp(t trace A).
-// The flow is in the coordinates of the chart, whose Jacobian is a second term.
+// The flow is in the coordinates of the chart, whose Jacobian is a further factor.
 #include <algorithm>
 #include <cmath>
 
@@ -46,7 +46,7 @@ std::optional<Proposal> carry_with_spread(Point& point, int spread, const MoveCo
         for (std::size_t i = 0; i < term.size(); ++i) place[i] += term[i];
         if (std::ranges::any_of(term, [](double x) { return std::abs(x) > 1e-12; })) continue;
         chart.place(place, point);
-        proposal.log_ratio[1] = chart.log_jacobian(place) - first_jacobian;
+        proposal.log_ratio[0] += chart.log_jacobian(place) - first_jacobian;
         return proposal;
     }
     return std::nullopt;
