@@ -102,8 +102,11 @@ void Ensemble::synchronise_after_window() {
     const bool is_ready = book_is_steady && is_steady(state_.last_posteriors, windows, is_cheap);
     ++state_.windows;
     if (is_ready || state_.windows == most_windows) {
+        // With many classes the exact kernel costs as much as an iteration, and it decides once per sample.
         if (state_.thinning == 0)
-            state_.thinning = thinning_for(windows, is_cheap, parameters_.topologies().sample() != nullptr);
+            state_.thinning =
+                std::max(thinning_for(windows, is_cheap, parameters_.topologies().sample() != nullptr),
+                         parameters_.model().classes > 8 ? 3 : 1);
         for (Run& run : state_.runs) run.start_sampling(jumps, state_.thinning);
         return;
     }

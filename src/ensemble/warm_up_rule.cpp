@@ -43,9 +43,8 @@ bool is_steady(const Chains& posteriors_before, const Windows& windows, bool is_
 
 int thinning_for(const Windows& windows, bool is_cheap, bool changes_trees) {
     const double slowest = slowest_mixing(windows);
-    const double dear = changes_trees
-                            ? std::min(std::round(slowest), 10.0)
-                            : std::round(std::max({std::sqrt(slowest), std::min(slowest / 2, 4.0), 2.0}));
+    const double dear = changes_trees ? std::min(std::round(slowest), 10.0)
+                                      : std::round(std::max(std::sqrt(slowest), std::min(slowest / 2, 4.0)));
     return static_cast<int>(std::clamp(is_cheap ? std::ceil(slowest) + 1 : dear, 1.0, 200.0));
 }
 

@@ -111,13 +111,6 @@ void add_topologies(Page& page, const Results& results) {
             "these are folded into one tip.");
     }
     add_titled_table(page, "The root", root_table(summary));
-    page.figure(
-        "tree_map", tree_map_figure(summary), "Where each run went",
-        std::string(
-            "Similar trees lie close together on the map, and larger marks were sampled more often.") +
-            (summary.status.runs > 1
-                 ? " Runs that agree cover the same ground, and their split frequencies lie on the diagonal."
-                 : ""));
 }
 
 }  // namespace genetide::report

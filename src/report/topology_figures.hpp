@@ -10,9 +10,6 @@ namespace genetide::report {
 /// The most frequent topologies side by side. Nothing if they differ in too many places to draw.
 std::optional<Svg> rival_trees_figure(const Summary& summary);
 
-/// A map of the sampled trees by run and, beside it, the runs' split frequencies against each other.
-Svg tree_map_figure(const Summary& summary);
-
 /// Large groups are told by how they differ, since their first few names would be the same.
 std::string rival_in_words(const std::vector<int>& group, const std::vector<int>& rival,
                            const Summary& summary);

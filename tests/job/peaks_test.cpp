@@ -4,6 +4,7 @@
 #include "ensemble/ensemble.hpp"
 #include "job/status.hpp"
 #include "sampler/problems.hpp"
+#include "summary/diagnostics.hpp"
 #include "support/catch.hpp"
 
 namespace genetide::test {
@@ -27,7 +28,7 @@ Table mirrored_table(const Model& model, const Tree& tree, int one, int other) {
     return table;
 }
 
-TEST_CASE("each run divides its time evenly between two equal peaks, and without jumps stays on one",
+TEST_CASE("each run divides its time between two peaks by their weights, and without jumps stays on one",
           "[slow]") {
     JobSpec spec{Case("plain").problem, {}, false, 1};
     const Tree tree = case_tree("((g1:0.1,g2:0.1):0.2,g3:0.2,(g4:0.2,(g5:0.1,g6:0.1):0.2):0.3);");
@@ -46,7 +47,26 @@ TEST_CASE("each run divides its time evenly between two equal peaks, and without
         return nearer / (nearer + farther);
     };
     Ensemble ensemble(table, spec);
-    for (const auto& draws : ensemble.sample(samples)) CHECK(share(draws) == Approx(0.5).margin(0.12));
+    // One more family multiplies each peak's weight by its mean likelihood there.
+    Table more = select_families(table, std::vector{0});
+    more.counts = {1, 1, 1, 0, 0, 0};
+    const Rows one_row(more);
+    Density of_more(ensemble.parameters(), one_row);
+    std::array<std::vector<double>, 2> likelihoods;
+    for (const auto& draws : ensemble.sample(samples)) {
+        CHECK(share(draws) == Approx(0.5).margin(0.12));
+        for (const Draw& draw : draws) {
+            const auto steps = steps_from(draw.point.tree, 0);
+            likelihoods.at(steps[1] < steps[4] ? 0 : 1)
+                .push_back(std::exp(of_more.exact_log_likelihood(draw.point)));
+        }
+    }
+    const double weight = 1 / (1 + sample_mean(likelihoods[1]) / sample_mean(likelihoods[0]));
+    REQUIRE(weight == Approx(0.84).margin(0.12));
+    more.families.insert(more.families.end(), table.families.begin(), table.families.end());
+    more.counts.insert(more.counts.end(), table.counts.begin(), table.counts.end());
+    Ensemble uneven(more, spec);
+    for (const auto& draws : uneven.sample(samples)) CHECK(share(draws) == Approx(weight).margin(0.07));
 
     EnsembleState state = ensemble.state();
     for (Run& run : state.runs) run.start_sampling(JumpBook(), state.thinning);

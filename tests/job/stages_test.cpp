@@ -104,7 +104,8 @@ TEST_CASE_METHOD(StagesWithBurst, "a finished job that gets another option equal
     succeed(command("plain"));
     succeed(command("first"));
     check_alike("first", "plain");
-    for (const char* more : {"--outgroup E", "--min-probability 0.5", "--fdr 0.4", "--terms terms.tsv"}) {
+    for (const char* more :
+         {"--outgroup E", "--min-probability 0.5", "--fdr 0.000001", "--terms terms.tsv"}) {
         CAPTURE(more);
         succeed("rm -rf job fresh; cp -r plain job; " + command("job", more) + " && " +
                 command("fresh", more));
