@@ -20,6 +20,7 @@ struct Evidence {
     double p_value = 1;
     float score = 0;
     float slope = 0;
+    double p_of_trait = 1;  ///< The share of all traits whose best family scores as high as the real one's.
 };
 
 /// The rows of `counts`, `roots` and `traits` are deviations or contrasts.
@@ -44,10 +45,12 @@ std::vector<Evidence> regress(const Eigen::MatrixXf& counts, const Eigen::Matrix
         for (const float score : t) tails[bin(score)] += trait > 0 ? 1 : 0;
     }
     std::partial_sum(tails.rbegin(), tails.rend(), tails.rbegin());
+    const Eigen::ArrayXf highest = scores.cwiseAbs().colwise().maxCoeff();
+    const double p_of_trait = (highest >= 0.9999F * highest[0]).cast<double>().mean();
     std::vector<Evidence> result;
     for (int row = 0; row < scores.rows(); ++row)
-        result.push_back(
-            {(tails[bin(scores(row, 0))] + 1) / (tails[0] + 1), std::abs(scores(row, 0)), slopes[row]});
+        result.push_back({(tails[bin(scores(row, 0))] + 1) / (tails[0] + 1), std::abs(scores(row, 0)),
+                          slopes[row], p_of_trait});
     return result;
 }
 
@@ -126,6 +129,7 @@ std::vector<Association> associate(const Table& table, const Tree& tree, const s
                           .effect = best.slope,
                           .score = best.score,
                           .p_value = std::min(2 * best.p_value, 1.0),
+                          .q_value = 2 * std::min(evidence[0][i].p_of_trait, evidence[1][i].p_of_trait),
                           .supporting = pairs(best.slope > 0),
                           .opposing = pairs(best.slope <= 0)};
         for (const int family : families) result.emplace_back(found).family = family;

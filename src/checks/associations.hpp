@@ -15,8 +15,10 @@
 
 namespace genetide {
 
-/// One for each family that varies among the genomes whose trait is a number, with all but its q-value.
-/// `traits` is the trait beside its simulated ones.
+/// One for each family that varies among the genomes whose trait is a number. Families move in
+/// blocks, for which Benjamini and Hochberg's rule is too lenient. So each q-value is set to the least that
+/// it may be: the p-value of the trait's best family among the best of the simulated traits. `traits` is the
+/// trait beside its simulated ones.
 std::vector<Association> associate(const Table& table, const Tree& tree, const std::vector<double>& trait,
                                    const Eigen::MatrixXf& traits);
 

@@ -15,8 +15,6 @@ namespace {
 constexpr RegraftEffort quick{36, 2};
 constexpr RegraftEffort thorough{120, 6};
 constexpr std::size_t most_peaks = 12;
-/// From so many genomes on, a fresh climb ends too far below the best peak to have much to offer.
-constexpr int many_genomes = 120;
 /// Peaks this close are taken for the same one.
 constexpr double same_height = 2;
 
@@ -82,6 +80,7 @@ void Search::step(Density& density) {
     const double last = climb_.peak().value;
     climb_.step(density, random_);
     work_ += climb_.cost(density);
+    if (has_free_topology(density) && effort_ > 0) share_done_ = work_ / work_allowed(density);
     // Most restarts of the classes lead to a lower peak, and show that early.
     const double now = climb_.peak().value;
     if (stage_ == Stage::restart && has_latent_classes(density) &&

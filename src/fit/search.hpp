@@ -14,6 +14,9 @@
 
 namespace genetide {
 
+/// From so many genomes on, a fresh climb ends too far below the best peak to have much to offer.
+constexpr int many_genomes = 120;
+
 /// A peak this far below the best holds no posterior probability worth sampling.
 constexpr double negligible_depth = 12;
 
@@ -47,6 +50,9 @@ public:
     [[nodiscard]] bool is_confirmed() const { return is_confirmed_; }
     /// In a few words that change with every step.
     [[nodiscard]] std::string activity() const;
+    /// Of the work that the search for a topology may take. 0 if there is none, and until the next step once
+    /// restored.
+    [[nodiscard]] double share_done() const { return share_done_; }
     [[nodiscard]] double effort() const { return effort_; }
 
     template <class Archive>
@@ -94,6 +100,7 @@ private:
     int failures_ = 0;  ///< Climbs since the best last rose. Those that confirm it count twice.
     double work_ = 0;
     bool is_polishing_ = false;  ///< No further pass follows the present climb.
+    double share_done_ = 0;
 };
 
 }  // namespace genetide

@@ -158,10 +158,9 @@ std::optional<Ending> Job::check_samples() {
 
 void Job::report_progress() const {
     if (!controls_.progress) return;
-    Progress progress = progress_of(ensemble_);
+    Progress progress = progress_of(ensemble_, record_.seconds);
     progress.samples = record_.samples;
     progress.worst = (assessment_.mixes_slowly() ? "mixing slowly: " : "") + assessment_.worst;
-    progress.seconds = record_.seconds;
     if (record_.samples > samples_at_start_ &&
         (controls_.samples || assessment_.samples > 0 || status_.tree_sample)) {
         const double needed =

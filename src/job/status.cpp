@@ -137,7 +137,7 @@ TraceLayout trace_layout(const JobStatus& status, const Columns& columns) {
             status.rooted};
 }
 
-Progress progress_of(const Ensemble& ensemble) {
+Progress progress_of(const Ensemble& ensemble, double seconds) {
     const auto& runs = ensemble.state().runs;
     const auto earlier = [](const Run& a, const Run& b) {
         return std::pair(a.stage(), a.is_waiting()) < std::pair(b.stage(), b.is_waiting());
@@ -147,6 +147,12 @@ Progress progress_of(const Ensemble& ensemble) {
     progress.phase = ensemble.is_warm() ? "sampling" : "warm-up: " + slowest.activity();
     progress.seconds_left = slowest.seconds_left();
     if (progress.seconds_left) progress.left_of = "round";
+    if (const double done = slowest.search().share_done();
+        slowest.stage() == Run::Stage::search && done > 0 && done < 1) {
+        progress.seconds_left = seconds * (1 - done) / done;
+        progress.left_of = "search, at most";
+    }
+    progress.seconds = seconds;
     double value = 0;
     if (slowest.stage() >= Run::Stage::adapt) {
         for (const Run& run : runs) value += run.chain().log_likelihood() / static_cast<double>(runs.size());

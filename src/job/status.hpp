@@ -32,6 +32,6 @@ void count_splits(std::span<const Refit> replicates, JobStatus& status);
 TraceLayout trace_layout(const JobStatus& status, const Columns& columns);
 
 /// Its phase and its log-likelihood.
-Progress progress_of(const Ensemble& ensemble);
+Progress progress_of(const Ensemble& ensemble, double seconds);
 
 }  // namespace genetide

@@ -40,7 +40,8 @@ void rank_associations(std::vector<Association>& all) {
         if (each.family == each.group) p_values.push_back(each.p_value);
     }
     const auto q = q_values(p_values, static_cast<double>(p_values.size()));
-    for (int test = -1; Association & each : all) each.q_value = q[test += each.family == each.group ? 1 : 0];
+    for (int test = -1; Association & each : all)
+        each.q_value = std::min(std::max(each.q_value, q[test += each.family == each.group ? 1 : 0]), 1.0);
 }
 
 TraitResult test_trait(const Table& table, const Trait& trait, const TraitNull& null,
@@ -55,6 +56,7 @@ TraitResult test_trait(const Table& table, const Trait& trait, const TraitNull& 
         auto found = associate(table, results.tree, values, beside);
         for (std::size_t i = 0; i < found.size(); ++i) {
             found[i].state = state;
+            found[i].q_value *= static_cast<double>(variables.size());
             found[i].p_value =
                 arose_once ? 1 : std::min(found[i].p_value * static_cast<double>(variables.size()), 1.0);
             if (i < result.families.size() && result.families[i].p_value <= found[i].p_value)
@@ -137,7 +139,7 @@ void write_trait_files(const std::filesystem::path& folder, const Table& table, 
     std::vector<std::string> names;
     for (TraitResult& trait : results.traits) {
         for (const Association& each : trait.families) {
-            if (each.q_value > results.fdr) break;
+            if (each.q_value > results.fdr) continue;
             ++trait.associated;
             associated.push_back({each.family, static_cast<int>(names.size()), 0, each.effect});
         }

@@ -3,6 +3,7 @@
 #include <random>
 
 #include <fmt/format.h>
+#include "fit/search.hpp"
 #include "genetide/error.hpp"
 #include "setup/evident_model.hpp"
 #include "setup/given_root.hpp"
@@ -125,6 +126,13 @@ StoredJob load_problem(ProblemOptions options, std::optional<Inputs> loaded) {
     set_trees(options, first_file, std::move(inputs.trees), job);
     if (options.model.dated) options.input.tell(dated_tree_warnings(*job.user_tree, first_file));
     if (!options.prior_only) options.input.tell(table_size_warnings(job.table, !options.model.dated));
+    if (job.table.genome_count() >= many_genomes && !problem.tree && !problem.constraint &&
+        !options.prior_only) {
+        options.input.tell(
+            {"Warning: with so many genomes the search takes hours, and two searches often end on different "
+             "trees. "
+             "Give what is known with --constraint, or a tree with --free-below."});
+    }
     job.spec.prior_only = options.prior_only;
     job.max_genes = options.input.max_genes;
     job.spec.seed = std::random_device()();

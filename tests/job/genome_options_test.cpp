@@ -65,6 +65,40 @@ TEST_CASE_METHOD(DatedJobs, "a true genome duplication is supported and an inven
                Catch::Contains("give --both-sides"));
 }
 
+TEST_CASE_METHOD(DatedJobs,
+                 "without data, a genome duplication has a Bayes factor of about 1 under any prior",
+                 "[slow]") {
+    simulate(dated_rates);
+    scratch.write("events.tsv", "genome_a\tgenome_b\tk\nA\tB\t2\n");
+    for (const char* shape : {"0.5", "1", "1.5"}) {
+        scratch.write(
+            "priors.toml",
+            fmt::format("wgd_retention = {{ distribution = 'beta', alpha = {0}, beta = {0} }}\n", shape));
+        attempt(
+            "run counts.tsv --dated --wgd events.tsv --prior-only --priors priors.toml --samples 500 --seed "
+            "1 --force --out job " +
+            tree);
+        CHECK(json("job/summary.json")["wgd"]["wgd1"]["log10_bayes_factor"].get<double>() ==
+              Approx(0).margin(0.5));
+    }
+}
+
+TEST_CASE_METHOD(DatedJobs,
+                 "errors by genome are logged under the genomes' names, and found in presence and absence",
+                 "[slow]") {
+    tree = "--tree " + scratch.write("tree.nwk", "(((大麦:0.1,小麦:0.1):3.9,C:4):2,(D:0.1,E:0.1):5.9);");
+    simulate(
+        "--dated --model presence --loss 0.06 --transfer 0.03 --annotation-error --set error.missed=0.1");
+    const Outcome outcome = attempt(
+        "run counts.tsv --dated --model presence --family-rates same --error-by-genome --samples 50 --seed 1 "
+        "--out job " +
+        tree);
+    const auto parameters = json("job/summary.json")["parameters"];
+    CHECK((parameters.contains("大麦.logError") && parameters.contains("小麦.logError")));
+    CHECK(parameters["error.missed"]["mean"].get<double>() == Approx(0.1).margin(0.04));
+    CHECK_THAT(outcome.out, Catch::Contains("are errors of annotation"));
+}
+
 TEST_CASE_METHOD(DatedJobs, "a genome whose genes are listed twice is named, and no other") {
     simulate(dated_rates);
     const auto said = [&] {

@@ -114,5 +114,35 @@ TEST_CASE_METHOD(StoredModels, "a stored job goes on with its rows and its thinn
     });
 }
 
+TEST_CASE_METHOD(StoredModels,
+                 "fits and chosen models of format 2 keep their likelihood, their report and their choice",
+                 "[slow]") {
+    succeed(fmt::format("tar -xzf '{}'", project_file("tests/job/stored/format2_models.tar.gz").string()));
+    const auto genetide = [&](const std::string& arguments) {
+        succeed(fmt::format("'{}' {}", program_path(), arguments));
+    };
+    const auto last_number = [&](const std::string& file) {
+        const std::string text = read_file(scratch / file);
+        return std::stod(text.substr(text.rfind('\t')));
+    };
+    for (const std::string name : {"by_family", "by_family_dated", "fit_by_family"}) {
+        genetide(fmt::format("loglik counts.tsv --from {} > now.loglik", name));
+        CHECK(last_number("now.loglik") == Approx(last_number(name + ".loglik")).epsilon(1e-12));
+    }
+    for (const std::string name : {"rich", "fit"}) {
+        genetide("report " + name);
+        genetide("ancestors " + name);
+        CHECK(read_file(scratch / name + "/report.html").find("Genes at the root") != std::string::npos);
+    }
+    const std::string log = read_file(scratch / "rich/run1.log");
+    for (const std::string name : {"rich", "choosing"}) {
+        genetide("run uneven.tsv --tree tree.nwk --resume --samples 6 --no-ancestors --out " + name);
+        CHECK(nlohmann::json::parse(read_file(scratch / name + "/summary.json"))["samples"][0] == 6);
+        CHECK(nlohmann::json::parse(read_file(scratch / name + "/job.json"))["settings"].value(
+                  "shares-root-factors", false) == false);
+    }
+    CHECK(read_file(scratch / "rich/run1.log").starts_with(log));
+}
+
 }  // namespace
 }  // namespace genetide::test
