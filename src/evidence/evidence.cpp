@@ -108,7 +108,7 @@ private:
             auto run = draws_.begin();
             for (auto& taken : ensemble_.take_draws(wanted))
                 std::ranges::move(taken, std::back_inserter(*run++));
-            Progress progress = progress_of(ensemble_);
+            Progress progress = progress_of(ensemble_, seconds_since(start_));
             progress.samples = count();
             report(progress);
         }

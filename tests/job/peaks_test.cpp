@@ -125,7 +125,7 @@ TEST_CASE("every step of the warm-up shows in the progress") {
     std::string before;
     while (ensemble.state().windows == 0) {
         ensemble.advance(0);
-        const std::string phase = progress_of(ensemble).phase;
+        const std::string phase = progress_of(ensemble, 0).phase;
         REQUIRE(phase != std::exchange(before, phase));
     }
 }
