@@ -110,7 +110,7 @@ std::vector<std::vector<Draw>> Ensemble::take_draws(std::size_t most) {
 std::vector<std::vector<Draw>> Ensemble::sample(int samples) {
     constexpr double no_pause = 1e9;
     while (!is_warm()) advance(no_pause);
-    draw_until(state_.runs.front().drawn() + samples);
+    draw_until(std::max<std::int64_t>(state_.runs.front().drawn(), 0) + samples);
     advance(no_pause);
     return take_draws(samples);
 }

@@ -107,7 +107,12 @@ void Ensemble::synchronise_after_window() {
             state_.thinning =
                 std::max(thinning_for(windows, is_cheap, parameters_.topologies().sample() != nullptr),
                          parameters_.model().classes > 8 ? 3 : 1);
-        for (Run& run : state_.runs) run.start_sampling(jumps, state_.thinning);
+        // A chain can take hundreds of iterations to find a better arrangement of latent classes nearby.
+        const bool may_drift = parameters_.model().has_latent_classes && densities_.front()->uses_data() &&
+                               parameters_.topologies().are_one();
+        const double iterations = may_drift ? std::min(2e8 / iteration_cost(), 400.0) : 0;
+        for (Run& run : state_.runs)
+            run.start_sampling(jumps, state_.thinning, static_cast<int>(iterations) / state_.thinning);
         return;
     }
     state_.last_jump_weight = jumps.total_weight();

@@ -36,11 +36,20 @@ int fold_count(const Table& table) {
 
 /// Whether further folds could hardly change the choice: all simpler models are far behind.
 bool is_clear(const std::vector<Rung>& rungs) {
-    const double best = std::ranges::max(rungs, {}, &Rung::held_out).held_out;
     const auto chosen = std::ranges::find(rungs, true, &Rung::chosen);
-    return chosen->held_out == best && std::all_of(rungs.begin(), chosen, [&](const Rung& rung) {
-               return !(rung.held_out > best - 3 * rung.standard_error);
+    return chosen->standard_error == 0 && std::all_of(rungs.begin(), chosen, [&](const Rung& rung) {
+               return !(rung.held_out > chosen->held_out - 3 * rung.standard_error);
            });
+}
+
+/// Tilts triple the parameters and give the posterior bent ridges, so they count only where they bring a
+/// tenth of all that is gained over the second model.
+std::ptrdiff_t best_rung(const std::vector<Rung>& rungs) {
+    const auto best = std::ranges::max_element(rungs, {}, &Rung::held_out);
+    if (best->branch_rates != "by-family" || best - rungs.begin() < 2) return best - rungs.begin();
+    const auto plainer = std::ranges::max_element(rungs.begin(), best, {}, &Rung::held_out);
+    const bool are_worth_it = best->held_out - plainer->held_out > (best->held_out - rungs[1].held_out) / 10;
+    return (are_worth_it ? best : plainer) - rungs.begin();
 }
 
 std::optional<Model> if_meaningful(const Variation& variation, const Model& model) {
@@ -56,7 +65,7 @@ std::optional<Model> if_meaningful(const Variation& variation, const Model& mode
 void judge_rungs(const std::vector<std::vector<double>>& scores, std::vector<Rung>& rungs) {
     for (std::size_t i = 0; i < rungs.size(); ++i)
         rungs[i].held_out = std::fmax(sample_mean(scores[i]), log_zero);
-    const auto best = std::ranges::max_element(rungs, {}, &Rung::held_out) - rungs.begin();
+    const auto best = best_rung(rungs);
     for (std::size_t i = 0; i < rungs.size(); ++i) {
         std::vector<double> differences = scores[i];
         for (std::size_t family = 0; family < differences.size(); ++family)
@@ -93,6 +102,8 @@ void Ladder::list_models(const RankPool* pool) {
     const Ensemble has_meaning(job_.table, job_.spec);
     for (const auto& [family_rates, branch_rates, root] : variations) {
         Variation variation{family_rates, branch_rates, options_.root.empty() ? root : options_.root};
+        // Where only presence is known, a tilt can switch a class wholly on or off, and then has no bound.
+        if (variation.branch_rates == "by-family" && job_.spec.problem.model.has_two_states) continue;
         // Named clades have settled whether branches vary.
         if (const ModelSpec& given = job_.spec.problem.model.spec;
             !given.clades.empty() && (variation.branch_rates == "same" || given.branch_rates == "same"))

@@ -16,8 +16,9 @@ namespace {
 std::string choice_sentence(const Robustness& found) {
     if (found.ladder.empty()) return "";
     return fmt::format(
-        " It was the simplest of {} whose log-likelihood on held-out families was within a standard error of "
-        "the best.",
+        " Of {}, it was the simplest whose log-likelihood on held-out families was within a standard error of "
+        "the best. Branch rates that depend on the kind of family had to bring a tenth of the gain over gamma "
+        "variation.",
         counted(found.ladder.size(), "model"));
 }
 

@@ -210,7 +210,7 @@ void add_ladder(Page& page, const Results& results) {
     page.note(
         "Each model was fitted to a part of the families and scored on the rest, in log-likelihood per "
         "family. The "
-        "simplest within a standard error of the best is chosen. The better ones were also fitted to the "
+        "simplest within a standard error of the best is chosen, but by-family rates only if they bring a tenth of the gain over gamma:4. The better ones were also fitted to the "
         "whole table. "
         "Their rates are those of a typical family on a typical branch, which each model defines in its own "
         "way.");

@@ -90,9 +90,9 @@ double Chain::attempt(Density& density, const Move& move, const MoveContext& con
     if (random_.uniform() < probability) {
         point_ = std::move(next);
         score_ = score;
-        ++tally.acceptances;
+        tally.acceptances += proposal->is_retry ? 0 : 1;
     }
-    return probability;
+    return proposal->is_retry ? 0 : probability;
 }
 
 void Chain::iterate(Density& density, const Moves& moves, const Tuning& tuning, Adapt adapt, int sweeps) {

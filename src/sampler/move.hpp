@@ -37,6 +37,8 @@ struct Proposal {
     bool touches_likelihood = true;
     /// Of the new point, if the move came by it anyway.
     std::optional<Score> score{};
+    /// Made after the move's own step had failed, which its tuning must count as a rejection.
+    bool is_retry = false;
 };
 
 struct Move {

@@ -13,8 +13,8 @@ namespace genetide {
 namespace {
 
 constexpr int topology_probes = 6;
-constexpr int throws_for_side_peaks = 8;
-constexpr std::array<std::int64_t, 10> retuning_draws{15, 40, 75, 120, 180, 260, 380, 550, 800, 1200};
+constexpr int throws_for_side_peaks = 3;
+constexpr std::array<std::int64_t, 12> retuning_draws{-60, -15, 15, 40, 75, 120, 180, 260, 380, 550, 800, 1200};
 
 }  // namespace
 
@@ -62,8 +62,7 @@ void Run::step(Density& density, const Columns& columns) {
             iterate(density, Chain::Adapt::no, sweeps);
             if ((iteration_ += sweeps) < iterations_) return;
             iteration_ = 0;
-            ++drawn_;
-            draws_.push_back({chain_.point(), chain_.log_likelihood()});
+            if (++drawn_ > 0) draws_.push_back({chain_.point(), chain_.log_likelihood()});
             if (is_retuning(density) && std::ranges::binary_search(retuning_draws, drawn_)) retune(density);
     }
 }
@@ -247,8 +246,9 @@ void Run::record(const Parameters& parameters, const Columns& columns) {
     for (std::size_t column = 0; column < row.size(); ++column) window_[column].push_back(row[column]);
 }
 
-void Run::start_sampling(const JumpBook& jumps, int thinning) {
+void Run::start_sampling(const JumpBook& jumps, int thinning, int discarded) {
     adapt(jumps, thinning);
+    drawn_ = -discarded;
     stage_ = Stage::sample;
     refinement_ = {};
     surveyed_ = {};

@@ -48,8 +48,8 @@ public:
     void start_like(const Run& other);
     /// Takes over the jumps, and adapts for another window.
     void adapt(const JumpBook& jumps, int iterations);
-    /// Takes over the jumps, and ends the warm-up.
-    void start_sampling(const JumpBook& jumps, int thinning);
+    /// Takes over the jumps, and ends the warm-up but for so many draws that nobody sees.
+    void start_sampling(const JumpBook& jumps, int thinning, int discarded = 0);
     /// Samples on until it has drawn so many in all.
     void draw_until(std::int64_t samples) { wanted_ = samples; }
     /// Removes the oldest draws and returns them.

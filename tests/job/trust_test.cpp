@@ -68,6 +68,17 @@ TEST_CASE("the ladder takes the simplest model within a standard error of the pa
     CHECK(chosen({0.11, 0.09, 0.11, 0.09}) == 2);
 }
 
+TEST_CASE("the ladder takes tilts only where they bring a tenth of the gain") {
+    const auto takes_tilts = [](double score) {
+        std::vector<Rung> rungs{{"same", "same"}, {"gamma:4", "same"}, {"lognormal:16", "free"}, {"lognormal:16", "by-family"}};
+        judge_rungs({{-9, -9}, {-5, -5}, {-3, -3}, {score, score}}, rungs);
+        CHECK(rungs[2].chosen != rungs[3].chosen);
+        return rungs[3].chosen;
+    };
+    CHECK(takes_tilts(-2.7));
+    CHECK_FALSE(takes_tilts(-2.8));
+}
+
 TEST_CASE_METHOD(TrustedJobs,
                  "robust intervals are the HPD under the right model, and wider under a wrong one",
                  "[slow]") {

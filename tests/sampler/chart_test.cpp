@@ -11,7 +11,7 @@ TEST_CASE("a chart's Jacobian and gradient match differences, and a point leads 
     Random random(6);
     for (const Case& each : all_cases()) {
         const Parameters parameters(each.problem, case_genomes, 600);
-        if (parameters.factors().empty()) continue;
+        if (parameters.factors().empty() && !parameters.model().has_latent_classes) continue;
         INFO(each.name);
         Point point = prior_draw(parameters, random);
         const Chart chart(parameters, point);
