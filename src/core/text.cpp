@@ -1,21 +1,26 @@
 #include "core/text.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 namespace genetide {
 namespace {
 
+/// A plus sign may stand before a number that is a whole text.
 template <class Number>
-std::optional<Number> parse_whole_text(std::string_view text) {
+std::optional<Number> whole_text(std::string_view text, std::optional<Number> (*take)(std::string_view&)) {
     if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-    Number value{};
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-    return value;
+    const auto value = take(text);
+    return text.empty() ? value : std::nullopt;
 }
 
 /// Insertions, deletions, substitutions and swaps of neighbours.
@@ -60,14 +65,50 @@ std::string lower_case(std::string_view text) {
     return lower;
 }
 
-std::optional<double> parse_number(std::string_view text) {
-    const auto value = parse_whole_text<double>(text);
-    return value && std::isfinite(*value) ? value : std::nullopt;
+std::optional<std::int64_t> take_integer(std::string_view& text) {
+    std::int64_t value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error != std::errc()) return std::nullopt;
+    text.remove_prefix(end - text.data());
+    return value;
 }
 
-std::optional<std::int64_t> parse_integer(std::string_view text) {
-    return parse_whole_text<std::int64_t>(text);
+// libc++ has no from_chars for doubles, and strtod takes its decimal point from the locale. So the number is
+// turned into digits and a power of ten. Where a double holds both exactly, one operation rounds it correctly
+// (Clinger 1990). Otherwise strtod reads them, without a point.
+std::optional<double> take_number(std::string_view& text) {
+    static constexpr std::array powers{1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                       1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    std::string_view rest = text;
+    const auto accept = [&](char c) { return rest.starts_with(c) && (rest.remove_prefix(1), true); };
+    const auto take_digits = [&](double& number) {
+        std::size_t count = 0;
+        while (count < rest.size() && is_digit(rest[count])) number = 10 * number + (rest[count++] - '0');
+        return std::exchange(rest, rest.substr(count)).substr(0, count);
+    };
+    const double sign = accept('-') ? -1 : 1;
+    double digits = 0;
+    const std::string_view whole = take_digits(digits);
+    const std::string_view decimals = accept('.') ? take_digits(digits) : "";
+    if (whole.empty() && decimals.empty()) return std::nullopt;
+    double power = 0;
+    if (accept('e') || accept('E')) {
+        const bool is_negative = !accept('+') && accept('-');
+        if (take_digits(power).empty()) return std::nullopt;
+        power = std::min(power, 1e9) * (is_negative ? -1 : 1);
+    }
+    const auto shift = static_cast<std::int64_t>(power) - std::ssize(decimals);
+    const double value = digits >= 0x1p53 || std::abs(shift) >= std::ssize(powers)
+                             ? std::strtod(fmt::format("{}{}e{}", whole, decimals, shift).c_str(), nullptr)
+                         : shift < 0 ? digits / powers[-shift]
+                                     : digits * powers[shift];
+    if (std::isinf(value) || (value == 0 && digits > 0)) return std::nullopt;
+    text = rest;
+    return sign * value;
 }
+
+std::optional<double> parse_number(std::string_view text) { return whole_text(text, take_number); }
+std::optional<std::int64_t> parse_integer(std::string_view text) { return whole_text(text, take_integer); }
 
 std::optional<std::string> nearest_match(std::string_view word, std::span<const std::string> candidates) {
     constexpr std::size_t longest_compared = 100;
@@ -125,9 +166,7 @@ std::string list_some(std::span<const std::string> names, std::size_t most) {
 }
 
 std::string join(std::span<const std::string> parts, std::string_view separator) {
-    std::string joined;
-    for (std::size_t i = 0; i < parts.size(); ++i) joined.append(i == 0 ? "" : separator).append(parts[i]);
-    return joined;
+    return fmt::to_string(fmt::join(parts, separator));
 }
 
 }  // namespace genetide

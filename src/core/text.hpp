@@ -24,6 +24,9 @@ constexpr bool is_digits(std::string_view text) {
 /// The whole text as a finite number, in any locale.
 std::optional<double> parse_number(std::string_view text);
 std::optional<std::int64_t> parse_integer(std::string_view text);
+/// The same for the start of the text, which then goes on behind the number.
+std::optional<double> take_number(std::string_view& text);
+std::optional<std::int64_t> take_integer(std::string_view& text);
 
 /// The candidate that `word` is most likely a misspelling of, if any is close.
 std::optional<std::string> nearest_match(std::string_view word, std::span<const std::string> candidates);

@@ -126,12 +126,22 @@ void GeneTotal::expand(int terms, std::span<const Role> roles) {
         }
         lift(node);
     }
+    // The function is exp(G), so j P(j) is the sum of i G(i) P(j - i). P(0) may underflow where later terms
+    // do
+    // not. So they start too high by a factor, which is taken out again as they grow.
+    double log_excess = std::clamp(-600 - log_[0], 0.0, 1e7);
+    const auto take_out = [&](double log_factor) {
+        for (long double& term : probabilities_) term *= std::exp(-log_factor);
+        log_excess -= log_factor;
+    };
     probabilities_.assign(terms_, 0);
-    probabilities_[0] = log_[0] > -700 ? std::exp(log_[0]) : std::exp(static_cast<long double>(log_[0]));
+    probabilities_[0] = std::exp(log_[0] + log_excess);
     for (int j = 1; j < terms; ++j) {
         for (int i = 1; i <= j; ++i) probabilities_[j] += i * log_[i] * probabilities_[j - i];
         probabilities_[j] /= j;
+        if (log_excess > 0 && probabilities_[j] > 1) take_out(std::min(log_excess, 300.0));
     }
+    if (log_excess > 0) take_out(log_excess);
 }
 
 double GeneTotal::at_least(int genes, int rate_class, std::span<const Role> roles) {

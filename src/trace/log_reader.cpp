@@ -6,6 +6,8 @@
 #include <cmath>
 #include <string_view>
 
+#include "core/text.hpp"
+
 namespace genetide {
 namespace {
 
@@ -17,17 +19,6 @@ std::vector<std::string_view> log_cells(std::string_view line) {
     }
     cells.push_back(line);
     return cells;
-}
-
-template <class Number>
-Number log_number(std::string_view cell, const LineReader& lines) {
-    Number value{};
-    const char* end = cell.data() + cell.size();
-    const std::from_chars_result result = std::from_chars(cell.data(), end, value);
-    if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value)) {
-        lines.fail(fmt::format("'{}' is not a finite number", cell));
-    }
-    return value;
 }
 
 }  // namespace
@@ -49,9 +40,14 @@ bool LogReader::next(LogRow& row) {
     if (cells.size() != columns_.size() + 1) {
         lines_.fail(fmt::format("has {} cells, but the header has {}", cells.size(), columns_.size() + 1));
     }
-    row.state = log_number<std::int64_t>(cells.front(), lines_);
+    const auto number = [&](std::string_view cell, const auto& parse) {
+        const auto value = parse(cell);
+        if (!value) lines_.fail(fmt::format("'{}' is not a finite number", cell));
+        return *value;
+    };
+    row.state = number(cells.front(), parse_integer);
     row.values.clear();
-    for (std::size_t i = 1; i < cells.size(); ++i) row.values.push_back(log_number<double>(cells[i], lines_));
+    for (std::size_t i = 1; i < cells.size(); ++i) row.values.push_back(number(cells[i], parse_number));
     return true;
 }
 

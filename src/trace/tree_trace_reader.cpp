@@ -7,6 +7,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -36,11 +37,11 @@ public:
 
     void parse(int genomes) {
         expect("tree STATE_");
-        sample_.state = number<std::int64_t>();
+        sample_.state = number(take_integer);
         rest_.remove_prefix(std::min(rest_.find_first_of(",]"), rest_.size()));
         for (sample_.latent.clear(); accept(",");) {
             double& value = sample_.latent[std::string(attribute_name())];
-            value = number<double>();
+            value = number(take_number);
         }
         rest_.remove_prefix(std::min(rest_.find('('), rest_.size()));
         clear(genomes + static_cast<int>(std::count(rest_.begin(), rest_.end(), '(')), genomes);
@@ -66,7 +67,7 @@ private:
     /// Reads down to a leaf and up to the next comma. Returns the node that is then open.
     int read_to_next_child(int open) {
         while (accept("(")) open = attach(next_inner_++, open);
-        const int taxon = number<int>();
+        const std::int64_t taxon = number(take_integer);
         if (taxon < 1 || taxon > tree_.leaf_count || tree_[taxon - 1].parent != no_node) {
             lines_.fail("genome " + std::to_string(taxon) + " is unknown or stands twice in the tree");
         }
@@ -96,12 +97,12 @@ private:
         if (accept("[&")) {
             do {
                 const std::string_view name = attribute_name();
-                values_named(name)[node] = number<double>();
+                values_named(name)[node] = number(take_number);
             } while (accept(","));
             expect("]");
         }
         expect(":");
-        tree_[node].length = number<double>();
+        tree_[node].length = number(take_number);
     }
 
     std::vector<double>& values_named(std::string_view name) {
@@ -113,12 +114,10 @@ private:
     }
 
     template <class Number>
-    Number number() {
-        Number value{};
-        const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
-        if (error != std::errc() || !std::isfinite(value)) fail("a number");
-        rest_.remove_prefix(end - rest_.data());
-        return value;
+    Number number(std::optional<Number> (*take)(std::string_view&)) {
+        const auto value = take(rest_);
+        if (!value) fail("a number");
+        return *value;
     }
 
     bool accept(std::string_view text) {
