@@ -4,6 +4,7 @@
 
 #include "ancestry/family_posterior.hpp"
 #include "ancestry/unobserved.hpp"
+#include "core/clock.hpp"
 
 namespace genetide {
 
@@ -24,13 +25,12 @@ double Effort::try_out(const Model& model, const Table& table, const State& stat
     const int step = std::max(1, table.family_count() / 256);
     std::vector<int> families;
     for (int family = 0; family < table.family_count(); family += step) families.push_back(family);
-    const Table some = select_families(table, families);
-    const Rows rows(some);
     const Deadline clock;
-    FamilyPosteriors posteriors(rows, model, stop);
+    FamilyPosteriors posteriors(select_families(table, families), model, 0, static_cast<int>(families.size()),
+                                stop);
     posteriors.visit(state, 1e-4, [](int /*row*/, int /*block*/, const FamilyPosterior& /*unused*/) {});
-    const double guessed = posterior_cost(rows, model);
-    const double needed = posterior_cost(rows, model, posteriors.bounds());
+    const double guessed = posterior_cost(posteriors.rows, model);
+    const double needed = posterior_cost(posteriors.rows, model, posteriors.bounds());
     per_sample *= needed / guessed;
     // The second term is the setting up, which a few rows cannot spread.
     return std::max(clock.elapsed() / (needed + 0.003), 0.25);

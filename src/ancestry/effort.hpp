@@ -1,7 +1,6 @@
 // How many posterior samples a reconstruction can afford.
 #pragma once
 
-#include "ancestry/deadline.hpp"
 #include "core/cancelled.hpp"
 #include "data/table.hpp"
 #include "model/model.hpp"

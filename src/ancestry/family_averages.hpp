@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "ancestry/distinct_rows.hpp"
+#include "ancestry/family_posterior.hpp"
 #include "ancestry/family_rates.hpp"
 #include "ancestry/sample_plan.hpp"
 #include "ancestry/totals.hpp"
@@ -26,7 +26,7 @@ struct FamilyAverage {
 };
 
 /// Per row. Adds the rows' families to `totals`. `tolerance` is as in FamilyPosteriors::visit.
-std::vector<FamilyAverage> average_rows(const Model& model, const SamplePlan& plan, DistinctRows& distinct,
-                                        double tolerance, SampleTotals& totals);
+std::vector<FamilyAverage> average_rows(const Model& model, const SamplePlan& plan,
+                                        FamilyPosteriors& distinct, double tolerance, SampleTotals& totals);
 
 }  // namespace genetide

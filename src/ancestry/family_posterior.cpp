@@ -1,11 +1,17 @@
 #include "ancestry/family_posterior.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <set>
 
 #include "ancestry/plain_pruning.hpp"
+#include "core/lists.hpp"
+#include "core/parallel.hpp"
+#include "core/text.hpp"
+#include "genetide/error.hpp"
 #include "likelihood/bounds.hpp"
 #include "likelihood/pruning_shard.hpp"
 
@@ -25,14 +31,7 @@ struct BoundRange {
 
 // The guess follows the second largest cell, since a burst in one genome is mostly that genome's own.
 BoundRange bound_range(std::span<const int> row, const Observation& observation) {
-    constexpr double lowest_share = 0.05;
-    double largest = 0;
-    double second = 0;
-    for (int genome = 0; genome < row.size(); ++genome) {
-        const double genes = row[genome] / std::max(observation.share_found(genome), lowest_share);
-        second = std::max(second, std::min(genes, largest));
-        largest = std::max(largest, genes);
-    }
+    const auto [largest, second] = largest_cells(row, observation);
     return {static_cast<int>(second + 4 + 2 * std::sqrt(second)), static_cast<int>(2 * largest + 120)};
 }
 
@@ -48,23 +47,36 @@ Event row_event(std::span<const int> row, int bound) {
 
 }  // namespace
 
-FamilyPosteriors::FamilyPosteriors(const Rows& rows, const Model& model, StopSignal stop)
-    : rows_(rows), model_(model), stop_(std::move(stop)), exact_(rows, {}, model.classes) {
+std::array<double, 2> largest_cells(std::span<const int> row, const Observation& observation) {
+    constexpr double lowest_share = 0.05;
+    double largest = 0;
+    double second = 0;
+    for (int genome = 0; genome < row.size(); ++genome) {
+        const double genes = row[genome] / std::max(observation.share_found(genome), lowest_share);
+        second = std::max(second, std::min(genes, largest));
+        largest = std::max(largest, genes);
+    }
+    return {largest, second};
+}
+
+FamilyPosteriors::FamilyPosteriors(const Table& source, const Model& model, int first, int count,
+                                   StopSignal stop)
+    : table(select_families(source, consecutive(count, first))),
+      model_(model),
+      stop_(std::move(stop)),
+      exact_(rows, {}, model.classes) {
     exact_.stop_on(stop_);
-    std::set<int> missing;
-    for (const Rows::Gap& gap : rows.gaps()) missing.insert(gap.genomes.begin(), gap.genomes.end());
-    missing_.assign(missing.begin(), missing.end());
 }
 
 // The rule is that of class_bounds.
 bool FamilyPosteriors::solve_plainly(const PreparedState& prepared, int row, const FamilyPosterior& family,
                                      double tolerance, std::vector<Expectations>& nodes) const {
-    const BoundRange range = bound_range(rows_.counts(row), model_.observation);
+    const BoundRange range = bound_range(rows.counts(row), model_.observation);
     bool is_cut_off = false;
     for (int k = 0; k < family.classes.size(); ++k) {
         for (int bound = range.guess; family.classes[k] > tolerance / 2;
              bound = std::min(bound + 2 + bound / 4, range.highest)) {
-            const Event event = row_event(rows_.counts(row), bound);
+            const Event event = row_event(rows.counts(row), bound);
             PlainPruning<Wide> pass(prepared, k, event, bound, stop_);
             const double lost =
                 -family.classes[k] * std::expm1(pass.log_probability() - exact_.by_class(row)[k]);
@@ -82,30 +94,33 @@ bool FamilyPosteriors::solve_plainly(const PreparedState& prepared, int row, con
 }
 
 void FamilyPosteriors::visit(const State& state, double tolerance, const PosteriorVisitor& visitor) {
-    exact_.log_likelihood(state.tree, observed_coefficients(model_, state));
-    exact_.accept();
-    const PreparedState prepared(model_, state, missing_);
+    exact_.accept(model_, state);
+    for (int row = 0; row < rows.size(); ++row) {
+        if (std::isfinite(exact_.log_probability(row))) continue;
+        throw InputError(fmt::format(
+            "family {} cannot arise on this tree at these rates, so it has no ancestors. Look for a rate of "
+            "0, and for genomes with different counts that only branches of length 0 part",
+            in_quotes(table.families[rows[row].family])));
+    }
+    const PreparedState prepared(model_, state, rows.genomes_with_gaps());
     const Coefficients& coefficients = prepared.coefficients;
     tolerance /= genes_at_bound;
     bounds_ =
-        class_bounds(rows_, exact_, prepared.tree, coefficients, tolerance, Team::alone(), stop_, bounds_);
-    std::vector<int> largest(rows_.size());
-    for (int i = 0; i < bounds_.size(); ++i)
-        largest[i % rows_.size()] = std::max(largest[i % rows_.size()], bounds_[i]);
-    std::vector<int> order(rows_.size());
-    std::iota(order.begin(), order.end(), 0);
+        class_bounds(rows, exact_, prepared.tree, coefficients, tolerance, Team::alone(), stop_, bounds_);
+    const std::vector<int> largest = highest_bounds(bounds_, rows);
+    std::vector<int> order = consecutive(rows.size());
     std::ranges::stable_sort(order, std::greater(),
                              [&](int row) { return std::pair(largest[row] == 0, largest[row]); });
 
     const Plan plan(prepared.tree);
     const Schedule schedule = MessageCache().schedule(plan, coefficients, plan.root());
-    cancellable_for(block_count(rows_), [&](int block) {
+    parallel_for(block_count(rows), [&](int block) {
         throw_if(stop_);
-        const auto first = order.begin() + std::ptrdiff_t{block} * rows_per_block(rows_);
+        const auto first = order.begin() + std::ptrdiff_t{block} * rows_per_block(rows);
         const std::vector<int> members(
-            first, first + std::min<std::ptrdiff_t>(rows_per_block(rows_), order.end() - first));
+            first, first + std::min<std::ptrdiff_t>(rows_per_block(rows), order.end() - first));
         std::vector<Expectations> marginals(members.size() * plan.slots());
-        PruningShard(rows_, members, bounds_, Purpose::marginals)
+        PruningShard(rows, members, bounds_, Purpose::marginals)
             .evaluate({plan, coefficients, stop_, schedule, std::vector<char>(schedule.operations.size(), 1),
                        marginals});
         FamilyPosterior family{0, coefficients.weights, std::vector<Expectations>(state.tree.size())};

@@ -12,9 +12,7 @@
 namespace genetide {
 
 struct FamilyPosterior {
-    /// Of the row among all families, observable or not. Minus infinity if the state cannot produce it;
-    /// the rest then has no meaning.
-    double log_probability = 0;
+    double log_probability = 0;  ///< Of the row among all families, observable or not.
     std::vector<double> classes;
     std::vector<Expectations> nodes;  ///< Per node of the state's tree.
     bool cut_off = false;             ///< Even the largest bound that is allowed was too low.
@@ -26,29 +24,34 @@ using PosteriorVisitor = std::function<void(int row, int block, const FamilyPost
 /// The exact kernel gives the probabilities of rows and classes, and the pruning engine the ancestors.
 class FamilyPosteriors {
 public:
-    /// `rows` and `model` must outlive this. `stop` is as in ExactKernel.
-    FamilyPosteriors(const Rows& rows, const Model& model, StopSignal stop = {});
+    /// Of `count` consecutive families of `source`. `model` must outlive this. `stop` is as in ExactKernel.
+    FamilyPosteriors(const Table& source, const Model& model, int first, int count, StopSignal stop = {});
+    FamilyPosteriors(const FamilyPosteriors&) = delete;  // Its parts refer to each other.
 
     /// Shows each row's posterior to `visitor`, with bounds that cut off less than about `tolerance` genes at
     /// any node. Blocks run in parallel. Which rows make a block, and their order in it, does not depend on
-    /// the threads.
+    /// the threads. Throws InputError, naming the family, if the state cannot produce a row.
     void visit(const State& state, double tolerance, const PosteriorVisitor& visitor);
 
     /// Of the last visit, as from class_bounds.
     [[nodiscard]] const std::vector<int>& bounds() const { return bounds_; }
+
+    const Table table;
+    const Rows rows{table};
 
 private:
     /// For a row that the engine cannot hold. Adds to `nodes`, and returns whether its bound was too low.
     bool solve_plainly(const PreparedState& prepared, int row, const FamilyPosterior& family,
                        double tolerance, std::vector<Expectations>& nodes) const;
 
-    const Rows& rows_;
     const Model& model_;
     StopSignal stop_;
     ExactKernel exact_;
-    std::vector<int> missing_;  ///< The genomes with any missing cell.
     std::vector<int> bounds_;
 };
+
+/// The two largest of a row's counts, each divided by the share of its genome's genes that is found.
+std::array<double, 2> largest_cells(std::span<const int> row, const Observation& observation);
 
 int block_count(const Rows& rows);
 

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "ancestry/distinct_rows.hpp"
+#include "ancestry/family_posterior.hpp"
+#include "core/lists.hpp"
 
 namespace genetide {
 namespace {
@@ -46,17 +47,15 @@ int ClassMeans::most_probable() const {
 
 std::vector<ClassMeans> family_class_means(const Model& model, std::span<const State> states,
                                            const Table& table, const StopSignal& stop) {
-    DistinctRows distinct(table, model.observation, 0, table.family_count(), stop);
+    FamilyPosteriors distinct(table, model, 0, table.family_count(), stop);
     std::vector<ClassMeans> of_rows(distinct.rows.size());
     for (const State& state : states) {
         const auto of_classes = model.evolution(state).classes;
-        distinct.visit(model, state, 1e-6, [&](int row, int /*block*/, const FamilyPosterior& family) {
+        distinct.visit(state, 1e-6, [&](int row, int /*block*/, const FamilyPosterior& family) {
             of_rows[row].add(family.classes, of_classes, state, 1 / static_cast<double>(states.size()));
         });
     }
-    std::vector<ClassMeans> families;
-    for (const int row : distinct.row_of) families.push_back(of_rows[row]);
-    return families;
+    return picked(of_rows, distinct.rows.of_family());
 }
 
 void write_family_rates(const std::filesystem::path& folder, const Model& model, const Table& table,
@@ -80,12 +79,10 @@ void write_family_rates(const std::filesystem::path& folder, const Model& model,
         }
     });
     if (categories.empty()) return;
-    write_tidy_table(groups_path, {"annotation", "value", "group", "assigned", "expected", "share"},
-                     [&](TidyTable& out) {
-                         for (const Categories& by : categories) {
-                             write_groups_by_value(out, by, families, model.classes);
-                         }
-                     });
+    columns = {"annotation", "value", "group", "assigned", "expected", "share"};
+    write_tidy_table(groups_path, columns, [&](TidyTable& out) {
+        for (const Categories& by : categories) write_groups_by_value(out, by, families, model.classes);
+    });
 }
 
 }  // namespace genetide

@@ -7,6 +7,7 @@
 #include "core/text.hpp"
 #include "data/newick.hpp"
 #include "data/split_keys.hpp"
+#include "data/tree_edit.hpp"
 
 namespace genetide {
 namespace {
@@ -33,30 +34,7 @@ std::map<SplitKey, std::string> named_clades(const NamedTree& named) {
     return names;
 }
 
-/// The children of each node in the order of their first genomes' names.
-Tree by_genomes(Tree tree, std::span<const std::string> genomes) {
-    std::vector<std::string_view> first(genomes.begin(), genomes.end());
-    first.resize(tree.size());
-    for (const int node : tree.postorder()) {
-        if (tree.is_leaf(node)) continue;
-        std::ranges::sort(tree[node].children, {}, [&](int child) { return first[child]; });
-        first[node] = first[tree[node].children.front()];
-    }
-    return tree;
-}
-
 }  // namespace
-
-std::vector<int> reading_order(const Tree& tree) {
-    std::vector<int> order;
-    for (std::vector<int> pending{tree.root}; !pending.empty();) {
-        order.push_back(pending.back());
-        pending.pop_back();
-        const std::vector<int>& children = tree[order.back()].children;
-        pending.insert(pending.end(), children.rbegin(), children.rend());
-    }
-    return order;
-}
 
 std::vector<std::string> name_nodes(const Tree& tree, std::span<const std::string> genomes,
                                     const std::optional<NamedTree>& user_tree, NodeNumbers numbers) {
@@ -71,7 +49,7 @@ std::vector<std::string> name_nodes(const Tree& tree, std::span<const std::strin
     const std::vector<SplitKey> keys = clade_keys(tree);
     int number = 0;
     for (const int node :
-         reading_order(numbers == NodeNumbers::by_genomes ? by_genomes(tree, genomes) : tree)) {
+         reading_order(numbers == NodeNumbers::by_genomes ? in_standard_order(tree, genomes) : tree)) {
         if (tree.is_leaf(node)) continue;
         const std::string& own = wanted[keys[node]];
         std::string stem = own;

@@ -15,9 +15,6 @@ enum class NodeNumbers : char {
     as_stored,   ///< That of the tree's children, which jobs without `node_numbers` in their job.json keep.
 };
 
-/// Parents before children, and those in the order of the tree's text. Result tables list nodes so.
-std::vector<int> reading_order(const Tree& tree);
-
 /// A different name for every node: the genomes', the user's for each clade that their tree names, and
 /// otherwise root, node1, node2, ... from the root down. A name of the user's that is taken gets _2, _3, ...
 std::vector<std::string> name_nodes(const Tree& tree, std::span<const std::string> genomes,

@@ -10,8 +10,8 @@
 
 #include "ancestry/expectations.hpp"
 #include "ancestry/prepared_state.hpp"
+#include "core/cancelled.hpp"
 #include "likelihood/plan.hpp"
-#include "likelihood/stopping.hpp"
 #include "likelihood/transition_rows.hpp"
 
 namespace genetide {

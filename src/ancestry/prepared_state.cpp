@@ -3,18 +3,18 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/lists.hpp"
 #include "likelihood/plan.hpp"
 #include "model/observable.hpp"
 
 namespace genetide {
 
 PreparedState::PreparedState(const Model& model, const State& state, std::span<const int> missing)
-    : tree(state.tree), coefficients(make_coefficients(model, state)), node_of(tree.size()) {
-    std::iota(node_of.begin(), node_of.end(), 0);
+    : tree(state.tree), coefficients(make_coefficients(model, state)), node_of(consecutive(tree.size())) {
     const std::vector<Rates> errors = model.evolution(state).errors;
     for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
         const double found = model.observation.share_found(leaf);
-        if (found == 1 && errors.empty() && std::ranges::find(missing, leaf) == missing.end()) continue;
+        if (found == 1 && errors.empty() && !contains(missing, leaf)) continue;
         std::vector<Branch> branches(
             coefficients.classes,
             thinned(errors.empty() ? Branch() : branch_from_events(errors[leaf]), found, 1 - found));

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/split_keys.hpp"
@@ -56,7 +57,7 @@ int midpoint_branch(const Tree& tree) {
         down[tree[node].parent] = std::max(down[tree[node].parent], down[node] + tree[node].length);
     }
     std::vector<double> up(tree.size());  // From the top of the branch to the farthest leaf not below it.
-    std::reverse(order.begin(), order.end());
+    std::ranges::reverse(order);
     for (const int node : order) {
         const int parent = tree[node].parent;
         up[node] = up[parent] + tree[parent].length;
@@ -78,11 +79,7 @@ Tree with_root_on(Tree tree, int node, double share) {
 }
 
 std::vector<SplitKey> root_clades(const Tree& tree) {
-    const std::vector<SplitKey> keys = clade_keys(tree);
-    std::vector<SplitKey> clades;
-    for (const int child : tree[tree.root].children) clades.push_back(keys[child]);
-    std::sort(clades.begin(), clades.end());
-    return clades;
+    return sorted_set(picked(clade_keys(tree), tree[tree.root].children));
 }
 
 std::string root_place(const Tree& tree, std::span<const std::string> genomes) {
@@ -90,10 +87,8 @@ std::string root_place(const Tree& tree, std::span<const std::string> genomes) {
     if (children.size() > 2) return fmt::format("at the basal node with {} branches", children.size());
     std::vector<int> side = genomes_within(tree, children[0]);
     if (2 * side.size() > genomes.size()) side = genomes_within(tree, children[1]);
-    std::vector<std::string> names;
-    names.reserve(side.size());
-    for (const int genome : side) names.push_back(genomes[genome]);
-    return fmt::format("on the branch that parts {} from the other genomes", list_some(names));
+    return fmt::format("on the branch that parts {} from the other genomes",
+                       list_some(picked(genomes, side)));
 }
 
 Rooting root_of_the_model(const Tree& summary, const RootEvidence& evidence,
@@ -202,11 +197,11 @@ Rooting choose_root(const Model& model, const Tree& summary, const RootEvidence&
 std::vector<int> match_outgroup(std::span<const std::string> names, std::span<const std::string> genomes) {
     std::vector<std::string> single;
     for (const std::string& name : names) {
-        const bool whole = std::ranges::find(genomes, name) != genomes.end();
+        const bool whole = contains(genomes, name);
         std::istringstream list(name);
         for (std::string part; std::getline(list, part, whole ? '\0' : ',');) {
             if (!whole) part = std::string(trim(part));
-            if (std::ranges::find(single, part) == single.end()) single.push_back(part);
+            if (!contains(single, part)) single.push_back(part);
         }
     }
     std::vector<int> outgroup = match_names(single, genomes);

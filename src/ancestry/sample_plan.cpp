@@ -65,14 +65,7 @@ void add_stand_ins(SamplePlan& plan, const Tree& reported) {
 }  // namespace
 
 std::vector<int> match_clades(const Tree& reported, const Tree& tree) {
-    std::unordered_map<SplitKey, int> nodes;
-    for (const SplitKey key : clade_keys(tree)) nodes.emplace(key, static_cast<int>(nodes.size()));
-    std::vector<int> matches;
-    for (const SplitKey key : clade_keys(reported)) {
-        const auto found = nodes.find(key);
-        matches.push_back(found == nodes.end() ? no_node : found->second);
-    }
-    return matches;
+    return places_among(clade_keys(reported), clade_keys(tree));
 }
 
 SamplePlan plan_samples(std::span<const State> states, const Rooting& rooting, int count, int together) {

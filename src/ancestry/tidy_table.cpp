@@ -9,6 +9,7 @@
 
 #include "core/cells.hpp"
 #include "core/files.hpp"
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/term_file.hpp"
 #include "genetide/error.hpp"
@@ -64,10 +65,9 @@ void write_tidy_table(const std::filesystem::path& path, const std::vector<std::
 
 std::vector<Categories> categories_of(const Table& table, std::span<const std::string> columns) {
     constexpr std::size_t most_values = 200;
-    std::vector<std::string> names;
-    for (const Annotation& annotation : table.annotations) names.push_back(annotation.name);
+    const auto names = transformed(table.annotations, &Annotation::name);
     for (const std::string& column : columns) {
-        if (std::ranges::find(names, column) != names.end()) continue;
+        if (contains(names, column)) continue;
         throw InputError(fmt::format("--by: the table has no annotation column {}; it has {}",
                                      in_quotes(column), names.empty() ? "none" : list_some(names, 10)));
     }
@@ -77,8 +77,7 @@ std::vector<Categories> categories_of(const Table& table, std::span<const std::s
         std::set<std::string> values;
         for (const std::string& cell : annotation.values)
             std::ranges::move(split_identifiers(cell, has_letters), std::inserter(values, values.end()));
-        const bool named = std::ranges::find(columns, annotation.name) != columns.end();
-        if (columns.empty() ? values.size() > most_values : !named) continue;
+        if (columns.empty() ? values.size() > most_values : !contains(columns, annotation.name)) continue;
         Categories added{
             annotation.name, {values.begin(), values.end()}, std::vector<int>(values.size()), {}};
         for (const std::string& cell : annotation.values) {

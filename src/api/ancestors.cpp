@@ -1,4 +1,5 @@
 #include "api/dataset.hpp"
+#include "core/lists.hpp"
 #include "core/parallel.hpp"
 #include "setup/ancestors_task.hpp"
 #include "store/fit_files.hpp"
@@ -23,14 +24,12 @@ AncestorSummary public_ancestors(const AncestorSettings& settings,
     with_threads(settings.threads, [&] { results = reconstruct(options); });
 
     AncestorSummary summary;
-    std::vector<std::string> names;
     for (const NodeResult& node : results.nodes) {
-        names.push_back(node.name);
         summary.nodes[node.name] = {node.genes.mean,          node.families.mean,
                                     node.gains.all.mean,      node.losses.all.mean,
                                     node.expansions.all.mean, node.contractions.all.mean};
     }
-    summary.tree = to_newick(results.tree, names);
+    summary.tree = to_newick(results.tree, transformed(results.nodes, &NodeResult::name));
     summary.notes = results.notes;
     summary.notes.insert(summary.notes.begin(), results.root_note);
     if (!results.terms_note.empty()) summary.notes.push_back(results.terms_note);

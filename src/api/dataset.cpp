@@ -37,9 +37,9 @@ Table checked_table(const CountTable& given) {
     const std::size_t width = given.genomes.size();
     const std::size_t rows = given.families.empty() ? given.counts.size() / width : given.families.size();
     if (given.counts.size() != rows * width) {
-        throw table_error(
-            fmt::format("it has {}, where {} by {} need {}", counted(given.counts.size(), "count"),
-                        counted(rows, "family", "families"), counted(width, "genome"), rows * width));
+        throw table_error(fmt::format("it has {}, where {} by {} need {}",
+                                      counted(given.counts.size(), "count"), counted_families(rows),
+                                      counted(width, "genome"), rows * width));
     }
     check_table_size(rows, width, TextInput(table_label, ""));
     Table table{given.genomes, given.families, given.counts, {}};

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "ancestry/family_posterior.hpp"
 #include "data/tree_edit.hpp"
 #include "likelihood/flush_to_zero.hpp"
 #include "likelihood/transition_rows.hpp"
@@ -18,13 +19,6 @@ constexpr double jump_probability = 3e-3;
 constexpr int kept_size = 32;
 /// The tail beyond a foot's largest number is summed over so many more, and is then taken for geometric.
 constexpr int further_terms = 4;
-
-std::vector<int> all_missing(const Rows& rows) {
-    std::vector<int> genomes;
-    for (const Rows::Gap& gap : rows.gaps())
-        genomes.insert(genomes.end(), gap.genomes.begin(), gap.genomes.end());
-    return genomes;
-}
 
 int bound_above(double genes) { return static_cast<int>(genes + 4 + 2 * std::sqrt(genes)); }
 
@@ -66,12 +60,7 @@ public:
             return std::max(counts_[genome], 0) / std::max(seen.share_found(genome), 0.05);
         };
         // A burst in one genome is that genome's own, so the ancestors follow the second largest.
-        double first = 0;
-        double second = 0;
-        for (int genome = 0; genome < tree_.leaf_count; ++genome) {
-            second = std::max(second, std::min(genes_of(genome), first));
-            first = std::max(first, genes_of(genome));
-        }
+        const auto [first, second] = largest_cells(counts_, seen);
         const int of_ancestors = bound_above(second + std::min((first - second) / 2, 12.0));
         const auto genomes = clade_sizes(tree_);
         std::vector<int> below(tree_.size());
@@ -198,7 +187,7 @@ ChangeTest::ChangeTest(const Model& model, const State& state, const Rows& rows,
     : model_(model),
       rows_(rows),
       stop_(std::move(stop)),
-      prepared_(model, state, all_missing(rows)),
+      prepared_(model, state, rows.genomes_with_gaps()),
       postorder_(prepared_.tree.postorder()),
       genome_of_(prepared_.tree.size(), no_node) {
     for (int genome = 0; genome < rows.genomes(); ++genome) genome_of_[prepared_.node_of[genome]] = genome;

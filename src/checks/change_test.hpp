@@ -21,8 +21,8 @@
 
 #include "ancestry/expectations.hpp"
 #include "ancestry/prepared_state.hpp"
+#include "core/cancelled.hpp"
 #include "likelihood/rows.hpp"
-#include "likelihood/stopping.hpp"
 
 namespace genetide {
 
@@ -48,8 +48,8 @@ private:
     StopSignal stop_;
     PreparedState prepared_;
     std::vector<int> postorder_;
-    std::vector<int>
-        genome_of_;  ///< Per node of the prepared tree, the genome whose true genes it holds, if any.
+    /// Per node of the prepared tree, the genome whose true genes it holds, if any.
+    std::vector<int> genome_of_;
     /// From the genes at the top of a branch, by rows, to those at its foot: class by class for each node,
     /// and for small families only.
     std::vector<Matrix> transitions_;

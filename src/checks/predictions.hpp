@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "ancestry/deadline.hpp"
 #include "ancestry/expectations.hpp"
 #include "ancestry/sample_plan.hpp"
 #include "checks/unusual_families.hpp"
+#include "core/clock.hpp"
 #include "data/table.hpp"
 
 namespace genetide {

@@ -4,6 +4,8 @@
 #include <numeric>
 
 #include "checks/change_test.hpp"
+#include "core/lists.hpp"
+#include "core/parallel.hpp"
 #include "fit/refit.hpp"
 
 namespace genetide {
@@ -12,20 +14,11 @@ namespace {
 /// Below this a p-value says nothing more, and soon no longer fits in single precision.
 constexpr double least_p_value = 1e-30;
 
-Process fitted(const Problem& problem, const Table& table, const StopSignal& stop) {
-    Refit fit({"same", "free", "heavy-tailed"}, {}, problem.tree, true);
-    fit.advance(
-        table, problem, [] { return false; }, stop);
-    const Parameters parameters = fit.parameters(table, problem);
-    return {parameters.model(), parameters.values(fit.peak().point).state};
-}
-
 }  // namespace
 
 std::vector<double> q_values(std::span<const double> p_values, double tests) {
-    std::vector<std::size_t> order(p_values.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, {}, [&](std::size_t i) { return p_values[i]; });
+    std::vector<int> order = consecutive(p_values.size());
+    std::ranges::sort(order, {}, [&](int i) { return p_values[i]; });
     std::vector<double> result(order.size());
     double least = 1;
     for (auto rank = order.size(); rank > 0; --rank)
@@ -40,14 +33,13 @@ Process genome_wide_process(const Model& model, const Table& table, const Tree& 
     spec.process = "full";
     spec.clades.clear();
     const Problem problem{Model(spec, model.observation), load_priors("default"), tree, {}};
-    Process first = fitted(problem, table, stop);
+    const Variation by_branch{"same", "free", "heavy-tailed"};
+    Process first = fitted_process(by_branch, table, problem, stop);
     const TestedChanges found = test_changes(first, table, tree, significant_q_value, stop);
-    std::vector<int> others(table.family_count());
-    std::iota(others.begin(), others.end(), 0);
-    std::erase_if(others, [&](int family) { return found.histories.contains(found.row_of[family]); });
-    return found.significant.empty() || others.empty()
-               ? first
-               : fitted(problem, select_families(table, others), stop);
+    const auto others = numbers_where(
+        table.family_count(), [&](int family) { return !found.histories.contains(found.row_of[family]); });
+    if (found.significant.empty() || others.empty()) return first;
+    return fitted_process(by_branch, select_families(table, others), problem, stop);
 }
 
 TestedChanges test_changes(const Process& null, const Table& table, const Tree& reported, double fdr,
@@ -56,7 +48,7 @@ TestedChanges test_changes(const Process& null, const Table& table, const Tree& 
     const ChangeTest test(null.model, null.state, rows, stop);
     const std::vector<int> node_of = match_clades(reported, null.state.tree);
     TestedChanges result{rows.of_family(), std::vector<std::vector<float>>(rows.size()), {}, {}};
-    cancellable_for(rows.size(), [&](int row) {
+    parallel_for(rows.size(), [&](int row) {
         const FamilyChanges found = test.test(row);
         for (const int node : node_of)
             result.p_values[row].push_back(
@@ -98,7 +90,7 @@ void test_against_own_kind(const Process& own, const Table& table, const Tree& r
     const std::vector<int> node_of = match_clades(reported, own.state.tree);
     std::vector<std::vector<SignificantChange*>> of_row(rows.size());
     for (SignificantChange& change : changes) of_row[rows.of_family()[change.family]].push_back(&change);
-    cancellable_for(rows.size(), [&](int row) {
+    parallel_for(rows.size(), [&](int row) {
         if (of_row[row].empty()) return;
         const FamilyChanges found = test.test(row);
         for (SignificantChange* change : of_row[row]) {

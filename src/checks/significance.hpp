@@ -7,14 +7,9 @@
 
 #include "ancestry/family_averages.hpp"
 #include "ancestry/results.hpp"
+#include "fit/refit.hpp"
 
 namespace genetide {
-
-/// A model at one state.
-struct Process {
-    Model model;
-    State state;
-};
 
 /// The null hypothesis: all families have the same rates, and each branch has rates of its own. It keeps the
 /// filter, the genome duplications and the errors of `model`, and is fitted to the table on this rooted tree.

@@ -8,7 +8,10 @@
 namespace genetide::cli {
 namespace {
 
-void add_fit_options(CommandLine& line, FitArguments& arguments, std::optional<std::string>& max_time) {
+void fit_main(CommandLine& line) {
+    const auto start = Clock::now();
+    FitArguments arguments;
+    std::optional<std::string> max_time;
     line.add("--out", arguments.out, "The folder for the results")
         .required()
         .value_name("DIR")
@@ -33,14 +36,8 @@ void add_fit_options(CommandLine& line, FitArguments& arguments, std::optional<s
              "End at about this time, such as 90, 30m or 12h, with a checkpoint and the best fit so far")
         .value_name("SECONDS");
     add_problem_options(line, arguments.problem);
-}
-
-void fit_main(CommandLine& line) {
-    const auto start = Clock::now();
-    FitArguments arguments;
-    std::optional<std::string> max_time;
-    add_fit_options(line, arguments, max_time);
     line.parse();
+
     if (max_time) arguments.deadline = later(start, parse_duration("--max-time", *max_time));
     arguments.command = line.text();
     const Console& console = line.console();

@@ -52,10 +52,14 @@ std::string usage_line(const Command& command, const std::vector<OptionHelp>& op
     return "genetide " + command.name + positional + required + " [OPTIONS]";
 }
 
-std::vector<std::string> topics_of(const std::vector<OptionHelp>& options) {
-    std::vector<std::string> topics;
+std::vector<std::pair<std::string, std::vector<OptionHelp>>> by_topic(
+    const std::vector<OptionHelp>& options) {
+    std::vector<std::pair<std::string, std::vector<OptionHelp>>> topics(1);
     for (const OptionHelp& option : options) {
-        if (std::ranges::count(topics, option.topic) == 0) topics.push_back(option.topic);
+        const auto own =
+            std::ranges::find(topics, option.topic, [](const auto& topic) { return topic.first; });
+        auto& listed = own == topics.end() ? topics.emplace_back(option.topic, 0).second : own->second;
+        (option.is_positional() ? topics.front().second : listed).push_back(option);
     }
     return topics;
 }
@@ -66,22 +70,13 @@ std::string help_text(const Command& command, const std::vector<OptionHelp>& opt
     std::string text =
         wrapped("", command.description, 0) + "Usage: " + usage_line(command, options) + "\n\n";
     std::size_t left_out = 0;
-    for (const OptionHelp& option : options) {
-        if (option.is_positional()) text += wrapped("  " + option.name, option.help, help_indent);
-    }
-    for (const std::string& topic : topics_of(options)) {
-        std::string lines;
-        for (const OptionHelp& option : options) {
-            if (option.topic != topic || option.is_positional()) continue;
-            if (!is_brief) {
-                lines += wrapped("  " + option.with_value(), option.help, help_indent);
-            } else if (!option.brief.empty()) {
-                lines += wrapped("  " + option.with_value(), option.brief, help_indent);
-            } else {
-                ++left_out;
-            }
+    for (const auto& [topic, listed] : by_topic(options)) {
+        if (!is_brief && !topic.empty() && !listed.empty()) text += fmt::format("\n{}:\n", topic);
+        for (const OptionHelp& option : listed) {
+            const std::string& help = is_brief && !topic.empty() ? option.brief : option.help;
+            text += help.empty() ? "" : wrapped("  " + option.with_value(), help, help_indent);
+            left_out += help.empty() ? 1 : 0;
         }
-        text += is_brief || lines.empty() ? lines : fmt::format("\n{}:\n{}", topic, lines);
     }
     std::istringstream examples(command.example);
     text += "\nExample:\n";

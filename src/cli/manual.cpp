@@ -23,18 +23,11 @@ std::string manual_section(const Command& command) {
     const auto options = options_of(command);
     std::string text = fmt::format(".SH \"genetide {}\"\n{}\n.PP\n\\fB{}\\fR\n", command.name,
                                    roff_text(command.description), roff_text(usage_line(command, options)));
-    const auto add = [&](const OptionHelp& option) {
-        text += fmt::format(".TP\n\\fB{}\\fR\n{}\n", roff_text(option.with_value()), roff_text(option.help));
-    };
-    for (const OptionHelp& option : options) {
-        if (option.is_positional()) add(option);
-    }
-    for (const std::string& topic : topics_of(options)) {
-        for (bool is_first = true; const OptionHelp& option : options) {
-            if (option.topic != topic || option.is_positional()) continue;
-            if (std::exchange(is_first, false)) text += fmt::format(".SS \"{}\"\n", roff_text(topic));
-            add(option);
-        }
+    for (const auto& [topic, listed] : by_topic(options)) {
+        if (!topic.empty() && !listed.empty()) text += fmt::format(".SS \"{}\"\n", roff_text(topic));
+        for (const OptionHelp& option : listed)
+            text +=
+                fmt::format(".TP\n\\fB{}\\fR\n{}\n", roff_text(option.with_value()), roff_text(option.help));
     }
     return text + ".SS Example\n" + roff_text(command.example) + '\n';
 }

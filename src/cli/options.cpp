@@ -7,6 +7,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 
@@ -18,9 +19,9 @@ std::string shell_word(const std::string& word) {
         return std::isalnum(c) != 0 ||
                std::string_view("_-+=:,./@%").find(static_cast<char>(c)) != std::string::npos;
     };
-    if (!word.empty() && std::all_of(word.begin(), word.end(), plain)) return word;
+    if (!word.empty() && std::ranges::all_of(word, plain)) return word;
     // $'...' keeps the command on one line, as the heads of traces need.
-    const bool escaped = std::any_of(word.begin(), word.end(), [](unsigned char c) { return c < ' '; });
+    const bool escaped = std::ranges::any_of(word, [](unsigned char c) { return c < ' '; });
     std::string quoted = escaped ? "$'" : "'";
     for (const unsigned char c : word) {
         if (escaped && (c < ' ' || c == '\'' || c == '\\')) {
@@ -40,41 +41,39 @@ Option& Option::choices(std::vector<std::string> words) {
     return value_name(are_many ? "NAME" : join(words, "|")).set(about_.choices, std::move(words));
 }
 
+InputError Option::refusal(const std::string& text, const std::string& cause) const {
+    return InputError(fmt::format("{}: {} {}", about_.name, in_quotes(text), cause));
+}
+
 void Option::read(const std::string& text, std::string& value) const {
     if (text.empty()) throw InputError(about_.name + ": the value is empty");
-    if (!about_.choices.empty() &&
-        std::find(about_.choices.begin(), about_.choices.end(), text) == about_.choices.end()) {
-        throw InputError(fmt::format("{}: {} is not one of {}{}", about_.name, in_quotes(text),
-                                     join(about_.choices, ", "), did_you_mean(text, about_.choices)));
-    }
+    if (!about_.choices.empty() && !contains(about_.choices, text))
+        throw refusal(text,
+                      "is not one of " + join(about_.choices, ", ") + did_you_mean(text, about_.choices));
     value = text;
 }
 
 void Option::read(const std::string& text, double& value) const {
-    const auto refuse = [&](const std::string& cause) {
-        return InputError(fmt::format("{}: {} {}", about_.name, in_quotes(text), cause));
-    };
     const auto number = parse_number(text);
-    if (!number) throw refuse("is not a finite number");
-    if (positive_ && *number <= 0) throw refuse("must be above 0");
-    if (*number < lowest_) throw refuse(fmt::format("must be at least {}", lowest_));
-    if (*number > highest_) throw refuse(fmt::format("must be at most {}", highest_));
+    if (!number) throw refusal(text, "is not a finite number");
+    if (positive_ && *number <= 0) throw refusal(text, "must be above 0");
+    if (*number < lowest_) throw refusal(text, fmt::format("must be at least {}", lowest_));
+    if (*number > highest_) throw refusal(text, fmt::format("must be at most {}", highest_));
     value = *number;
 }
 
 void Option::read(const std::string& text, std::int64_t& value) const {
     double number = 0;
     read(text, number);
-    if (number != std::floor(number))
-        throw InputError(about_.name + ": " + in_quotes(text) + " is not a whole number");
-    if (std::abs(number) >= 0x1p63) throw InputError(about_.name + ": " + in_quotes(text) + " is too large");
+    if (number != std::floor(number)) throw refusal(text, "is not a whole number");
+    if (std::abs(number) >= 0x1p63) throw refusal(text, "is too large");
     value = parse_integer(text).value_or(static_cast<std::int64_t>(number));
 }
 
 void Option::read(const std::string& text, int& value) const {
     std::int64_t wide = 0;
     read(text, wide);
-    if (!std::in_range<int>(wide)) throw InputError(about_.name + ": " + in_quotes(text) + " is too large");
+    if (!std::in_range<int>(wide)) throw refusal(text, "is too large");
     value = static_cast<int>(wide);
 }
 
@@ -82,9 +81,8 @@ void Option::read(const std::string& text, std::uint64_t& value) const {
     double number = 0;
     read(text, number);
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc() || end != text.data() + text.size()) {
-        throw InputError(about_.name + ": " + in_quotes(text) + " is not a whole number from 0 to 2^64 - 1");
-    }
+    if (error != std::errc() || end != text.data() + text.size())
+        throw refusal(text, "is not a whole number from 0 to 2^64 - 1");
 }
 
 CommandLine::CommandLine(Command command, std::vector<std::string> words, const Console& console,
@@ -114,8 +112,7 @@ void CommandLine::refuse_unknown_options() const {
     for (std::size_t i = 2; i < words_.size() && words_[i] != "--"; ++i) {
         const std::string name = words_[i].substr(0, words_[i].find('='));
         const bool is_option = name.size() > 1 && name[0] == '-' && !is_digit(name[1]) && name[1] != '.';
-        if (!is_option || name == "-h" || std::find(known.begin(), known.end(), name) != known.end())
-            continue;
+        if (!is_option || name == "-h" || contains(known, name)) continue;
         const std::string hint = did_you_mean(name, known);
         throw InputError(fmt::format("{} has no option {}{}", command_.name, in_quotes(name),
                                      hint.empty() ? "; see genetide " + command_.name + " --help" : hint));
@@ -154,8 +151,8 @@ void CommandLine::parse() {
 }
 
 bool CommandLine::given(const std::string& name) const {
-    return std::any_of(options_.begin(), options_.end(),
-                       [&](const Option& option) { return option.about_.name == name && option.given_; });
+    return std::ranges::any_of(
+        options_, [&](const Option& option) { return option.about_.name == name && option.given_; });
 }
 
 std::string CommandLine::first_given_under(const std::string& heading) const {

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 #include "cli/console.hpp"
+#include "genetide/error.hpp"
 
 namespace genetide {
 class RankPool;
@@ -73,6 +74,7 @@ private:
         field = std::move(value);
         return *this;
     }
+    [[nodiscard]] InputError refusal(const std::string& text, const std::string& cause) const;
     void read(const std::string& text, std::string& value) const;
     void read(const std::string& text, double& value) const;
     void read(const std::string& text, int& value) const;
@@ -87,14 +89,13 @@ private:
         read(text, values.emplace_back());
     }
 
-    static std::string placeholder(const std::string& /*type*/) { return "TEXT"; }
-    static std::string placeholder(double /*type*/) { return "X"; }
-    static std::string placeholder(int /*type*/) { return "N"; }
-    static std::string placeholder(std::int64_t /*type*/) { return "N"; }
-    static std::string placeholder(std::uint64_t /*type*/) { return "N"; }
-    template <class Holder>
-    static std::string placeholder(const Holder& /*type*/) {
-        return placeholder(typename Holder::value_type{});
+    template <class T>
+    static std::string placeholder() {
+        if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
+            return std::is_integral_v<T> ? "N" : std::is_floating_point_v<T> ? "X" : "TEXT";
+        } else {
+            return placeholder<typename T::value_type>();
+        }
     }
 
     OptionHelp about_;
@@ -124,7 +125,7 @@ public:
     template <class T>
     Option& add(const std::string& name, T& variable, const std::string& help) {
         Option& option = declare(name, help);
-        option.about_.value = Option::placeholder(variable);
+        option.about_.value = Option::placeholder<T>();
         option.store_ = [&variable](const Option& self, const std::string& text) {
             self.read(text, variable);
         };

@@ -8,7 +8,9 @@
 namespace genetide::cli {
 namespace {
 
-void add_simulate_options(CommandLine& line, SimulateOptions& options, int& threads) {
+void simulate(CommandLine& line) {
+    SimulateOptions options;
+    int threads = 0;
     line.add("--tree", options.tree, "With branch lengths").value_name("FILE").common("With branch lengths");
     add_from_option(line, options.from);
     line.add("--sample", options.sample,
@@ -37,13 +39,8 @@ void add_simulate_options(CommandLine& line, SimulateOptions& options, int& thre
         .choices({"share", "percent"});
     line.add("--zero-negative-lengths", options.input.zero_negative_lengths,
              "Read a negative branch length as 0");
-}
-
-void simulate(CommandLine& line) {
-    SimulateOptions options;
-    int threads = 0;
-    add_simulate_options(line, options, threads);
     line.parse();
+
     require_tree_or_from(line);
     options.input.tell = line.console().announcer();
     write_table(line.console().out, simulate_task(options));

@@ -31,6 +31,10 @@ std::string text_cell(std::string_view text) {
     return '"' + cell + '"';
 }
 
+std::string unguarded(std::string_view cell) {
+    return std::string(cell.substr(cell.starts_with('\'') && starts_formula(cell) ? 1 : 0));
+}
+
 bool read_cells(std::istream& in, std::vector<std::string>& cells) {
     std::string line;
     if (!std::getline(in, line)) return false;
@@ -50,9 +54,7 @@ bool read_cells(std::istream& in, std::vector<std::string>& cells) {
             }
         }
     } while (quoted && std::getline(in, line));
-    for (std::string& cell : cells) {
-        if (cell.starts_with('\'') && starts_formula(cell)) cell.erase(0, 1);
-    }
+    for (std::string& cell : cells) cell = unguarded(cell);
     return true;
 }
 

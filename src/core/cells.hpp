@@ -13,6 +13,9 @@ namespace genetide {
 /// whose minus sign would be guarded too.
 std::string text_cell(std::string_view text);
 
+/// A name as the user meant it, without the apostrophe that keeps a spreadsheet from running it as a formula.
+std::string unguarded(std::string_view cell);
+
 /// Reads one row and undoes text_cell on each of its cells. False at the end of the input.
 bool read_cells(std::istream& in, std::vector<std::string>& cells);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cmath>
 
 namespace genetide {
 
@@ -13,5 +14,18 @@ inline double seconds_since(Clock::time_point start) {
 inline Clock::time_point later(Clock::time_point start, double seconds) {
     return start + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
 }
+
+class Deadline {
+public:
+    /// From now.
+    explicit Deadline(double seconds = HUGE_VAL) : seconds_(seconds) {}
+
+    [[nodiscard]] double elapsed() const { return seconds_since(start_); }
+    [[nodiscard]] double left() const { return seconds_ - elapsed(); }
+
+private:
+    Clock::time_point start_ = Clock::now();
+    double seconds_;
+};
 
 }  // namespace genetide

@@ -16,34 +16,34 @@
 namespace genetide {
 namespace {
 
-std::string last_error() { return std::generic_category().message(errno); }
-
-[[noreturn]] void fail_to_write(const std::filesystem::path& path) {
-    throw std::runtime_error(fmt::format("{}: cannot write: {}", path.string(), last_error()));
-}
-
-/// Holds a lock on a file, where the file system has locks.
-class FileLock {
-public:
-    FileLock(const std::filesystem::path& path, int open_flags, int lock_kind)
-        : descriptor_(open(path.c_str(), open_flags | O_CLOEXEC, 0666)),
-          is_taken_(descriptor_ >= 0 && flock(descriptor_, lock_kind | LOCK_NB) != 0 &&
-                    errno == EWOULDBLOCK) {}
-    ~FileLock() {
-        if (descriptor_ >= 0) close(descriptor_);
+/// Where a file or a folder is filled. What is left of it is removed at the end.
+struct Partial {
+    explicit Partial(const std::filesystem::path& name)
+        : path(fmt::format("{}.{}.partial", name.string(), getpid())) {}
+    ~Partial() {
+        std::error_code ignored;
+        std::filesystem::remove_all(path, ignored);
     }
-    FileLock(const FileLock&) = delete;
-    FileLock& operator=(const FileLock&) = delete;
 
-    /// Whether another has it.
-    [[nodiscard]] bool is_taken() const { return is_taken_; }
-
-private:
-    int descriptor_;
-    bool is_taken_;
+    const std::filesystem::path path;
 };
 
 }  // namespace
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+void fail_to_write(const std::filesystem::path& path) {
+    throw std::runtime_error(fmt::format("{}: cannot write: {}", path.string(), last_error()));
+}
+
+OpenFile::OpenFile(const std::filesystem::path& path, int flags)
+    : descriptor_(open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
+
+OpenFile::~OpenFile() {
+    if (descriptor_ >= 0) close(descriptor_);
+}
+
+bool OpenFile::try_lock(int kind) { return flock(descriptor_, kind | LOCK_NB) == 0 || errno != EWOULDBLOCK; }
 
 std::string read_file(const std::filesystem::path& path) {
     if (std::filesystem::is_directory(path)) throw InputError(path.string() + ": is a folder, not a file");
@@ -56,17 +56,11 @@ std::string read_file(const std::filesystem::path& path) {
 
 void with_partial_folder(const std::filesystem::path& name,
                          const std::function<void(const std::filesystem::path&)>& work) {
-    const std::filesystem::path partial = fmt::format("{}.{}.partial", name.string(), getpid());
-    std::error_code ignored;
-    try {
-        std::filesystem::create_directory(partial);
-        const FileLock in_use(partial, O_RDONLY, LOCK_EX);
-        work(partial);
-    } catch (...) {
-        std::filesystem::remove_all(partial, ignored);
-        throw;
-    }
-    std::filesystem::remove_all(partial, ignored);
+    const Partial partial(name);
+    std::filesystem::create_directory(partial.path);
+    OpenFile in_use(partial.path, O_RDONLY);
+    in_use.try_lock(LOCK_EX);
+    work(partial.path);
 }
 
 std::string target_of_partial_file(const std::string& name) {
@@ -79,35 +73,27 @@ std::string target_of_partial_file(const std::string& name) {
 // The number in its name tells nothing: the process may be on another machine.
 void remove_unless_being_written(const std::filesystem::path& partial) {
     std::error_code ignored;
-    if (!FileLock(partial, O_RDONLY | O_NONBLOCK, LOCK_SH).is_taken())
+    if (OpenFile(partial, O_RDONLY | O_NONBLOCK).try_lock(LOCK_SH))
         std::filesystem::remove_all(partial, ignored);
 }
 
 void sync_to_disk(const std::filesystem::path& path) {
-    const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-    if (file < 0) fail_to_write(path);
-    const bool synced = fsync(file) == 0 || errno == EINVAL;
-    close(file);
-    if (!synced) fail_to_write(path);
+    const OpenFile file(path, O_RDONLY);
+    if (file.descriptor() < 0 || (fsync(file.descriptor()) != 0 && errno != EINVAL)) fail_to_write(path);
 }
 
 void replace_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write,
                   Durability durability) {
-    const std::filesystem::path partial = fmt::format("{}.{}.partial", path.string(), getpid());
-    try {
-        const FileLock in_use(partial, O_WRONLY | O_CREAT, LOCK_EX);
-        std::ofstream out(partial, std::ios::binary);
-        if (!out) fail_to_write(path);
-        write(out);
-        out.close();
-        if (!out) fail_to_write(path);
-        if (durability == Durability::on_disk) sync_to_disk(partial);
-        std::filesystem::rename(partial, path);
-    } catch (...) {
-        std::error_code ignored;
-        std::filesystem::remove(partial, ignored);
-        throw;
-    }
+    const Partial partial(path);
+    OpenFile in_use(partial.path, O_WRONLY | O_CREAT);
+    in_use.try_lock(LOCK_EX);
+    std::ofstream out(partial.path, std::ios::binary);
+    if (!out) fail_to_write(path);
+    write(out);
+    out.close();
+    if (!out) fail_to_write(path);
+    if (durability == Durability::on_disk) sync_to_disk(partial.path);
+    std::filesystem::rename(partial.path, path);
 }
 
 void replace_file(const std::filesystem::path& path, std::string_view content, Durability durability) {

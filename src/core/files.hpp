@@ -9,6 +9,28 @@
 
 namespace genetide {
 
+/// The words for `errno`.
+std::string last_error();
+/// Throws std::runtime_error with the file's name and those words.
+[[noreturn]] void fail_to_write(const std::filesystem::path& path);
+
+/// Closes its file, and so gives up any lock, when it ends.
+class OpenFile {
+public:
+    /// `flags` are those of open(2).
+    OpenFile(const std::filesystem::path& path, int flags);
+    OpenFile(OpenFile&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)) {}
+    ~OpenFile();
+
+    /// Negative if the file could not be opened.
+    [[nodiscard]] int descriptor() const { return descriptor_; }
+    /// False only if another process has the lock: some cluster file systems have none, and must be usable.
+    bool try_lock(int kind);
+
+private:
+    int descriptor_;
+};
+
 /// The file's bytes. Throws InputError if it cannot be read.
 std::string read_file(const std::filesystem::path& path);
 

@@ -6,8 +6,11 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstdlib>
 #include <fstream>
+
+#include "core/cancelled.hpp"
 
 namespace genetide {
 
@@ -16,9 +19,21 @@ void parallel_for(std::size_t count, const std::function<void(int)>& work) {
         for (int i = 0; i < count; ++i) work(i);
         return;
     }
+    // Cancelled is held back until all have ended, since the thread library would otherwise cut short the
+    // loops
+    // nested in the others without telling them.
+    std::atomic<bool> is_cancelled = false;
+    const auto guarded = [&](int index) {
+        try {
+            if (!is_cancelled) work(index);
+        } catch (const Cancelled&) {
+            is_cancelled = true;
+        }
+    };
     // Isolation keeps a thread that waits here from starting a whole other chain in the meantime.
     tbb::this_task_arena::isolate(
-        [&] { tbb::parallel_for(0, static_cast<int>(count), work, tbb::simple_partitioner()); });
+        [&] { tbb::parallel_for(0, static_cast<int>(count), guarded, tbb::simple_partitioner()); });
+    if (is_cancelled) throw Cancelled();
 }
 
 int available_threads() {

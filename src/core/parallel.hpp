@@ -7,7 +7,7 @@
 
 namespace genetide {
 
-/// Calls `work` for 0 .. count - 1, in any order and on any thread. May be nested.
+/// Calls `work` for 0 .. count - 1, in any order and on any thread. May be nested, and may throw Cancelled.
 void parallel_for(std::size_t count, const std::function<void(int)>& work);
 
 /// The CPUs that this process may use: its affinity mask, capped by what a scheduler or a container granted.

@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "core/cancelled.hpp"
+
 namespace genetide {
 
 /// Processes that evaluate one likelihood together, each a part of the families. This one is a team of one.
@@ -28,7 +30,22 @@ public:
         std::vector<double> votes(size());
         votes[rank()] = holds ? 1 : 0;
         add_up(votes);
-        return std::count(votes.begin(), votes.end(), 1.0) > 0;
+        return std::ranges::count(votes, 1.0) > 0;
+    }
+
+    /// Has each member fill in its own part of `values`, and adds them up. A member that is cancelled still
+    /// joins the sum, and then all throw.
+    void fill_together(std::vector<double>& values, const std::function<void()>& fill) const {
+        values.push_back(0);  // Several may set this, but all that matters is whether their sum is 0.
+        try {
+            fill();
+        } catch (const Cancelled&) {
+            values.back() = 1;
+        }
+        add_up(values);
+        const bool is_cancelled = values.back() != 0;
+        values.pop_back();
+        if (is_cancelled) throw Cancelled();
     }
 
     static const Team& alone() {

@@ -37,6 +37,7 @@ std::string did_you_mean(std::string_view word, std::span<const std::string> can
 std::string in_quotes(std::string_view text);
 /// "1 family", "2 families". Without `many`, the plural adds an s.
 std::string counted(std::size_t count, std::string_view one, std::string_view many = {});
+inline std::string counted_families(std::size_t count) { return counted(count, "family", "families"); }
 /// "'a', 'b' and 3 more".
 std::string list_some(std::span<const std::string> names, std::size_t most = 3);
 std::string join(std::span<const std::string> parts, std::string_view separator);

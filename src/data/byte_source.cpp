@@ -13,6 +13,7 @@
 #include <system_error>
 #include <utility>
 
+#include "core/files.hpp"
 #include "data/workbook.hpp"
 #include "genetide/error.hpp"
 
@@ -91,9 +92,7 @@ void refuse_other_formats(std::string_view start, const std::string& name) {
 }  // namespace
 
 ByteSource file_bytes(const std::string& path, const std::string& name) {
-    const auto failure = [name] {
-        return InputError(name + ": cannot read: " + std::generic_category().message(errno));
-    };
+    const auto failure = [name] { return InputError(name + ": cannot read: " + last_error()); };
     std::FILE* opened = path == "-" ? stdin : std::fopen(path.c_str(), "rbe");
     if (opened == nullptr) throw failure();
     const std::shared_ptr<std::FILE> file(

@@ -73,9 +73,9 @@ Entries read_marker_summaries(TextInput& input) {
             has_value = false;
         } else if (is_marker_summary(line)) {
             if (std::exchange(has_value, true))
-                throw input.error(input.line_number(),
-                                  "the summary does not name its genome; write a file of two columns, genome "
-                                  "and completeness");
+                throw input.error(
+                    "the summary does not name its genome; write a file of two columns, genome "
+                    "and completeness");
             const std::string_view result = trim(line).substr(2);
             entries.rows.back().value = result.substr(0, result.find('%') + 1);
         }
@@ -103,8 +103,7 @@ Entry entry_under(const Header& header, const Row& row, const TextInput& input) 
     const std::size_t named = std::ranges::find_if(header.keys, heads_genome) - header.keys.begin();
     const std::string genome(row[named < header.size() ? named : share == 0 ? 1 : 0]);
     const auto refuse = [&](const std::string& cause, std::string_view key) {
-        return input.error(input.line_number(),
-                           cause + in_quotes(genome) + ": " + in_quotes(row[header.column(key)]));
+        return input.error(cause + in_quotes(genome) + ": " + in_quotes(row[header.column(key)]));
     };
     if (header.has("dataset") && !parse_share(row[share]))
         throw refuse("BUSCO has no result for the genome ", "dataset");

@@ -4,7 +4,9 @@
 #include <array>
 #include <unordered_map>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
+#include "data/newick.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -24,7 +26,7 @@ std::string without_look_alikes(std::string_view name) {
 
 std::string blanks_as_underscores(std::string_view name) {
     std::string key(trim(name));
-    std::replace(key.begin(), key.end(), ' ', '_');
+    std::ranges::replace(key, ' ', '_');
     return key;
 }
 
@@ -151,7 +153,7 @@ std::vector<int> match_names(std::span<const std::string> names, std::span<const
     match_unique(name_keys, genome_keys, matches);
     for (const auto loosen :
          {without_look_alikes, blanks_as_underscores, lower_case, without_ending, without_punctuation}) {
-        if (std::find(matches.begin(), matches.end(), no_genome) == matches.end()) break;
+        if (!contains(matches, no_genome)) break;
         for (std::string& key : name_keys) key = loosen(key);
         for (std::string& key : genome_keys) key = loosen(key);
         match_unique(name_keys, genome_keys, matches);
@@ -161,19 +163,10 @@ std::vector<int> match_names(std::span<const std::string> names, std::span<const
 
 std::string describe_leftovers(std::span<const std::string> names, std::span<const std::string> genomes,
                                std::span<const int> matches, const std::string& source) {
-    std::vector<std::string> spare_names;
-    std::vector<bool> taken(genomes.size());
-    for (std::size_t i = 0; i < names.size(); ++i) {
-        if (matches[i] == no_genome) {
-            spare_names.push_back(names[i]);
-        } else {
-            taken[matches[i]] = true;
-        }
-    }
-    std::vector<std::string> spare_genomes;
-    for (std::size_t i = 0; i < genomes.size(); ++i) {
-        if (!taken[i]) spare_genomes.push_back(genomes[i]);
-    }
+    const auto spare_names =
+        picked(names, numbers_where(names.size(), [&](int i) { return matches[i] == no_genome; }));
+    const auto spare_genomes =
+        picked(genomes, numbers_where(genomes.size(), [&](int i) { return !contains(matches, i); }));
     return leftover_line(source, spare_names, spare_genomes) +
            leftover_line("the table", spare_genomes, spare_names);
 }
@@ -182,7 +175,7 @@ NamedTree match_tree(const NamedTree& named, std::span<const std::string> genome
                      ExtraLeaves extra, MissingGenomes missing) {
     const std::span<const std::string> leaves(named.labels.data(), named.tree.leaf_count);
     const std::vector<int> matches = match_names(leaves, genomes);
-    const std::size_t spare = std::count(matches.begin(), matches.end(), no_genome);
+    const std::size_t spare = std::ranges::count(matches, no_genome);
 
     if (genomes.empty() || (leaves.size() - spare < genomes.size() && missing == MissingGenomes::refuse) ||
         (spare > 0 && extra == ExtraLeaves::refuse)) {
@@ -201,6 +194,11 @@ NamedTree match_tree(const NamedTree& named, std::span<const std::string> genome
     if (leaves.size() - spare < std::min<std::size_t>(genomes.size(), 3))
         throw InputError(source + ": a constraint needs at least three of the table's genomes");
     return renumbered(named, matches, genomes);
+}
+
+NamedTree parse_matched_tree(std::string_view newick, std::span<const std::string> genomes,
+                             const std::string& source) {
+    return match_tree(parse_newick(newick, source), genomes, source);
 }
 
 }  // namespace genetide

@@ -30,5 +30,8 @@ enum class MissingGenomes { refuse, leave_free };
 NamedTree match_tree(const NamedTree& named, std::span<const std::string> genomes, const std::string& source,
                      ExtraLeaves extra = ExtraLeaves::refuse,
                      MissingGenomes missing = MissingGenomes::refuse);
+/// The same for a tree in Newick that genetide has written.
+NamedTree parse_matched_tree(std::string_view newick, std::span<const std::string> genomes,
+                             const std::string& source);
 
 }  // namespace genetide

@@ -41,19 +41,15 @@ void append_node(const Tree& tree, int node, std::span<const std::string> labels
 }  // namespace
 
 std::string to_newick(const Tree& tree, std::span<const std::string> labels, const NewickStyle& style) {
-    struct Visit {
-        int node;
-        std::size_t children_written;
-    };
     std::string text;
-    std::vector<Visit> path{{tree.root, 0}};
+    std::vector<std::pair<int, std::size_t>> path{{tree.root, 0}};  // Nodes, and their children written.
     while (!path.empty()) {
         const auto [node, written] = path.back();
         const std::vector<int>& children = tree[node].children;
         if (written < children.size()) {
             text += written == 0 ? '(' : ',';
-            ++path.back().children_written;
-            path.push_back({children[written], 0});
+            ++path.back().second;
+            path.emplace_back(children[written], 0);
             continue;
         }
         if (!children.empty()) text += ')';
@@ -68,11 +64,17 @@ std::string newick_name(std::string_view name) {
         return static_cast<unsigned char>(c) <= ' ' ||
                std::string_view("()[]{}:;,'\"=\\").find(c) != std::string_view::npos;
     };
-    if (!name.empty() && trim(name) == name && std::none_of(name.begin(), name.end(), special))
-        return std::string(name);
+    if (!name.empty() && trim(name) == name && std::ranges::none_of(name, special)) return std::string(name);
     std::string quoted = "'";
     for (const char c : name) quoted.append(c == '\'' ? 2 : 1, c);
     return quoted + "'";
+}
+
+std::string name_list(std::vector<std::string> names) {
+    for (std::string& name : names) {
+        if (name.find_first_of(",'") != std::string::npos) name = newick_name(name);
+    }
+    return join(names, ",");
 }
 
 bool is_support(std::string_view label) {

@@ -40,6 +40,8 @@ std::string to_newick(const Tree& tree, std::span<const std::string> labels, con
 
 /// The name, in quotes if Newick or NEXUS needs them. Underscores alone do not cause quotes.
 std::string newick_name(std::string_view name);
+/// With commas between them. A name with a comma or an apostrophe is quoted as in Newick.
+std::string name_list(std::vector<std::string> names);
 
 /// Whether an inner label is a support, such as 95 or 99.7/100.
 bool is_support(std::string_view label);

@@ -75,14 +75,14 @@ private:
 
     void read_rooting() {
         std::vector<std::string_view> comments;
-        if (scanner_.peek(&comments) == 0) throw scanner_.error(scanner_.position(), "there is no tree");
+        if (scanner_.peek(&comments) == 0) throw scanner_.error("there is no tree");
         for (const std::string_view comment : comments) {
             if (comment == "R" || comment == "r") named_.rooted = true;
             if (comment == "U" || comment == "u") named_.rooted = false;
             // MrBayes writes the lengths of a sampled clock tree as time times this rate.
             if (comment.starts_with("clockrate=") &&
                 (clock_rate_ = parse_number(comment.substr(10)).value_or(0)) <= 0)
-                throw scanner_.error(scanner_.position(), in_quotes(comment) + " is no rate above 0");
+                throw scanner_.error(in_quotes(comment) + " is no rate above 0");
             if (comment.starts_with("W ") || comment.starts_with("w ")) {
                 const std::size_t slash = std::min(comment.find('/'), comment.size());
                 named_.weight = parse_number(trim(comment.substr(2, slash - 2))).value_or(NAN);
@@ -103,8 +103,8 @@ private:
     /// The label and length of the node whose children are the finished nodes from `first_child` on.
     void read_node(std::size_t first_child) {
         if (nodes_.size() >= limits::tree_nodes) {
-            throw scanner_.error(scanner_.position(), "the tree has more nodes than the limit of " +
-                                                          std::to_string(limits::tree_nodes));
+            throw scanner_.error("the tree has more nodes than the limit of " +
+                                 std::to_string(limits::tree_nodes));
         }
         Written& written = nodes_.emplace_back();
         written.node.children.assign(finished_.begin() + static_cast<std::ptrdiff_t>(first_child),
@@ -132,12 +132,10 @@ private:
         do {
             scanner_.word("(),:;}");
             const auto time = scanner_.accept(',') ? parse_number(scanner_.word("(),:;}")) : std::nullopt;
-            if (!time)
-                throw scanner_.error(scanner_.position(),
-                                     "a branch's history needs a state, a comma and a time");
+            if (!time) throw scanner_.error("a branch's history needs a state, a comma and a time");
             length += *time;
         } while (scanner_.accept(':'));
-        if (!scanner_.accept('}')) throw scanner_.error(scanner_.position(), "the brace '{' is not closed");
+        if (!scanner_.accept('}')) throw scanner_.error("the brace '{' is not closed");
         return fmt::format("{:.15g}", length);
     }
 
@@ -240,7 +238,7 @@ NamedTree parse_newick(TreeScanner& scanner, NewickReading reading) {
 NamedTree parse_newick(std::string_view text, const std::string& source, NewickReading reading) {
     TreeScanner scanner(text, source);
     NamedTree named = parse_newick(scanner, reading);
-    if (scanner.peek() != 0) throw scanner.error(scanner.position(), "text follows the tree");
+    if (scanner.peek() != 0) throw scanner.error("text follows the tree");
     return named;
 }
 

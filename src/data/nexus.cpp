@@ -34,7 +34,7 @@ Translation read_translate(TreeScanner& scanner) {
 /// Without a translate table, a tree may still call the taxa by their numbers.
 Translation read_taxon_labels(TreeScanner& scanner) {
     std::vector<std::string> labels;
-    while (scanner.peek() != ';' && scanner.peek() != 0) labels.push_back(scanner.word(" \t;"));
+    while (scanner.command_goes_on()) labels.push_back(scanner.word(" \t;"));
     Translation translation{{}, {labels.begin(), labels.end()}};
     for (std::size_t i = 0; i < labels.size(); ++i) {
         const std::string key = std::to_string(i + 1);

@@ -6,6 +6,7 @@
 
 #include "core/text.hpp"
 #include "data/tables/row.hpp"
+#include "data/tree_edit.hpp"
 
 namespace genetide {
 namespace {
@@ -15,12 +16,8 @@ std::vector<std::size_t> age_columns(const TextInput& input, const Row& header, 
     std::vector<std::size_t> columns(tree.size());
     const auto is_age = [](std::string_view name) { return name.starts_with("t_n"); };
     const auto ages = std::ranges::count_if(header.cells(), is_age);
-    std::vector<int> pending{tree.root};
-    for (int number = tree.leaf_count; !pending.empty();) {
-        const int node = pending.back();
-        pending.pop_back();
+    for (int number = tree.leaf_count; const int node : reading_order(tree)) {
         if (tree.is_leaf(node)) continue;
-        pending.insert(pending.end(), tree[node].children.rbegin(), tree[node].children.rend());
         columns[node] =
             std::ranges::find(header.cells(), fmt::format("t_n{}", ++number)) - header.cells().begin();
         if (columns[node] < header.size() && ages == tree.size() - tree.leaf_count) continue;
@@ -55,20 +52,19 @@ TreeFile read_node_ages(TextInput& input, const NamedTree& tree) {
     for (Row cells; input.next(line);) {
         cells.split(line, run_of_blanks);
         if (cells.filled() == 0) continue;
-        const auto fault = [&](const std::string& cause) { return input.error(input.line_number(), cause); };
         if (cells.size() != header.size())
-            throw fault(
+            throw input.error(
                 fmt::format("has {}, and the header {}", counted(cells.size(), "cell"), header.size()));
         const auto age = [&](int node) {
             const auto number = tree.tree.is_leaf(node) ? tip_ages[node] : parse_number(cells[columns[node]]);
-            if (!number) throw fault(in_quotes(cells[columns[node]]) + " is no age");
+            if (!number) throw input.error(in_quotes(cells[columns[node]]) + " is no age");
             return *number;
         };
         Tree& dated = file.trees.emplace_back(NamedTree{tree.tree, tree.labels, {}, true, {}, {}, true}).tree;
         for (int node = 0; node < dated.size(); ++node) {
             if (node == dated.root || (dated[node].length = age(dated[node].parent) - age(node)) >= 0)
                 continue;
-            throw fault(
+            throw input.error(
                 in_quotes(dated.is_leaf(node) ? std::string_view(tree.labels[node]) : header[columns[node]]) +
                 " is older than its parent in --tree; give the tree as MCMCtree wrote it, in FigTree.tre");
         }

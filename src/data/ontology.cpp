@@ -12,7 +12,7 @@ std::map<std::string, Term> read_ontology(const std::string& file) {
         const std::vector<std::string> words = parts_between(line, " \t");
         if (!in_term || words.size() < 2 || line.starts_with('!')) continue;
         if (words[0] == "id:") term = &terms.try_emplace(words[1], Term{words[1]}).first->second;
-        if (term == nullptr) throw input.error(input.line_number(), "a [Term] must start with its id");
+        if (term == nullptr) throw input.error("a [Term] must start with its id");
         if (words[0] == "name:") term->description = join(std::span(words).subspan(1), " ");
         if (words[0] == "is_a:") term->parents.push_back(words[1]);
         if (words[1] == "part_of" && words[0] == "relationship:" && words.size() > 2)

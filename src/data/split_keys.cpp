@@ -1,6 +1,9 @@
 #include "data/split_keys.hpp"
 
 #include <algorithm>
+#include <unordered_map>
+
+#include "core/lists.hpp"
 
 namespace genetide {
 
@@ -29,12 +32,26 @@ std::vector<SplitKey> split_keys(const Tree& tree, bool rooted, std::span<const 
     return keys;
 }
 
+std::vector<int> places_among(const std::vector<SplitKey>& keys, const std::vector<SplitKey>& others) {
+    std::unordered_map<SplitKey, int> places;
+    for (const SplitKey key : others) places.emplace(key, static_cast<int>(places.size()));
+    return transformed(keys, [&](SplitKey key) { return places.contains(key) ? places.at(key) : no_node; });
+}
+
+std::vector<SplitKey> inner_keys(const Tree& tree, bool rooted) {
+    const std::vector<SplitKey> all = split_keys(tree, rooted);
+    std::vector<SplitKey> keys(all.begin() + tree.leaf_count, all.end());
+    std::erase(keys, all[tree.root]);
+    // Without a root, the two branches at a tree's root are one, which may be a single genome's.
+    for (const int child : tree[tree.root].children) {
+        if (tree.is_leaf(child)) std::erase(keys, all[child]);
+    }
+    return sorted_set(std::move(keys));
+}
+
 SplitKey topology_key(const Tree& tree, bool rooted) {
-    auto keys = split_keys(tree, rooted);
-    std::sort(keys.begin(), keys.end());
-    keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
     SplitKey sum = 0;
-    for (const SplitKey key : keys) sum += mix_bits(key);
+    for (const SplitKey key : sorted_set(split_keys(tree, rooted))) sum += mix_bits(key);
     return sum;
 }
 

@@ -24,6 +24,12 @@ std::vector<SplitKey> clade_keys(const Tree& tree, std::span<const int> ignored 
 /// Per node, the key of the branch above: of its clade if `rooted`, else the smaller of its two sides' keys.
 std::vector<SplitKey> split_keys(const Tree& tree, bool rooted, std::span<const int> ignored = {});
 
+/// Per key, its place among the `others`, or no_node.
+std::vector<int> places_among(const std::vector<SplitKey>& keys, const std::vector<SplitKey>& others);
+
+/// The keys that tell topologies apart, sorted: not those of single genomes or of all of them.
+std::vector<SplitKey> inner_keys(const Tree& tree, bool rooted);
+
 /// The same for all trees with the same splits, or clades if `rooted`.
 SplitKey topology_key(const Tree& tree, bool rooted);
 

@@ -28,8 +28,8 @@ struct Table {
     std::vector<std::string> families;
     std::vector<int> counts;  ///< Family by family.
     std::vector<Annotation> annotations;
-    std::shared_ptr<const GeneNames>
-        gene_names{};  ///< Null unless the file listed them, and they were wanted.
+    /// Null unless the file listed them, and they were wanted.
+    std::shared_ptr<const GeneNames> gene_names{};
 
     [[nodiscard]] int genome_count() const { return static_cast<int>(genomes.size()); }
     [[nodiscard]] int family_count() const { return static_cast<int>(families.size()); }
@@ -40,7 +40,6 @@ struct Table {
     [[nodiscard]] std::int64_t total(int family) const;
     /// The genomes known to have the family.
     [[nodiscard]] int presence(int family) const;
-    [[nodiscard]] bool has_missing() const;
     bool operator==(const Table&) const = default;
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/limits.hpp"
 #include "data/tables/gene_rows.hpp"
@@ -51,10 +52,7 @@ void warn_of_odd_genomes(TableFile& file) {
             largest_usual = sorted[apart];
     }
     const auto warn = [&](std::string_view cause, const auto& is_odd) {
-        std::vector<std::string> names;
-        for (std::size_t genome = 0; genome < genes.size(); ++genome) {
-            if (is_odd(genome)) names.push_back(table.genomes[genome]);
-        }
+        const auto names = picked(table.genomes, numbers_where(genes.size(), is_odd));
         if (names.empty()) return;
         file.notes.push_back(
             fmt::format("Warning: {} {} not look like a genome, {} (--annotation leaves a column out)",
@@ -81,6 +79,19 @@ TableFile read_table(const std::string& path, const TableOptions& options) {
     return read_table(input, options);
 }
 
+std::vector<std::string> describe_table(const std::string& name, const TableFile& file) {
+    const Table& table = file.table;
+    const auto annotations = transformed(table.annotations, &Annotation::name);
+    const auto unknown = std::ranges::count(table.counts, missing_count);
+    std::vector<std::string> lines{
+        fmt::format("Read {}: {}, {} and {}{}{}.", name, file.form, counted(table.genomes.size(), "genome"),
+                    counted_families(table.families.size()),
+                    unknown == 0 ? "" : ", " + counted(unknown, "cell") + " unknown",
+                    annotations.empty() ? "" : "; annotations " + list_some(annotations, 8))};
+    if (!file.notes.empty()) lines.push_back("In the table: " + join(file.notes, "; ") + ".");
+    return lines;
+}
+
 std::vector<std::string> table_form_names() {
     std::vector<std::string> names;
     for (const TableForm& form : table_forms()) names.emplace_back(form.option);
@@ -91,8 +102,7 @@ std::vector<std::string> table_form_names() {
 
 void check_limit(std::size_t amount, std::size_t limit, std::string_view what, const TextInput& input) {
     if (amount <= limit) return;
-    throw input.error(input.line_number(),
-                      fmt::format("the table has more {} than the limit of {}", what, limit));
+    throw input.error(fmt::format("the table has more {} than the limit of {}", what, limit));
 }
 
 void check_table_size(std::size_t families, std::size_t genomes, const TextInput& input) {

@@ -39,6 +39,9 @@ struct TableFile {
 
 TableFile read_table(TextInput& input, const TableOptions& options = {});
 TableFile read_table(const std::string& path, const TableOptions& options = {});
+/// Lines that say what was read.
+std::vector<std::string> describe_table(const std::string& name, const TableFile& file);
+
 std::vector<std::string> table_form_names();
 /// These throw InputError if the table is past a limit.
 void check_limit(std::size_t amount, std::size_t limit, std::string_view what, const TextInput& input);

@@ -5,6 +5,7 @@
 #include <regex>
 #include <set>
 
+#include "core/cells.hpp"
 #include "data/tables/cell.hpp"
 #include "data/tables/header.hpp"
 #include "data/tables/words.hpp"
@@ -201,10 +202,9 @@ private:
                                  : (line.terms.empty() || is_identifier(cell)) && !is_known_(cell);
         if (is_term) return TermColumn{"", true}.terms_in(cell);
         if (line.terms.size() == 1 && i + 1 == row.size() && !parse_number(cell)) return {};
-        throw input_.error(input_.line_number(),
-                           in_quotes(cell) +
-                               " is not understood. No column has terms of a known form, such "
-                               "as GO:0006952 or K00001; give the right one the heading 'term'");
+        throw input_.error(in_quotes(cell) +
+                           " is not understood. No column has terms of a known form, such "
+                           "as GO:0006952 or K00001; give the right one the heading 'term'");
     }
 
     [[nodiscard]] TermLine read_row(const Texts& row) const {

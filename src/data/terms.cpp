@@ -63,7 +63,7 @@ public:
             if (line.is_of_family && genes[0].number < 0) genes.resize(1);
             for (const GeneIndex::Gene& gene : genes) {
                 if (gene.family != genes[0].family && gene.genome != genes[0].genome)
-                    throw input.error(input.line_number(), in_quotes(line.name) + ambiguity + path);
+                    throw input.error(in_quotes(line.name) + ambiguity + path);
                 has_genes = has_genes || gene.number >= 0;
                 Statement& statement = **matched.insert(&said_[gene.family][gene.number]).first;
                 add(line, statement, gene.number >= 0);
@@ -86,12 +86,12 @@ public:
         std::set<std::string> kinds;
         std::ranges::transform(found, std::inserter(kinds, kinds.end()), kind_of_term);
         for (Statement* statement : matched) statement->kinds.insert(kinds.begin(), kinds.end());
-        result_.note += fmt::format(
-            "Read {}: {} matched, with {}{}. ", input.name(),
-            has_genes ? counted(matched.size(), "gene") : counted(matched.size(), "family", "families"),
-            found.empty() ? "descriptions"
-                          : "the terms " + list_some(std::vector(found.begin(), found.end())),
-            lacking.empty() ? "" : "; left out " + lacking + ", which the analysed table lacks");
+        result_.note +=
+            fmt::format("Read {}: {} matched, with {}{}. ", input.name(),
+                        has_genes ? counted(matched.size(), "gene") : counted_families(matched.size()),
+                        found.empty() ? "descriptions"
+                                      : "the terms " + list_some(std::vector(found.begin(), found.end())),
+                        lacking.empty() ? "" : "; left out " + lacking + ", which the analysed table lacks");
     }
 
     void add_ontology(const std::string& file) {
@@ -117,7 +117,7 @@ public:
         }
         if (annotated.empty()) throw InputError(result_.note + "That gives no family a term");
         result_.note += fmt::format("That gives {} to {} of the {}.", counted(result_.terms.size(), "term"),
-                                    annotated.size(), counted(table_.families.size(), "family", "families"));
+                                    annotated.size(), counted_families(table_.families.size()));
         if (lacks_ancestors(result_.terms))
             result_.note += " The GO terms seem to lack their ancestors; --ontology go-basic.obo adds them.";
         return std::move(result_);

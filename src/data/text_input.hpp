@@ -31,6 +31,8 @@ public:
 
     /// "FILE, line N: cause", or without the line if that is 0.
     [[nodiscard]] InputError error(std::size_t line, std::string_view cause) const;
+    /// On the line that next() gave last.
+    [[nodiscard]] InputError error(std::string_view cause) const { return error(line_number_, cause); }
 
 private:
     bool read_line(std::string& line);

@@ -15,7 +15,7 @@ std::vector<int> Tree::postorder(int top) const {
         order.push_back(node);
         pending.insert(pending.end(), nodes[node].children.begin(), nodes[node].children.end());
     }
-    std::reverse(order.begin(), order.end());
+    std::ranges::reverse(order);
     return order;
 }
 
@@ -34,7 +34,7 @@ std::vector<double> Tree::depths() const {
 }
 
 bool Tree::has_lengths() const {
-    return std::none_of(nodes.begin(), nodes.end(), [](const Node& node) { return std::isnan(node.length); });
+    return std::ranges::none_of(nodes, [](const Node& node) { return std::isnan(node.length); });
 }
 
 }  // namespace genetide

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/lists.hpp"
+
 namespace genetide {
 namespace {
 
@@ -105,17 +107,18 @@ bool is_within(const Tree& tree, int node, int top) {
 std::vector<int> genomes_below(const Tree& tree, int node) {
     std::vector<int> below = tree.postorder(node);
     std::erase_if(below, [&tree](int other) { return !tree.is_leaf(other); });
-    std::sort(below.begin(), below.end());
+    std::ranges::sort(below);
     below.shrink_to_fit();
     return below;
 }
 
 std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes) {
-    std::vector<int> others;
-    for (int genome = 0; genome < genomes; ++genome) {
-        if (!std::binary_search(sorted.begin(), sorted.end(), genome)) others.push_back(genome);
-    }
-    return others;
+    return numbers_where(genomes, [&](int genome) { return !std::ranges::binary_search(sorted, genome); });
+}
+
+std::vector<int> smaller_side(const std::vector<int>& sorted, int genomes) {
+    const std::vector<int> others = other_genomes(sorted, genomes);
+    return std::pair(sorted.size(), others) < std::pair(others.size(), sorted) ? sorted : others;
 }
 
 void dissolve(Tree& tree, int node) {
@@ -151,10 +154,41 @@ int last_common_ancestor(const Tree& tree, std::span<const int> nodes) {
     return top;
 }
 
-std::vector<int> neighbours(const Tree& tree, int node) {
-    std::vector<int> nodes = tree[node].children;
-    if (node != tree.root) nodes.push_back(tree[node].parent);
-    return nodes;
+std::vector<int> reading_order(const Tree& tree) {
+    std::vector<int> order;
+    for (std::vector<int> pending{tree.root}; !pending.empty();) {
+        order.push_back(pending.back());
+        pending.pop_back();
+        const std::vector<int>& children = tree[order.back()].children;
+        pending.insert(pending.end(), children.rbegin(), children.rend());
+    }
+    return order;
+}
+
+Tree in_standard_order(Tree tree, std::span<const std::string> names) {
+    std::vector<int> first = consecutive(tree.size());
+    for (const int node : tree.postorder()) {
+        std::ranges::sort(tree[node].children, [&](int a, int b) {
+            return names.empty() ? first[a] < first[b] : names[first[a]] < names[first[b]];
+        });
+        if (!tree.is_leaf(node)) first[node] = first[tree[node].children.front()];
+    }
+    return tree;
+}
+
+// The largest come first, so each lies within the smallest one placed so far that holds any of its genomes.
+Tree tree_of_clades(int genomes, std::vector<std::vector<int>> clades) {
+    std::ranges::stable_sort(clades, std::greater(), [](const auto& clade) { return clade.size(); });
+    Tree tree{std::vector<Node>(genomes + 1), genomes, genomes};
+    for (int genome = 0; genome < genomes; ++genome) tree[genome].parent = tree.root;
+    for (const std::vector<int>& clade : clades) {
+        tree.nodes.push_back({tree[clade.front()].parent, {}, 0});
+        for (const int genome : clade) tree[genome].parent = tree.size() - 1;
+    }
+    for (int node = 0; node < tree.size(); ++node) {
+        if (node != tree.root) tree[tree[node].parent].children.push_back(node);
+    }
+    return tree;
 }
 
 std::vector<int> steps_from(const Tree& tree, int from) {

@@ -41,13 +41,22 @@ bool is_within(const Tree& tree, int node, int top);
 /// In rising order.
 std::vector<int> genomes_below(const Tree& tree, int node);
 std::vector<int> other_genomes(const std::vector<int>& sorted, int genomes);
+/// The group or, if they are fewer, the others.
+std::vector<int> smaller_side(const std::vector<int>& sorted, int genomes);
 /// Per node, the number of genomes below it.
 std::vector<int> clade_sizes(const Tree& tree);
 
 int last_common_ancestor(const Tree& tree, std::span<const int> nodes);
 
-/// The parent, if any, and the children.
-std::vector<int> neighbours(const Tree& tree, int node);
+/// Parents before children, and those in the order of the tree's text. Result tables list nodes so.
+std::vector<int> reading_order(const Tree& tree);
+
+/// With each node's children in the order of their first genomes, so that one topology has one text. Genomes
+/// go by their `names` if those are given, and else by their numbers.
+Tree in_standard_order(Tree tree, std::span<const std::string> names = {});
+
+/// The tree that has these clades and no others. Any two of them must be nested or apart.
+Tree tree_of_clades(int genomes, std::vector<std::vector<int>> clades);
 
 /// The number of branches between `from` and every node.
 std::vector<int> steps_from(const Tree& tree, int from);

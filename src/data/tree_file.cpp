@@ -1,5 +1,7 @@
 #include "data/tree_file.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 
@@ -130,8 +132,7 @@ std::vector<NamedTree> parse_newick_list(TreeScanner& scanner, NewickReading rea
             trees.push_back(parse_newick(scanner, reading));
         } else if (!scanner.accept(';')) {
             const std::string_view line = scanner.rest_of_line();
-            if (!is_remark(line))
-                throw scanner.error(scanner.position(), "expected a tree at " + in_quotes(line));
+            if (!is_remark(line)) throw scanner.error("expected a tree at " + in_quotes(line));
             scanner.move_to(scanner.position() + line.size());
         }
     }
@@ -191,10 +192,16 @@ std::vector<NamedTree> read_trees(const std::string& path, NewickReading reading
     return read_trees(input, reading).trees;
 }
 
+std::string describe_trees(const std::string& name, const TreeFile& file) {
+    const bool lengths = std::ranges::all_of(file.trees, &Tree::has_lengths, &NamedTree::tree);
+    return fmt::format("Read {}: {}, {} with {}{}", name, file.form, counted(file.trees.size(), "tree"),
+                       counted(file.trees[0].tree.leaf_count, "leaf", "leaves"),
+                       lengths ? "" : ", branch lengths missing");
+}
+
 bool holds_trees(TextInput& input, bool even_beside_matrix) {
     if (holds_nexus_matrix(input))
-        return even_beside_matrix &&
-               std::any_of(input.preview().begin(), input.preview().end(), is_tree_command);
+        return even_beside_matrix && std::ranges::any_of(input.preview(), is_tree_command);
     bool seen_cells = false;
     for (const std::string& line : input.preview()) {
         if (is_r8s_heading(line) || starts_nexus(line) || is_tree_command(line) || is_cafe_command(line))
@@ -203,8 +210,8 @@ bool holds_trees(TextInput& input, bool even_beside_matrix) {
         const bool whole_tree = trim(line).ends_with(';') && line.find_first_of("\t;") == line.rfind(';');
         if (starts_newick(line) && (whole_tree || !seen_cells || line.starts_with("[&"))) return true;
         if (seen_cells) continue;
-        seen_cells = std::count_if(line.begin(), line.end(),
-                                   [](char c) { return c == '\t' || c == ',' || c == ';'; }) > 1;
+        seen_cells =
+            std::ranges::count_if(line, [](char c) { return c == '\t' || c == ',' || c == ';'; }) > 1;
     }
     return false;
 }

@@ -18,6 +18,8 @@ public:
     /// The next sign after blanks and comments, or 0 at the end. The insides of the `[&...]` comments on the
     /// way are added to `comments`.
     char peek(std::vector<std::string_view>* comments = nullptr);
+    /// Whether a NEXUS command has more before its semicolon.
+    bool command_goes_on() { return peek() != ';' && peek() != 0; }
     /// Moves past the sign if it is next.
     bool accept(char sign);
     /// A quoted text, or what stands before the next of `ends` or the line's end, trimmed.
@@ -31,6 +33,8 @@ public:
     [[nodiscard]] const std::string& source() const { return source_; }
     [[nodiscard]] std::string_view rest_of_line() const;
     [[nodiscard]] InputError error(std::size_t position, std::string_view cause) const;
+    /// At the present position.
+    [[nodiscard]] InputError error(std::string_view cause) const { return error(position_, cause); }
 
 private:
     std::string_view comment();

@@ -64,8 +64,8 @@ bool shows_date(std::string_view code) {
 /// Whether two rows have two values each, as a sheet of notes has not.
 bool holds_table(Xml rows) {
     const auto is_filled = [](Xml cell) { return !cell.first_child().empty(); };
-    return std::count_if(rows.begin(), rows.end(),
-                         [&](Xml row) { return std::count_if(row.begin(), row.end(), is_filled) > 1; }) > 1;
+    return std::ranges::count_if(rows, [&](Xml row) { return std::ranges::count_if(row, is_filled) > 1; }) >
+           1;
 }
 
 /// On one line, and quoted as in CSV if it must be.

@@ -86,8 +86,7 @@ void Ensemble::swap_runs(int part, std::vector<Run>& runs) {
 }
 
 void Ensemble::synchronise_if_due() {
-    if (is_warm() ||
-        !std::all_of(state_.runs.begin(), state_.runs.end(), [](const Run& run) { return run.is_waiting(); }))
+    if (is_warm() || !std::ranges::all_of(state_.runs, [](const Run& run) { return run.is_waiting(); }))
         return;
     if (state_.runs.front().stage() == Run::Stage::search) {
         synchronise_after_search();

@@ -13,21 +13,21 @@ std::vector<double> confusions(std::vector<double> ratios, double log_normaliser
     return ratios;
 }
 
-std::optional<std::pair<double, double>> finite_range(std::vector<double> values) {
+/// In rising order.
+std::vector<double> finite_values(std::vector<double> values) {
     std::erase_if(values, [](double value) { return !std::isfinite(value); });
-    if (values.empty()) return std::nullopt;
-    const auto [lowest, highest] = std::ranges::minmax(values);
-    return std::pair(lowest, highest);
+    std::ranges::sort(values);
+    return values;
 }
 
 /// At the true normaliser both sides are confused equally often.
 std::optional<Bridge> solve_bridge(const std::vector<double>& of_reference, const Chains& runs) {
     const auto of_posterior = joined(runs);
-    const auto below = finite_range(of_reference);
-    const auto above = finite_range(of_posterior);
-    if (!below || !above) return std::nullopt;
-    double low = std::min(below->first, above->first) - 30;
-    double high = std::max(below->second, above->second) + 30;
+    const auto below = finite_values(of_reference);
+    const auto above = finite_values(of_posterior);
+    if (below.empty() || above.empty()) return std::nullopt;
+    double low = std::min(below.front(), above.front()) - 30;
+    double high = std::max(below.back(), above.back()) + 30;
     for (int halving = 0; halving < 100; ++halving) {
         const double middle = (low + high) / 2;
         const bool is_low = sample_mean(confusions(of_reference, middle, -1)) >
@@ -45,7 +45,7 @@ std::optional<Bridge> solve_bridge(const std::vector<double>& of_reference, cons
     const double error =
         std::sqrt(sample_variance(first) / count + sample_variance(second) / effective) / mean;
     // If the sides do not meet, all that is known is that the value lies between them.
-    const double distance = (above->first - below->second) / 2;
+    const double distance = (above.front() - below.back()) / 2;
     return Bridge{low, std::isfinite(error) ? std::max(error, distance) : distance, mean * count};
 }
 
@@ -67,12 +67,11 @@ std::optional<Bridge> bridge(const LogRatios& ratios) {
 
 double gap_between(const LogRatios& ratios) {
     // An infinite value comes from a topology or a labelling, and no path would change it.
-    const auto median = [](std::vector<double> values, double otherwise) {
-        std::erase_if(values, [](double value) { return !std::isfinite(value); });
-        std::ranges::sort(values);
+    const auto median = [](const Chains& runs, double otherwise) {
+        const auto values = finite_values(joined(runs));
         return values.empty() ? otherwise : values[values.size() / 2];
     };
-    return median(joined(ratios.of_posterior), HUGE_VAL) - median(joined(ratios.of_reference), -HUGE_VAL);
+    return median(ratios.of_posterior, HUGE_VAL) - median(ratios.of_reference, -HUGE_VAL);
 }
 
 }  // namespace genetide

@@ -180,12 +180,9 @@ private:
                 }
             });
             const double left = seconds_since(start) * std::max(pairs - first - 4, 0) / 4;
-            report({fmt::format("{} paths of {} steps", half == 0 ? "trying" : "measuring", shape.steps),
-                    {},
-                    0,
-                    "",
-                    0,
-                    half == 0 ? std::nullopt : std::optional(left)});
+            const std::string phase =
+                fmt::format("{} paths of {} steps", half == 0 ? "trying" : "measuring", shape.steps);
+            report({phase, {}, 0, "", 0, half == 0 ? std::nullopt : std::optional(left)});
         }
         return ratios;
     }

@@ -80,12 +80,8 @@ private:
     [[nodiscard]] bool is_rooted() const { return parameters_.topologies().are_rooted(); }
 
     std::vector<double> by_family(const Point& point) {
-        const State state = parameters_.values(point).state;
-        kernel_.log_likelihood(state.tree, observed_coefficients(parameters_.model(), state));
-        kernel_.accept();
-        std::vector<double> values;
-        for (const int row : rows_.of_family()) values.push_back(kernel_.log_likelihood(row));
-        return values;
+        kernel_.accept(parameters_.model(), parameters_.values(point).state);
+        return kernel_.by_family();
     }
 
     BranchTest test(const Point& peak, const std::vector<double>& at_peak, int node) {

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "core/lists.hpp"
 #include "data/tree_edit.hpp"
 
 namespace genetide {
@@ -125,8 +126,7 @@ void Curvature::describe_short_branches(const Parameters& parameters) {
     std::vector<int> inner = all.nodes;
     if (inner.back() >= peak_.tree.leaf_count)
         std::erase_if(inner, [&](int node) { return peak_.tree.is_leaf(node); });
-    std::stable_sort(inner.begin(), inner.end(),
-                     [&](int a, int b) { return *peak_.branch(a) < *peak_.branch(b); });
+    std::ranges::stable_sort(inner, {}, [&](int node) { return *peak_.branch(node); });
     inner.resize((inner.size() + 1) / 2);
     short_branch_.assign(per_branch, 0);
     short_branch_[0] = parameters.has_lengths() ? *peak_.branch(inner[inner.size() / 2]) : 0;
@@ -143,22 +143,14 @@ void Curvature::describe_short_branches(const Parameters& parameters) {
 std::vector<int> Curvature::peak_nodes(const Parameters& parameters, const Tree& tree,
                                        const std::vector<int>& nodes) const {
     if (std::ranges::equal(tree.nodes, peak_.tree.nodes, {}, &Node::parent, &Node::parent)) return nodes;
-    std::unordered_map<SplitKey, int> at_peak;
-    for (const SplitKey key : parameters.topologies().keys(peak_.tree)) at_peak.emplace(key, at_peak.size());
-    const auto keys = parameters.topologies().keys(tree);
-    std::vector<int> result;
-    for (const int node : nodes) {
-        const auto found = at_peak.find(keys[node]);
-        result.push_back(found == at_peak.end() ? no_node : found->second);
-    }
-    return result;
+    const Topologies& topologies = parameters.topologies();
+    return picked(places_among(topologies.keys(tree), topologies.keys(peak_.tree)), nodes);
 }
 
 std::vector<int> Curvature::places(const Parameters& parameters, const Tree& tree) const {
     const Selection all = parameters.everything(tree);
     const int per_branch = parameters.per_branch();
-    std::vector<int> result(all.globals);
-    std::iota(result.begin(), result.end(), 0);
+    std::vector<int> result = consecutive(all.globals);
     for (const int node : peak_nodes(parameters, tree, all.nodes)) {
         for (int part = 0; part < per_branch; ++part)
             result.push_back(node == no_node ? -1

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <map>
 
+#include "core/lists.hpp"
+
 namespace genetide {
 namespace {
 
@@ -114,8 +116,7 @@ void MlEstimates::list(Fit& fit) const {
     for (std::size_t column = 0; column < columns_.names().size(); ++column) {
         if (!is_estimated(column)) continue;
         const std::string& name = columns_.names()[column];
-        fit.parameters.push_back(
-            {.name = name, .value = *value++, .is_fixed = std::ranges::find(varying, name) == varying.end()});
+        fit.parameters.push_back({.name = name, .value = *value++, .is_fixed = !contains(varying, name)});
     }
     for (; value != values.end(); ++value)
         fit.lengths.push_back({.name = "", .value = *value, .is_fixed = !fitted_.has_lengths()});

@@ -13,7 +13,6 @@ public:
     MlEstimates(const Problem& problem, const Parameters& fitted);
     MlEstimates(const MlEstimates&) = delete;
     MlEstimates& operator=(const MlEstimates&) = delete;
-    ~MlEstimates() = default;
 
     /// With the same likelihood, as Fit::state describes it.
     [[nodiscard]] State reported_state(const Point& point) const;

@@ -123,9 +123,8 @@ void set_likelihoods(const Model& model, const Rows& rows, const FitOptions& opt
         throw_if(stop);
         ExactKernel kernel(rows, model.observation, model.classes);
         kernel.stop_on(stop);
-        fit.log_likelihood = kernel.log_likelihood(fit.state.tree, observed_coefficients(model, fit.state));
-        std::ranges::transform(rows.of_family(), fit.by_family.begin(),
-                               [&](int row) { return kernel.log_likelihood(row); });
+        fit.log_likelihood = kernel.accept(model, fit.state);
+        fit.by_family = kernel.by_family();
     } catch (const Cancelled&) {
         const std::string warning = "There was no time to compute the likelihood.";
         if (std::ranges::count(fit.warnings, warning) == 0) fit.warnings.push_back(warning);

@@ -73,8 +73,8 @@ struct Fit {
     std::vector<MlEstimate> lengths;     ///< Per node.
 
     int replicates = 0;
-    std::vector<double>
-        supports;  ///< Per node, the share of replicates with its branch. Empty on a fixed tree.
+    /// Per node, the share of replicates with its branch. Empty on a fixed tree.
+    std::vector<double> supports;
 
     std::vector<int> clusters;  ///< Per family, its group in the paper's clustering, or empty.
     double clustered_log_likelihood = 0;

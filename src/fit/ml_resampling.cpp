@@ -9,15 +9,10 @@
 #include "core/parallel.hpp"
 #include "fit/ml_estimates.hpp"
 #include "fit/ml_progress.hpp"
+#include "fit/refit.hpp"
 
 namespace genetide {
 namespace {
-
-std::vector<int> resampled_families(std::size_t count, Random& random) {
-    std::vector<int> families(count);
-    for (int& family : families) family = random.below(count);
-    return families;
-}
 
 /// Climbs from the fit's tree would favour that tree, so they compete and are crossed with a fresh one.
 Point replicate_peak(const Fit& fit, const Rows& rows, const FitOptions& options, Random& random) {

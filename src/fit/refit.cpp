@@ -4,6 +4,7 @@
 #include <atomic>
 #include <numeric>
 
+#include "core/lists.hpp"
 #include "core/parallel.hpp"
 
 namespace genetide {
@@ -20,8 +21,7 @@ constexpr int most_families_in_folds = 4000;
 /// seed nor on the order of the table.
 std::vector<int> families_of_fold(const FamilyChoice& choice, const Table& table, bool is_inside) {
     const Rows rows(table);
-    std::vector<int> order(table.family_count());
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<int> order = consecutive(table.family_count());
     std::ranges::sort(order, {}, [&](int family) { return rows[rows.of_family()[family]].key; });
     const std::size_t dealt = std::min(table.family_count(), most_families_in_folds);
     std::vector<int> chosen;
@@ -32,20 +32,13 @@ std::vector<int> families_of_fold(const FamilyChoice& choice, const Table& table
     return chosen;
 }
 
-std::vector<double> scores_of(const Table& table, const Parameters& parameters, const Point& point,
-                              const StopSignal& stop) {
-    const Model& model = parameters.model();
-    const State state = parameters.values(point).state;
-    const Rows rows(table);
-    ExactKernel kernel(rows, model.observation, model.classes);
-    kernel.stop_on(stop);
-    kernel.log_likelihood(state.tree, observed_coefficients(model, state));
-    std::vector<double> scores;
-    for (const int row : rows.of_family()) scores.push_back(kernel.log_likelihood(row));
-    return scores;
-}
-
 }  // namespace
+
+std::vector<int> resampled_families(std::size_t count, Random& random) {
+    std::vector<int> families(count);
+    for (int& family : families) family = random.below(count);
+    return families;
+}
 
 Model Variation::applied_to(const Model& model) const {
     ModelSpec spec = model.spec;
@@ -57,14 +50,10 @@ Model Variation::applied_to(const Model& model) const {
 
 std::vector<int> FamilyChoice::fitted(const Table& table) const {
     if (kind == Kind::outside_fold) return families_of_fold(*this, table, false);
-    const int families = table.family_count();
-    std::vector<int> chosen(families);
-    std::iota(chosen.begin(), chosen.end(), 0);
-    if (kind == Kind::all_but_one) std::erase(chosen, number);
-    if (kind != Kind::resampled) return chosen;
-    Random random(seed, replicate_streams + number);
-    for (int& family : chosen) family = random.below(families);
-    return chosen;
+    if (Random random(seed, replicate_streams + number); kind == Kind::resampled)
+        return resampled_families(table.families.size(), random);
+    return numbers_where(table.family_count(),
+                         [&](int family) { return kind == Kind::all || family != number; });
 }
 
 std::vector<int> FamilyChoice::held_out(const Table& table) const {
@@ -154,8 +143,26 @@ void Refit::advance(const Table& table, const Problem& problem, const std::funct
         step(density);
     } while (!is_done() && !should_pause());
     const std::vector<int> held_out = families_.held_out(table);
-    if (is_done() && !held_out.empty())
-        scores_ = scores_of(select_families(table, held_out), space, peak_.point, should_abort);
+    if (!is_done() || held_out.empty()) return;
+    const Table others = select_families(table, held_out);
+    const Rows other_rows(others);
+    ExactKernel kernel(other_rows, space.model().observation, space.model().classes);
+    kernel.stop_on(should_abort);
+    kernel.accept(space.model(), space.values(peak_.point).state);
+    scores_ = kernel.by_family();
+}
+
+Process Refit::process(const Table& table, const Problem& problem) const {
+    const Parameters space = parameters(table, problem);
+    return {space.model(), space.values(peak_.point).state};
+}
+
+Process fitted_process(Variation variation, const Table& table, const Problem& problem,
+                       const StopSignal& stop) {
+    Refit fit(std::move(variation), {}, problem.tree, true);
+    fit.advance(
+        table, problem, [] { return false; }, stop);
+    return fit.process(table, problem);
 }
 
 // They are taken in their order, so that few are half done at a time.

@@ -32,6 +32,15 @@ struct Variation {
     }
 };
 
+/// A model at one state.
+struct Process {
+    Model model;
+    State state;
+};
+
+/// Drawn with replacement.
+std::vector<int> resampled_families(std::size_t count, Random& random);
+
 /// Which of a table's families are fitted.
 struct FamilyChoice {
     enum class Kind : char { all, outside_fold, resampled, all_but_one };
@@ -78,6 +87,7 @@ public:
     [[nodiscard]] Parameters parameters(const Table& table, Problem problem) const;
     /// Once done. Its value is log_zero if the model cannot make the families.
     [[nodiscard]] const Peak& peak() const { return peak_; }
+    [[nodiscard]] Process process(const Table& table, const Problem& problem) const;
     /// Once done: the exact log-likelihood of each held-out family.
     [[nodiscard]] const std::vector<double>& scores() const { return scores_; }
 
@@ -106,6 +116,10 @@ private:
     Peak peak_;
     std::vector<double> scores_;
 };
+
+/// A whole refit of all families on the problem's tree, without a pause.
+Process fitted_process(Variation variation, const Table& table, const Problem& problem,
+                       const StopSignal& stop);
 
 /// Lets them all work side by side until they are done or `should_pause`. One that `should_abort` interrupts
 /// is left as it was.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/lists.hpp"
 #include "fit/optimiser.hpp"
 
 namespace genetide {
@@ -65,8 +66,7 @@ void Visits::forget(const Topologies& topologies, const Tree& tree, const std::v
     topologies_.clear();
     const auto keys = topologies.keys(tree);
     for (const BranchEnd end : sliding_ends(topologies, tree)) {
-        if (std::find(branches.begin(), branches.end(), end.branch) != branches.end())
-            ends_.erase(key_of_end(tree, keys, end));
+        if (contains(branches, end.branch)) ends_.erase(key_of_end(tree, keys, end));
     }
 }
 
@@ -118,9 +118,7 @@ std::vector<Regraft> regrafts(Density& density, const Peak& from, BranchEnd end,
         best->is_followed = true;
         cross(Place(*best), best->ahead);
     }
-    const auto higher = [](const Peak& a, const Peak& b) { return a.value > b.value; };
-    std::stable_sort(places.begin(), places.end(),
-                     [&](const Place& a, const Place& b) { return higher(a.peak, b.peak); });
+    std::ranges::stable_sort(places, std::greater(), [](const Place& place) { return place.peak.value; });
     std::vector<Regraft> results;
     double target = from.value - effort.margin;
     for (std::size_t i = 0; i < places.size() && i < effort.optimised; ++i) {
@@ -129,7 +127,7 @@ std::vector<Regraft> regrafts(Density& density, const Peak& from, BranchEnd end,
         results.push_back(optimise_place(density, places[i], end, target));
         target = std::max(target, results.back().value - effort.margin);
     }
-    std::stable_sort(results.begin(), results.end(), higher);
+    std::ranges::stable_sort(results, std::greater(), &Regraft::value);
     return results;
 }
 

@@ -77,8 +77,7 @@ std::vector<Scatter> scatter_among_tables(Density& density, const Columns& colum
         const GlobalValues values = parameters.values(point);
         std::vector<double> result(rows.size(), NAN);
         if (!std::isfinite(values.prior.total())) return result;
-        kernel.log_likelihood(values.state.tree, observed_coefficients(model, values.state));
-        kernel.accept();
+        kernel.accept(model, values.state);
         for (int row = 0; row < rows.size(); ++row) result[row] = kernel.log_likelihood(row);
         return result;
     };

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/lists.hpp"
 #include "fit/start_tree.hpp"
 #include "posterior/jump.hpp"
 
@@ -23,12 +24,8 @@ constexpr double same_height = 2;
 std::vector<int> new_branches(const Topologies& topologies, const Tree& before, const Tree& after) {
     const auto old_keys = topologies.keys(before);
     const auto keys = topologies.keys(after);
-    std::vector<int> branches;
-    for (int node = after.leaf_count; node < after.size(); ++node) {
-        if (std::find(old_keys.begin(), old_keys.end(), keys[node]) == old_keys.end())
-            branches.push_back(node);
-    }
-    return branches;
+    return numbers_where(after.size(),
+                         [&](int node) { return !after.is_leaf(node) && !contains(old_keys, keys[node]); });
 }
 
 /// The best peak's bounds leave classes out of families, which would mislead a climb from other rates.
@@ -136,8 +133,7 @@ void Search::record(const Topologies& topologies, const Peak& peak) {
     } else if (peak.value > same->value) {
         *same = peak;
     }
-    std::stable_sort(peaks_.begin(), peaks_.end(),
-                     [](const Peak& a, const Peak& b) { return a.value > b.value; });
+    std::ranges::stable_sort(peaks_, std::greater(), &Peak::value);
     while (peaks_.size() > most_peaks || peaks_.back().value < best().value - negligible_depth)
         peaks_.pop_back();
 }

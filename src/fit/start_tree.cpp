@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
+#include "core/lists.hpp"
 #include "data/tree_edit.hpp"
 
 namespace genetide {
@@ -51,8 +52,8 @@ Distances shared_gene_distances(const Rows& rows, Random& random) {
 /// Neighbour joining in which only siblings may be joined.
 class Joiner {
 public:
-    Joiner(Tree tree, Distances distances) : tree_(std::move(tree)), distances_(std::move(distances)) {
-        for (int leaf = 0; leaf < tree_.leaf_count; ++leaf) nodes_.push_back(leaf);
+    Joiner(Tree tree, Distances distances)
+        : tree_(std::move(tree)), distances_(std::move(distances)), nodes_(consecutive(tree_.leaf_count)) {
         for (const int leaf : nodes_) {
             if (tree_[leaf].parent != no_node) continue;
             const int nearest = std::ranges::min(nodes_, {}, [&](int other) {

@@ -3,7 +3,7 @@
 #include <fmt/ranges.h>
 #include <algorithm>
 
-#include "ancestry/deadline.hpp"
+#include "core/clock.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "reconstruction/change_files.hpp"

@@ -8,7 +8,6 @@
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
 #include "job/influence.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide {
 namespace {

@@ -36,10 +36,8 @@ std::vector<int> class_bounds(const Rows& rows, const ExactKernel& exact, const 
     }
     std::vector<char> is_left_out(rows.size());
     while (std::ranges::any_of(trial, [](int bound) { return bound > 0; })) {
-        PruningKernel surrogate(rows, {}, classes, trial, team);
-        surrogate.stop_on(stop);
-        surrogate.log_likelihood(tree, coefficients);
-        const auto pruned = surrogate.log_probabilities();
+        const auto pruned =
+            PruningKernel(rows, {}, classes, trial, team).log_probabilities(tree, coefficients, stop);
         for (int i = 0; i < trial.size(); ++i) {
             if (trial[i] == 0) continue;
             const int row = i % rows.size();
@@ -68,9 +66,7 @@ std::vector<int> survivor_bounds(const Rows& rows, const ExactKernel& exact, con
     std::vector<int> trial(rows.size(), 3);
     while (std::ranges::any_of(trial, [](int bound) { return bound > 0; })) {
         SurvivorKernel surrogate(rows, {}, coefficients.classes, trial, team);
-        surrogate.stop_on(stop);
-        surrogate.log_likelihood(tree, coefficients);
-        const auto kept = surrogate.log_probabilities();
+        const auto kept = surrogate.log_probabilities(tree, coefficients, stop);
         for (int row = 0; row < rows.size(); ++row) {
             if (trial[row] == 0) continue;
             const int bound = bounds[row] = std::exchange(trial[row], 0);
@@ -94,9 +90,7 @@ std::vector<Precision> survivor_precisions(const Rows& rows, std::span<const int
     if (coefficients.classes <= survivor_lanes(coefficients.classes, Precision::full)) return {};
     const auto log_probabilities = [&](std::span<const Precision> precisions) {
         SurvivorKernel surrogate(rows, {}, coefficients.classes, bounds, team, precisions);
-        surrogate.stop_on(stop);
-        surrogate.log_likelihood(tree, coefficients);
-        return surrogate.log_probabilities();
+        return surrogate.log_probabilities(tree, coefficients, stop);
     };
     std::vector precisions(rows.size(), Precision::single);
     const auto full = log_probabilities({});

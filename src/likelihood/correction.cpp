@@ -3,7 +3,6 @@
 #include <cmath>
 #include <limits>
 
-#include "likelihood/stopping.hpp"
 #include "model/observable.hpp"
 
 namespace genetide {
@@ -20,8 +19,8 @@ Correction correction(const Rows& rows, const Observation& observation, const Tr
         double mixed = 0;
         for (int k = 0; k < coefficients.classes; ++k) {
             const double weight = coefficients.weights[k];
-            parts[k] = weight * (slopes == nullptr ? observable.probability(k, gap.genomes)
-                                                   : observable.add_slopes(k, weight, own, gap.genomes));
+            parts[k] =
+                weight * observable.probability(k, gap.genomes, slopes == nullptr ? nullptr : &own, weight);
             mixed += parts[k];
             check.after(100.0 * tree.size());
         }

@@ -5,8 +5,9 @@
 #include <limits>
 #include <numeric>
 
+#include "core/lists.hpp"
+#include "core/parallel.hpp"
 #include "likelihood/pruning.hpp"
-#include "likelihood/stopping.hpp"
 #include "likelihood/twin.hpp"
 
 namespace genetide {
@@ -42,8 +43,7 @@ ExactKernel::ExactKernel(const Rows& rows, Observation observation, int classes,
             giants_.push_back(row);
         }
     }
-    std::stable_sort(by_size.begin(), by_size.end(),
-                     [&](int a, int b) { return rows[a].total > rows[b].total; });
+    std::ranges::stable_sort(by_size, std::greater(), [&](int row) { return rows[row].total; });
     // Classes already run side by side, and every further shard repeats tables and patterns.
     // A large table is cut further, for many cores, as long as its largest rows still fill the lanes.
     const double even_cost = std::accumulate(costs.begin(), costs.end(), 0.0) / (classes > 1 ? 1.9 : 3.9);
@@ -65,6 +65,10 @@ double ExactKernel::log_likelihood(int row) const {
     return log_probability(row) + correction_.of_gap[rows_[row].gap];
 }
 
+std::vector<double> ExactKernel::by_family() const {
+    return transformed(rows_.of_family(), [&](int row) { return log_likelihood(row); });
+}
+
 bool ExactKernel::take_row(int row, const Coefficients& coefficients,
                            std::span<const ExactShard::Result> results) {
     double* logs = &results_[row * (classes_ + 1)];
@@ -84,7 +88,7 @@ bool ExactKernel::take_row(int row, const Coefficients& coefficients,
 
 void ExactKernel::redo_by_twin(int row, const Tree& tree, const Coefficients& coefficients) {
     double* logs = &results_[row * (classes_ + 1)];
-    cancellable_for(classes_, [&](int k) {
+    parallel_for(classes_, [&](int k) {
         if (is_doubtful_[row * classes_ + k] != 0)
             logs[k] = twin_log_probability(tree, coefficients, k, rows_.counts(row), stop_);
     });
@@ -94,7 +98,7 @@ void ExactKernel::redo_by_twin(int row, const Tree& tree, const Coefficients& co
 std::vector<int> ExactKernel::evaluate(ExactShard& shard, const Plan& plan, std::span<const Task> tasks,
                                        const Coefficients& coefficients) {
     shard.lay_out(plan, tasks);
-    cancellable_for(classes_, [&](int k) { shard.compute(plan, coefficients, k, stop_); });
+    parallel_for(classes_, [&](int k) { shard.compute(plan, coefficients, k, stop_); });
     std::vector<ExactShard::Result> results(classes_);
     std::vector<int> doubtful;
     for (int member = 0; member < shard.members().size(); ++member) {
@@ -116,15 +120,19 @@ double ExactKernel::log_likelihood(const Tree& tree, const Coefficients& coeffic
     return std::isnan(sum) ? impossible : static_cast<double>(sum);
 }
 
+double ExactKernel::accept(const Model& model, const State& state) {
+    const double value = log_likelihood(state.tree, observed_coefficients(model, state));
+    accept();
+    return value;
+}
+
 // No bound cuts anything off, so the pruning engine is exact, and far quicker than sums over surviving genes.
 void ExactKernel::evaluate_two_states(const Tree& tree, const Coefficients& coefficients) {
     if (!two_states_) {
         two_states_ = std::make_shared<PruningKernel>(rows_, Observation(), classes_,
                                                       std::vector(rows_.size(), 4), team_);
     }
-    two_states_->stop_on(stop_);
-    two_states_->log_likelihood(tree, coefficients);
-    const std::vector<double> logs = two_states_->log_probabilities();
+    const std::vector<double> logs = two_states_->log_probabilities(tree, coefficients, stop_);
     results_.resize(rows_.size() * (classes_ + 1));
     for (int row = 0; row < rows_.size(); ++row) {
         double* const own = &results_[row * (classes_ + 1)];
@@ -151,8 +159,8 @@ void ExactKernel::evaluate_counts(const Tree& tree, const Coefficients& coeffici
         }
     };
     try {
-        fill_together(team_, results_, [&] {
-            cancellable_for(shards_.size() + giants_.size(), evaluate_part);
+        team_.fill_together(results_, [&] {
+            parallel_for(shards_.size() + giants_.size(), evaluate_part);
             correction_ = correction(rows_, observation_, tree, coefficients, nullptr, stop_);
         });
     } catch (const Cancelled&) {

@@ -35,6 +35,8 @@ public:
     double log_likelihood(const Tree& tree, const Coefficients& coefficients);
     /// Makes the last evaluation the one that later ones build on. To reject it, do nothing.
     void accept();
+    /// Evaluates a state and accepts it.
+    double accept(const Model& model, const State& state);
 
     /// Of the last evaluation, per row: ln P(row | class) for each class,
     [[nodiscard]] std::span<const double> by_class(int row) const;
@@ -42,6 +44,8 @@ public:
     [[nodiscard]] double log_probability(int row) const { return results_[(row + 1) * (classes_ + 1) - 1]; }
     /// and ln P(row | observable).
     [[nodiscard]] double log_likelihood(int row) const;
+    /// The last of these for each family.
+    [[nodiscard]] std::vector<double> by_family() const;
 
 private:
     void evaluate_counts(const Tree& tree, const Coefficients& coefficients);

@@ -5,8 +5,6 @@
 #include <cstdint>
 #include <numbers>
 
-#include "likelihood/stopping.hpp"
-
 namespace genetide {
 namespace {
 
@@ -42,7 +40,7 @@ void arrange(ExactLayout& layout, const ExactLayout* left) {
             left == nullptr ? 0 : left->of[layout.patterns.sources[pattern].left].total;
         keys.push_back(gap << 48U | (field - layout.of[pattern].total) << 32U | of_left << 16U | pattern);
     }
-    std::sort(keys.begin(), keys.end());
+    std::ranges::sort(keys);
     for (const std::uint64_t key : keys) {
         layout.order.push_back(key & field);
         auto& pattern = layout.of[key & field];

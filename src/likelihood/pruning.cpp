@@ -29,8 +29,8 @@ bool lies_below(const Plan& plan, int slot, int top) {
 
 PruningKernel::PruningKernel(const Rows& rows, Observation observation, int classes,
                              std::span<const int> bounds, const Team& team)
-    : Surrogate(rows, std::move(observation), team), classes_(classes) {
-    std::vector<int> by_class(classes_ * rows.size());
+    : Surrogate(rows, std::move(observation), team, classes) {
+    std::vector<int> by_class(static_cast<std::size_t>(classes) * rows.size());
     std::vector<int> largest(rows.size());
     std::vector<double> costs(rows.size());
     for (std::size_t i = 0; i < by_class.size(); ++i) {
@@ -52,15 +52,6 @@ void PruningKernel::begin(const Plan& plan, const Coefficients& coefficients,
     task_.emplace(PruningTask{plan, coefficients, stop_,
                               cache_.schedule(plan, coefficients, focus_ == no_node ? plan.root() : focus_)});
     if (nodes != nullptr) task_->is_reversed = reversed_operations(plan, task_->schedule, *nodes);
-}
-
-std::vector<double> PruningKernel::log_probabilities() const {
-    std::vector<double> result(classes_ * rows_.size());
-    for (int shard = 0; shard < shards_.size(); ++shard) {
-        if (team_.owns(shard)) shards_[shard].copy_log_probabilities(result);
-    }
-    team_.add_up(result);
-    return result;
 }
 
 }  // namespace genetide

@@ -20,9 +20,6 @@ public:
     /// Makes it the virtual root. Derivatives of branches that are not below it end the focus.
     void focus(int node) override { focus_ = node; }
 
-    /// Of the last evaluation: ln P(row | class), class by class for each row, where there is a bound.
-    [[nodiscard]] std::vector<double> log_probabilities() const;
-
 private:
     /// A chain of operators is one matrix here. It has no slopes, and the cache knows only its lowest
     /// operator.
@@ -33,9 +30,11 @@ private:
                const std::span<const int>* nodes) override;
     const ShardSums& evaluate(int shard) override { return shards_[shard].evaluate(*task_); }
     [[nodiscard]] std::size_t shard_count() const override { return shards_.size(); }
+    void copy_log_probabilities(int shard, std::span<double> all) const override {
+        shards_[shard].copy_log_probabilities(all);
+    }
     void forget() override { cache_ = {}; }
 
-    std::size_t classes_;
     std::vector<PruningShard> shards_;
     MessageCache cache_;
     std::optional<PruningTask> task_;

@@ -9,8 +9,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/parallel.hpp"
 #include "likelihood/flush_to_zero.hpp"
-#include "likelihood/stopping.hpp"
 
 namespace genetide {
 namespace {
@@ -134,25 +134,26 @@ void ClassPruning::find_patterns(const Schedule& schedule, const Operation& oper
 void ClassPruning::forward(const PruningTask& task) {
     const Schedule& schedule = task.schedule;
     StopCheck stop(task.stop);
+    const PruningSteps steps = pruning_steps();
     buffers_.resize(schedule.buffers);
     for (const Operation& operation : schedule.operations) {
         if (operation.is_cached) continue;
         if (operation.patterns_from != operation.buffer) find_patterns(schedule, operation);
         Message& own = buffers_[operation.buffer];
         if (operation.kind == Operation::Kind::root) {
-            read_root(branch(task, operation), own);
+            steps.read_root(branch(task, operation), own);
         } else if (operation.kind == Operation::Kind::leaf) {
-            read_leaf(branch(task, operation), own);
+            steps.read_leaf(branch(task, operation), own);
         } else {
-            carry(branch(task, operation), operation.kind == Operation::Kind::down,
-                  message(schedule, operation.left), message(schedule, operation.right), own);
+            steps.carry(branch(task, operation), operation.kind == Operation::Kind::down,
+                        message(schedule, operation.left), message(schedule, operation.right), own);
         }
         stop.after(cost_);
     }
     const std::array<Adjoined, 3> sides{{{message(schedule, schedule.outside)},
                                          {message(schedule, schedule.left)},
                                          {message(schedule, schedule.right)}}};
-    join(groups_, sides, sums.data(), exponents.data());
+    steps.join(groups_, sides, sums.data(), exponents.data());
 }
 
 void ClassPruning::reverse(const PruningTask& task, const double* by_sums, BranchSlope* slopes) const {
@@ -173,7 +174,8 @@ void ClassPruning::reverse(const PruningTask& task, const double* by_sums, Branc
                                ? start(schedule.outside)
                                : Adjoined{message(schedule, schedule.outside)},
                            start(schedule.left), start(schedule.right)};
-    reverse_join(groups_, sides, by_sums);
+    const PruningSteps steps = pruning_steps();
+    steps.reverse_join(groups_, sides, by_sums);
     StopCheck stop(task.stop);
     for (auto number = static_cast<int>(adjoints.size()); number-- > 0;) {
         if (adjoints[number].is_empty()) continue;
@@ -188,12 +190,12 @@ void ClassPruning::reverse(const PruningTask& task, const double* by_sums, Branc
             if (operation.left == no_node && marginals.of_place != nullptr) {
                 add_end_marginals(own, marginals);
             } else if (operation.kind == Operation::Kind::root) {
-                slopes[operation.slot] = reverse_root(along, own);
+                slopes[operation.slot] = steps.reverse_root(along, own);
             } else if (operation.kind == Operation::Kind::leaf) {
-                slopes[operation.slot] = reverse_leaf(along, own);
+                slopes[operation.slot] = steps.reverse_leaf(along, own);
             } else {
                 slopes[operation.slot] =
-                    reverse_carry(along, start(operation.left), start(operation.right), own, marginals);
+                    steps.reverse_carry(along, start(operation.left), start(operation.right), own, marginals);
             }
             stop.after(cost_);
         }
@@ -220,7 +222,7 @@ void PruningShard::for_classes(const std::function<void(int)>& work) const {
         const FlushToZero flush;
         if (!classes_[k].places.empty()) work(k);
     };
-    if (purpose_ == Purpose::likelihood_on_threads) return cancellable_for(classes_.size(), guarded);
+    if (purpose_ == Purpose::likelihood_on_threads) return parallel_for(classes_.size(), guarded);
     for (int k = 0; k < classes_.size(); ++k) guarded(k);
 }
 

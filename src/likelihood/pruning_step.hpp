@@ -42,12 +42,6 @@ struct Adjoined {
     double* adjoints = nullptr;
 };
 
-/// These fill in the values of a message that has its patterns and groups.
-void read_leaf(const BranchChain& chain, Message& leaf);
-void read_root(const BranchChain& chain, Message& root);
-void carry(const BranchChain& chain, bool downwards, const Message& left, const Message& right,
-           Message& result);
-
 /// Where a reverse pass adds the posterior expectations of a node, if each pattern is one row. The product of
 /// a value and its adjoint is the posterior probability of that copy number, in that class.
 struct Marginals {
@@ -57,18 +51,31 @@ struct Marginals {
     Expectations& operator[](int pattern) const { return of_place[places[pattern]]; }
 };
 
-/// Their reverses return the branch's slopes. The last is for a message that went up, and adds to the
-/// adjoints of its sources.
-BranchSlope reverse_leaf(const BranchChain& chain, Adjoined leaf);
-BranchSlope reverse_root(const BranchChain& chain, Adjoined root);
-BranchSlope reverse_carry(const BranchChain& chain, Adjoined left, Adjoined right, Adjoined result,
-                          Marginals marginals);
+/// Compiled once for each instruction set.
+struct PruningSteps {
+    /// These fill in the values of a message that has its patterns and groups.
+    void (*read_leaf)(const BranchChain& chain, Message& leaf);
+    void (*read_root)(const BranchChain& chain, Message& root);
+    void (*carry)(const BranchChain& chain, bool downwards, const Message& left, const Message& right,
+                  Message& result);
 
-/// Row by row, the sum over copy numbers of the product of the three messages at the virtual root, and the
-/// sum of their exponents.
-void join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums, int* exponents);
-/// Adds to the adjoints, given the derivatives by those sums. The first side need not have any.
-void reverse_join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides,
-                  const double* by_sums);
+    /// Their reverses return the branch's slopes. The last is for a message that went up, and adds to the
+    /// adjoints of its sources.
+    BranchSlope (*reverse_leaf)(const BranchChain& chain, Adjoined leaf);
+    BranchSlope (*reverse_root)(const BranchChain& chain, Adjoined root);
+    BranchSlope (*reverse_carry)(const BranchChain& chain, Adjoined left, Adjoined right, Adjoined result,
+                                 Marginals marginals);
+
+    /// Row by row, the sum over copy numbers of the product of the three messages at the virtual root, and
+    /// the sum of their exponents.
+    void (*join)(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,
+                 int* exponents);
+    /// Adds to the adjoints, given the derivatives by those sums. The first side need not have any.
+    void (*reverse_join)(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides,
+                         const double* by_sums);
+};
+
+/// The best for this processor.
+PruningSteps pruning_steps();
 
 }  // namespace genetide

@@ -301,9 +301,19 @@ struct View {
     Index origin;
 };
 
-}  // namespace
+void read_root(const BranchChain& chain, Message& root) {
+    Transitions table;
+    table.fill(chain, 4, root.groups.front().bound);
+    for (const BoundGroup& group : root.groups) {
+        for (Index i = group.begin; i < group.end; ++i) {
+            root.exponents[i] = 0;
+            for (int m = 0; m < group.bound; ++m)
+                root.values.data()[group.origin + i * group.bound + m] = *table.line(m);
+        }
+    }
+}
 
-void leaf_values(const BranchChain& chain, Message& leaf) {
+void read_leaf(const BranchChain& chain, Message& leaf) {
     for_leaf_patterns(chain, leaf, [&](auto width, const Transitions& table, int i, Index at) HWY_ATTR {
         const typename decltype(width)::Tag d;
         const int count = leaf.patterns.counts[i];
@@ -317,7 +327,7 @@ void leaf_values(const BranchChain& chain, Message& leaf) {
 }
 
 // L is 1 at the count and 0 elsewhere, so only L'(count - j) is needed.
-BranchSlope leaf_slope(const BranchChain& chain, Adjoined leaf) {
+BranchSlope reverse_leaf(const BranchChain& chain, Adjoined leaf) {
     const Branch& branch = chain.front();
     BranchSlope slope;
     for_leaf_patterns(
@@ -354,7 +364,7 @@ BranchSlope leaf_slope(const BranchChain& chain, Adjoined leaf) {
 }
 
 // The root hangs from a parent without genes, so its message is L' and its adjoints are L.
-BranchSlope root_slope(const BranchChain& chain, Adjoined root) {
+BranchSlope reverse_root(const BranchChain& chain, Adjoined root) {
     const auto& groups = root.message.groups;
     FootProducts products(groups.front().bound);
     for_groups(groups, [&](auto width, std::size_t g) HWY_ATTR {
@@ -365,8 +375,8 @@ BranchSlope root_slope(const BranchChain& chain, Adjoined root) {
     return products.slope(chain.front(), log_no_gain(chain.front()));
 }
 
-void carry_values(const BranchChain& chain, bool downwards, const Message& first, const Message& second,
-                  Message& result) {
+void carry(const BranchChain& chain, bool downwards, const Message& first, const Message& second,
+           Message& result) {
     const int largest = result.groups.front().bound;
     Transitions& table = scratch().table;
     table.fill(chain, largest, largest);
@@ -404,8 +414,8 @@ void carry_values(const BranchChain& chain, bool downwards, const Message& first
     });
 }
 
-BranchSlope carry_slope(const BranchChain& chain, Adjoined first, Adjoined second, Adjoined result,
-                        Marginals marginals) {
+BranchSlope reverse_carry(const BranchChain& chain, Adjoined first, Adjoined second, Adjoined result,
+                          Marginals marginals) {
     const Message& message = result.message;
     const int largest = message.groups.front().bound;
     Transitions& table = scratch().table;
@@ -476,8 +486,8 @@ BranchSlope carry_slope(const BranchChain& chain, Adjoined first, Adjoined secon
     return slope;
 }
 
-void join_rows(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,
-               int* exponents) {
+void join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,
+          int* exponents) {
     for_groups(rows, [&](auto width, std::size_t g) HWY_ATTR {
         const typename decltype(width)::Tag d;
         const std::array views{View(sides[0], g), View(sides[1], g), View(sides[2], g)};
@@ -499,7 +509,7 @@ void join_rows(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> si
     });
 }
 
-void reverse_rows(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides,
+void reverse_join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides,
                   const double* by_sums) {
     for_groups(rows, [&](auto width, std::size_t g) HWY_ATTR {
         const typename decltype(width)::Tag d;
@@ -524,61 +534,21 @@ void reverse_rows(std::span<const BoundGroup> rows, std::span<const Adjoined, 3>
     });
 }
 
+}  // namespace
+
+PruningSteps steps() {
+    return {read_leaf, read_root, carry, reverse_leaf, reverse_root, reverse_carry, join, reverse_join};
+}
+
 }  // namespace genetide::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace genetide {
 
-HWY_EXPORT(leaf_values);
-HWY_EXPORT(leaf_slope);
-HWY_EXPORT(root_slope);
-HWY_EXPORT(carry_values);
-HWY_EXPORT(carry_slope);
-HWY_EXPORT(join_rows);
-HWY_EXPORT(reverse_rows);
+HWY_EXPORT(steps);
 
-void read_leaf(const BranchChain& chain, Message& leaf) { HWY_DYNAMIC_DISPATCH(leaf_values)(chain, leaf); }
-
-void read_root(const BranchChain& chain, Message& root) {
-    Transitions table;
-    table.fill(chain, 4, root.groups.front().bound);
-    for (const BoundGroup& group : root.groups) {
-        for (std::ptrdiff_t i = group.begin; i < group.end; ++i) {
-            root.exponents[i] = 0;
-            for (int m = 0; m < group.bound; ++m)
-                root.values.data()[group.origin + i * group.bound + m] = *table.line(m);
-        }
-    }
-}
-
-void carry(const BranchChain& chain, bool downwards, const Message& left, const Message& right,
-           Message& result) {
-    HWY_DYNAMIC_DISPATCH(carry_values)(chain, downwards, left, right, result);
-}
-
-BranchSlope reverse_leaf(const BranchChain& chain, Adjoined leaf) {
-    return HWY_DYNAMIC_DISPATCH(leaf_slope)(chain, leaf);
-}
-
-BranchSlope reverse_root(const BranchChain& chain, Adjoined root) {
-    return HWY_DYNAMIC_DISPATCH(root_slope)(chain, root);
-}
-
-BranchSlope reverse_carry(const BranchChain& chain, Adjoined left, Adjoined right, Adjoined result,
-                          Marginals marginals) {
-    return HWY_DYNAMIC_DISPATCH(carry_slope)(chain, left, right, result, marginals);
-}
-
-void join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,
-          int* exponents) {
-    HWY_DYNAMIC_DISPATCH(join_rows)(rows, sides, sums, exponents);
-}
-
-void reverse_join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides,
-                  const double* by_sums) {
-    HWY_DYNAMIC_DISPATCH(reverse_rows)(rows, sides, by_sums);
-}
+PruningSteps pruning_steps() { return HWY_DYNAMIC_DISPATCH(steps)(); }
 
 }  // namespace genetide
 #endif

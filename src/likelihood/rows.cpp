@@ -6,6 +6,7 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "core/lists.hpp"
 #include "core/random.hpp"
 #include "likelihood/patterns.hpp"
 
@@ -37,6 +38,19 @@ Rows::Rows(const Table& table) : table_(table) {
         rows_[known->second].families += 1;
         gaps_[rows_[known->second].gap].families += 1;
     }
+}
+
+std::vector<int> Rows::genomes_with_gaps() const {
+    std::vector<int> all;
+    for (const Gap& gap : gaps_) all.insert(all.end(), gap.genomes.begin(), gap.genomes.end());
+    return sorted_set(std::move(all));
+}
+
+std::vector<int> highest_bounds(std::span<const int> bounds, const Rows& rows) {
+    std::vector<int> highest(rows.size());
+    for (std::size_t i = 0; i < bounds.size(); ++i)
+        highest[i % rows.size()] = std::max(highest[i % rows.size()], bounds[i]);
+    return highest;
 }
 
 std::vector<std::vector<int>> cut_into_shards(std::span<const int> rows, std::span<const double> cost_of_row,

@@ -36,6 +36,8 @@ public:
     [[nodiscard]] std::span<const int> counts(int row) const { return table_.row(rows_[row].family); }
     [[nodiscard]] const std::vector<int>& of_family() const { return of_family_; }
     [[nodiscard]] const std::vector<Gap>& gaps() const { return gaps_; }
+    /// Those with a missing cell in any row.
+    [[nodiscard]] std::vector<int> genomes_with_gaps() const;
 
 private:
     const Table& table_;
@@ -43,6 +45,9 @@ private:
     std::vector<int> of_family_;
     std::vector<Gap> gaps_;
 };
+
+/// Per row, the highest in several lists of bounds that follow each other.
+std::vector<int> highest_bounds(std::span<const int> bounds, const Rows& rows);
 
 /// Cuts rows, in their order, into shards that cost at most about `most_cost` each.
 std::vector<std::vector<int>> cut_into_shards(std::span<const int> rows, std::span<const double> cost_of_row,

@@ -4,8 +4,9 @@
 #include <functional>
 #include <numeric>
 
+#include "core/lists.hpp"
+#include "core/parallel.hpp"
 #include "likelihood/correction.hpp"
-#include "likelihood/stopping.hpp"
 
 namespace genetide {
 namespace {
@@ -21,10 +22,7 @@ bool Surrogate::is_small() const { return cost_ < least_shared_cost; }
 // Rows of like size share more patterns, and only the first shard needs large matrices.
 std::vector<std::vector<int>> Surrogate::cut(std::span<const int> bounds, std::span<const double> costs,
                                              double parts) {
-    std::vector<int> members;
-    for (int row = 0; row < rows_.size(); ++row) {
-        if (bounds[row] > 0) members.push_back(row);
-    }
+    std::vector<int> members = numbers_where(rows_.size(), [&](int row) { return bounds[row] > 0; });
     if (members.empty()) return {};
     std::ranges::stable_sort(members, std::greater(), [&](int row) {
         return std::tuple(bounds[row], rows_[row].total, rows_[row].key);
@@ -45,6 +43,18 @@ double Surrogate::log_likelihood(const Tree& tree, const Coefficients& coefficie
     std::vector<int> slots(nodes.begin(), nodes.end());
     for (int i = 0; i < coefficients.upper_nodes.size(); ++i) slots.push_back(tree.size() + i);
     return sum_shards(tree, coefficients, slots, &slopes);
+}
+
+std::vector<double> Surrogate::log_probabilities(const Tree& tree, const Coefficients& coefficients,
+                                                 StopSignal stop) {
+    stop_on(std::move(stop));
+    log_likelihood(tree, coefficients);
+    std::vector<double> result(results_ * rows_.size());
+    for (int shard = 0; shard < shard_count(); ++shard) {
+        if (team_.owns(shard)) copy_log_probabilities(shard, result);
+    }
+    team_.add_up(result);
+    return result;
 }
 
 double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
@@ -71,9 +81,9 @@ double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients,
     };
     double sum = 0;
     try {
-        fill_together(team_, parts, [&] {
+        team_.fill_together(parts, [&] {
             sum = correction(rows_, observation_, tree, coefficients, slopes, stop_).total;
-            if (!is_small()) return cancellable_for(shard_count(), fill_part);
+            if (!is_small()) return parallel_for(shard_count(), fill_part);
             for (int shard = 0; shard < shard_count(); ++shard) fill_part(shard);
         });
     } catch (const Cancelled&) {

@@ -35,6 +35,12 @@ public:
     double log_likelihood(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
                           CoefficientSlopes& slopes);
 
+    /// Evaluates under this stop signal. Where there is a bound, gives ln P(row), or if each class has bounds
+    /// of
+    /// its own, ln P(row | class), class by class for each row.
+    std::vector<double> log_probabilities(const Tree& tree, const Coefficients& coefficients,
+                                          StopSignal stop);
+
     /// Says that the next changes are beside this inner node, or with no_node anywhere. Results change by
     /// rounding only.
     virtual void focus(int /*node*/) {}
@@ -42,9 +48,9 @@ public:
     [[nodiscard]] double cost() const { return cost_; }
 
 protected:
-    /// `rows` and `team` must outlive this.
-    Surrogate(const Rows& rows, Observation observation, const Team& team)
-        : rows_(rows), team_(team), observation_(std::move(observation)) {}
+    /// `rows` and `team` must outlive this. Each row has so many `results` in log_probabilities.
+    Surrogate(const Rows& rows, Observation observation, const Team& team, int results)
+        : rows_(rows), team_(team), observation_(std::move(observation)), results_(results) {}
 
     /// Sets the cost, and cuts the rows that have a bound into at least about `parts` shards, each in the
     /// order of falling bounds.
@@ -60,6 +66,7 @@ protected:
     [[nodiscard]] virtual std::size_t shard_count() const = 0;
     /// May run for several shards at once.
     virtual const ShardSums& evaluate(int shard) = 0;
+    virtual void copy_log_probabilities(int shard, std::span<double> all) const = 0;
     /// After an evaluation that was cancelled.
     virtual void forget() = 0;
 
@@ -72,6 +79,7 @@ private:
                       CoefficientSlopes* slopes);
 
     Observation observation_;
+    std::size_t results_;
     double cost_ = 0;
 };
 

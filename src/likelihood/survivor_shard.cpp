@@ -6,8 +6,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "core/parallel.hpp"
 #include "likelihood/flush_to_zero.hpp"
-#include "likelihood/stopping.hpp"
 
 namespace genetide {
 namespace {
@@ -250,7 +250,7 @@ const ShardSums& SurvivorShard::evaluate(const SurvivorTask& task, const StopSig
             const FlushToZero flush;
             work(block);
         };
-        if (uses_threads_ && blocks_ > 1) return cancellable_for(blocks_, guarded);
+        if (uses_threads_ && blocks_ > 1) return parallel_for(blocks_, guarded);
         for (int block = 0; block < blocks_; ++block) guarded(block);
     };
     layouts_.resize(std::max<std::size_t>(layouts_.size(), task.plan->slots()));

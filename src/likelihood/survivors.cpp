@@ -8,10 +8,8 @@ namespace genetide {
 SurvivorKernel::SurvivorKernel(const Rows& rows, Observation observation, int classes,
                                std::span<const int> bounds, const Team& team,
                                std::span<const Precision> precisions)
-    : Surrogate(rows, std::move(observation), team) {
-    std::vector<int> highest(rows.size());
-    for (std::size_t i = 0; i < bounds.size(); ++i)
-        highest[i % rows.size()] = std::max(highest[i % rows.size()], bounds[i]);
+    : Surrogate(rows, std::move(observation), team, 1) {
+    const std::vector<int> highest = highest_bounds(bounds, rows);
     std::vector<double> costs(rows.size());
     for (int row = 0; row < rows.size(); ++row)
         costs[row] = highest[row] * (highest[row] + 16.0) * rows.genomes() * std::max(classes, 4);
@@ -78,15 +76,6 @@ void SurvivorKernel::begin(const Plan& plan, const Coefficients& coefficients,
              slot = plan[slot].parent)
             task_.is_reversed[slot] = 1;
     }
-}
-
-std::vector<double> SurvivorKernel::log_probabilities() const {
-    std::vector<double> result(rows_.size());
-    for (int shard = 0; shard < shards_.size(); ++shard) {
-        if (team_.owns(shard)) shards_[shard].copy_log_probabilities(result);
-    }
-    team_.add_up(result);
-    return result;
 }
 
 }  // namespace genetide

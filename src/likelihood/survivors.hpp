@@ -20,9 +20,6 @@ public:
     SurvivorKernel(const Rows& rows, Observation observation, int classes, std::span<const int> bounds,
                    const Team& team = Team::alone(), std::span<const Precision> precisions = {});
 
-    /// Of the last evaluation: ln P(row), where there is a bound.
-    [[nodiscard]] std::vector<double> log_probabilities() const;
-
 private:
     [[nodiscard]] Plan plan_for(const Tree& tree, const Coefficients& coefficients) const override {
         return Plan::of_operators(tree, coefficients);
@@ -31,6 +28,9 @@ private:
                const std::span<const int>* nodes) override;
     const ShardSums& evaluate(int shard) override { return shards_[shard].evaluate(task_, stop_); }
     [[nodiscard]] std::size_t shard_count() const override { return shards_.size(); }
+    void copy_log_probabilities(int shard, std::span<double> all) const override {
+        shards_[shard].copy_log_probabilities(all);
+    }
     void forget() override { computed_ = {}; }
     void set_rates(const Step& step);
 

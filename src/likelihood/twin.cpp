@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "data/table.hpp"
-#include "likelihood/stopping.hpp"
 #include "likelihood/survival.hpp"
 #include "likelihood/wide.hpp"
 

@@ -6,6 +6,7 @@
 #include <functional>
 #include <numeric>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/limits.hpp"
 #include "genetide/error.hpp"
@@ -13,12 +14,6 @@
 
 namespace genetide {
 namespace {
-
-void set_aside(std::vector<int>& families, const std::function<bool(int)>& unwanted,
-               const std::string& reason, std::vector<std::string>& notes) {
-    if (const std::size_t count = std::erase_if(families, unwanted); count > 0)
-        notes.push_back("set aside " + counted(count, "family", "families") + " " + reason);
-}
 
 /// A family costs about the square of its genes.
 void check_giants(const Table& table, const std::vector<int>& families, const std::string& source,
@@ -62,7 +57,7 @@ void apply_guess(const Table& table, const FilterGuess& guess, FamilySelection& 
             "assuming --min-genes {}, the smallest total, with a warning that the rates may be biased: the "
             "whole table suggests --min-genes {}{}, which would leave {}",
             smallest, guess.min_genes, guess.min_genomes == 2 ? " --min-genomes 2" : "",
-            counted(kept.size(), "family", "families")));
+            counted_families(kept.size())));
         return;
     }
     selection.observation.min_genes = guess.min_genes;
@@ -70,7 +65,7 @@ void apply_guess(const Table& table, const FilterGuess& guess, FamilySelection& 
     notes.insert(notes.end(), guess.notes.begin(), guess.notes.end());
     if (strays.empty()) return;
     notes.push_back(fmt::format("set aside {} below that ({}), which --min-genes {} would keep",
-                                counted(strays.size(), "family", "families"), list_some(strays), smallest));
+                                counted_families(strays.size()), list_some(strays), smallest));
     selection.families = std::move(kept);
     selection.has_strays = true;
 }
@@ -80,39 +75,28 @@ void apply_guess(const Table& table, const FilterGuess& guess, FamilySelection& 
 FamilySelection filter_families(const Table& table, const FamilyFilter& filter, const FilterGuess& guess,
                                 const std::string& source, std::vector<std::string>& notes) {
     FamilySelection selection;
-    std::vector<int>& families = selection.families;
-    families.resize(table.families.size());
-    std::iota(families.begin(), families.end(), 0);
+    std::vector<int>& families = selection.families = consecutive(table.families.size());
     Observation& observation = selection.observation;
     observation.min_genomes = filter.min_genomes == 2 || !filter.one_side.empty() ? 2 : 0;
     observation.one_side = filter.one_side;
-    if (filter.min_genes != 0 || filter.min_genomes > 0) {
-        set_aside(
-            families, [&](int family) { return table.total(family) == 0; },
-            "with no genes (all zero; --min-genes 0 keeps them)", notes);
-    }
-    if (filter.min_genes > 1) {
-        set_aside(
-            families, [&](int family) { return table.total(family) < *filter.min_genes; },
-            fmt::format("below --min-genes {}", *filter.min_genes), notes);
-    }
-    if (filter.min_genomes == 2) {
-        set_aside(
-            families, [&](int family) { return table.presence(family) < 2; }, "below --min-genomes 2", notes);
-    }
-    if (!filter.one_side.empty()) {
-        set_aside(
-            families,
-            [&](int family) {
-                return !passes_filter({0, 2, {}, filter.one_side}, table.row(family));
-            },
-            "with genes on one side of the root only (--both-sides)", notes);
-    }
-    if (filter.max_genes) {
-        set_aside(
-            families, [&](int family) { return table.total(family) > *filter.max_genes; },
-            fmt::format("above --max-genes {}", *filter.max_genes), notes);
-    }
+    const auto set_aside = [&](const std::string& reason, const auto& is_unwanted) {
+        if (const std::size_t count = std::erase_if(families, is_unwanted); count > 0)
+            notes.push_back("set aside " + counted_families(count) + " " + reason);
+    };
+    if (filter.min_genes != 0 || filter.min_genomes > 0)
+        set_aside("with no genes (all zero; --min-genes 0 keeps them)",
+                  [&](int family) { return table.total(family) == 0; });
+    if (filter.min_genes > 1)
+        set_aside(fmt::format("below --min-genes {}", *filter.min_genes),
+                  [&](int family) { return table.total(family) < *filter.min_genes; });
+    if (filter.min_genomes == 2)
+        set_aside("below --min-genomes 2", [&](int family) { return table.presence(family) < 2; });
+    if (const Observation sides{0, 2, {}, filter.one_side}; !filter.one_side.empty())
+        set_aside("with genes on one side of the root only (--both-sides)",
+                  [&](int family) { return !passes_filter(sides, table.row(family)); });
+    if (filter.max_genes)
+        set_aside(fmt::format("above --max-genes {}", *filter.max_genes),
+                  [&](int family) { return table.total(family) > *filter.max_genes; });
     if (families.empty()) throw InputError(source + ": no family is left: " + join(notes, "; "));
     check_giants(table, families, source, notes);
     if (filter.min_genes) {

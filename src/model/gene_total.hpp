@@ -26,7 +26,6 @@ public:
     GeneTotal(const Tree& tree, const Coefficients& coefficients);
     GeneTotal(const GeneTotal&) = delete;
     GeneTotal& operator=(const GeneTotal&) = delete;
-    ~GeneTotal() = default;
 
     /// The first probabilities of the genes at the foot of a chain.
     struct Descendants {

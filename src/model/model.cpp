@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "model/component.hpp"
 
@@ -23,8 +24,7 @@ int ParameterTable::find(const std::string& name) const {
 }
 
 State Model::typical_state(Tree tree) const {
-    State state{std::move(tree), {}, {}};
-    for (const ModelParameter& parameter : table.globals) state.globals.push_back(parameter.typical);
+    State state{std::move(tree), transformed(table.globals, &ModelParameter::typical), {}};
     state.branches.reserve(state.tree.size() * table.per_branch.size());
     for (int node = 0; node < state.tree.size(); ++node) {
         for (const ModelParameter& parameter : table.per_branch) state.branches.push_back(parameter.typical);

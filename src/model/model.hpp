@@ -84,15 +84,13 @@ struct ModelTraits {
 
     int classes = 1;
     bool shares_are_of_table = false;
-    bool classes_have_own_rates =
-        false;  ///< The common rates are then their means, and classes have no order.
+    bool classes_have_own_rates = false;  ///< The common rates are then their means; classes have no order.
     /// Per class, its place among the kinds of family, with mean 0 and variance 1 in each dimension. Empty if
     /// the classes have no fixed places.
     std::vector<std::vector<double>> class_points;
-    bool has_latent_classes = false;  ///< All their rates are functions of those places,
-    bool classes_have_own_roots =
-        true;                     ///< and so are their means at the root, unless those follow from the rates.
-    bool has_side_peaks = false;  ///< A branch may explain its genomes by one class or by another.
+    bool has_latent_classes = false;     ///< All their rates are functions of those places,
+    bool classes_have_own_roots = true;  ///< and so are their root means, unless those follow from the rates.
+    bool has_side_peaks = false;         ///< A branch may explain its genomes by one class or by another.
 
     bool varies_by_branch = false;
     bool root_follows_rates = false;  ///< Duplication must then stay below loss.

@@ -8,17 +8,8 @@ namespace genetide {
 Observable::Observable(const Observation& observation, const Tree& tree, const Coefficients& coefficients)
     : observation_(observation), genomes_(tree.leaf_count), total_(tree, coefficients) {}
 
-double Observable::probability(int rate_class, std::span<const int> missing) {
-    return evaluate(rate_class, missing, 0, nullptr);
-}
-
-double Observable::add_slopes(int rate_class, double weight, CoefficientSlopes& slopes,
-                              std::span<const int> missing) {
-    return evaluate(rate_class, missing, weight, &slopes);
-}
-
-double Observable::evaluate(int rate_class, std::span<const int> missing, double weight,
-                            CoefficientSlopes* slopes) {
+double Observable::probability(int rate_class, std::span<const int> missing, CoefficientSlopes* slopes,
+                               double weight) {
     using Role = GeneTotal::Role;
     const bool two_genomes = observation_.min_genomes >= 2;
     // Two genomes imply two genes.
@@ -44,7 +35,7 @@ double Observable::evaluate(int rate_class, std::span<const int> missing, double
     std::erase(groups, std::vector<int>());
     double sum = term(least, least == 1 ? 1 - static_cast<double>(groups.size()) : 1);
     const double rounding = 1e-13 * std::abs(sum);
-    std::replace(roles.begin(), roles.end(), Role::counted, Role::decisive);
+    std::ranges::replace(roles, Role::counted, Role::decisive);
     for (const std::vector<int>& group : groups) {
         const auto give = [&](Role role) {
             for (const int genome : group) roles[genome] = role;

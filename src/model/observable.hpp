@@ -15,16 +15,13 @@ public:
     /// `coefficients` come from observed_coefficients. The arguments must outlive this.
     Observable(const Observation& observation, const Tree& tree, const Coefficients& coefficients);
 
-    /// For a family of this class whose cells of the genomes in `missing` are unknown.
-    double probability(int rate_class, std::span<const int> missing = {});
-
-    /// Adds `weight` times the derivatives of the same probability, and returns it.
-    double add_slopes(int rate_class, double weight, CoefficientSlopes& slopes,
-                      std::span<const int> missing = {});
+    /// For a family of this class whose cells of the genomes in `missing` are unknown. Adds `weight` times
+    /// its
+    /// derivatives to `slopes`, if given.
+    double probability(int rate_class, std::span<const int> missing = {}, CoefficientSlopes* slopes = nullptr,
+                       double weight = 0);
 
 private:
-    double evaluate(int rate_class, std::span<const int> missing, double weight, CoefficientSlopes* slopes);
-
     const Observation& observation_;
     int genomes_;
     GeneTotal total_;

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/lists.hpp"
+
 namespace genetide {
 
 Rates Operator::events(const Evolution& evolution, int k) const {
@@ -14,8 +16,7 @@ Rates Operator::events(const Evolution& evolution, int k) const {
 
 std::vector<Operator> operators_of(const Tree& tree, const Evolution& evolution, Genes genes) {
     const std::vector<Wgd>& wgds = evolution.wgds;
-    std::vector<int> order(wgds.size());
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<int> order = consecutive(wgds.size());
     std::ranges::stable_sort(order, {}, [&](int i) { return std::pair(wgds[i].node, wgds[i].age); });
     std::vector<Operator> all(tree.size());
     auto next = order.begin();
@@ -43,9 +44,7 @@ std::vector<Operator> operators_of(const Tree& tree, const Evolution& evolution,
 }
 
 std::vector<int> upper_nodes(const Tree& tree, std::span<const Operator> operators) {
-    std::vector<int> nodes;
-    for (const Operator& each : operators.subspan(tree.size())) nodes.push_back(each.node);
-    return nodes;
+    return transformed(operators.subspan(tree.size()), &Operator::node);
 }
 
 Tree chained(Tree tree, std::span<const int> upper_nodes) {

@@ -75,7 +75,7 @@ Simulator::Simulator(const Model& model, const State& state)
     wgds_ = evolution.wgds;
     tree_ = chained(state.tree, upper_nodes(state.tree, operators_));
     preorder_ = tree_.postorder();
-    std::reverse(preorder_.begin(), preorder_.end());
+    std::ranges::reverse(preorder_);
     history_.genes.resize(state.tree.size());
     for (int k = 0; k < model.classes; ++k) {
         classes_.push_back(make_class(evolution, k));

@@ -55,8 +55,8 @@ State state_slopes(const Model& model, const State& state, const Evolution& evol
         // matter.
         Observable observable(model.observation, tree, coefficients);
         for (int k = 0; k < coefficients.classes; ++k)
-            observable.add_slopes(k, -slopes.weights[k] / std::max(observable.probability(k), 1e-300),
-                                  slopes);
+            observable.probability(k, {}, &slopes,
+                                   -slopes.weights[k] / std::max(observable.probability(k), 1e-300));
     }
     Evolution result{{},
                      std::vector<Rates>(evolution.branch_factors.size(), {0, 0, 0}),

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "data/tree_edit.hpp"
 #include "likelihood/bounds.hpp"
 #include "likelihood/pruning.hpp"
@@ -12,12 +13,6 @@ namespace genetide {
 namespace {
 
 double finite_or_zero(double log_value) { return std::isfinite(log_value) ? log_value : log_zero; }
-
-std::vector<bool> rows_with_bounds(const std::vector<int>& bounds, std::size_t rows) {
-    std::vector<bool> result(rows);
-    for (std::size_t i = 0; i < bounds.size(); ++i) result[i % rows] = result[i % rows] || bounds[i] > 0;
-    return result;
-}
 
 }  // namespace
 
@@ -47,9 +42,9 @@ void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
                                  : survivor_bounds(rows_, exact_, state.tree, coefficients, tolerance / 10,
                                                    team, options_.should_stop);
     bounds.resize(needed.size());
-    const auto is_bounded = rows_with_bounds(needed, rows_.size());
+    const auto highest = highest_bounds(needed, rows_);
     for (std::size_t i = 0; i < needed.size(); ++i)
-        bounds[i] = keeps_giants() && !is_bounded[i % rows_.size()] ? 0 : std::max(bounds[i], needed[i]);
+        bounds[i] = keeps_giants() && highest[i % rows_.size()] == 0 ? 0 : std::max(bounds[i], needed[i]);
     use_bounds(bounds);
 }
 
@@ -81,14 +76,10 @@ void Density::make_surrogate(const std::vector<int>& bounds, std::span<const Pre
     }
     surrogate_->stop_on(options_.should_stop);
     recent_ = {};
-    const auto is_bounded = rows_with_bounds(bounds, rows_.size());
-    std::vector<int> left_out;
-    for (int family = 0; const int row : rows_.of_family()) {
-        if (keeps_giants() && !is_bounded[row]) left_out.push_back(family);
-        ++family;
-    }
+    const auto of_family = picked(highest_bounds(bounds, rows_), rows_.of_family());
+    const auto left_out = numbers_where(of_family.size(), [&](int family) { return of_family[family] == 0; });
     giants_.reset();
-    if (left_out.empty()) return;
+    if (left_out.empty() || !keeps_giants()) return;
     giants_.emplace(select_families(rows_.table(), left_out), model.classes, *options_.team)
         .kernel.stop_on(options_.should_stop);
 }
@@ -169,8 +160,7 @@ Score Density::surrogate(const Point& point, const Selection& selection, std::ve
 
 void Density::focus(const Point& point, std::span<const int> nodes) {
     if (!surrogate_) return;
-    std::vector<int> parents;
-    for (const int node : nodes) parents.push_back(point.tree[node].parent);
+    const auto parents = transformed(nodes, [&](int node) { return point.tree[node].parent; });
     surrogate_->focus(last_common_ancestor(point.tree, parents));
 }
 
@@ -180,10 +170,7 @@ void Density::unfocus() {
 
 double Density::exact_log_likelihood(const Point& point) {
     throw_if(options_.should_stop);
-    const State state = parameters_.values(point).state;
-    const double value = exact_.log_likelihood(state.tree, observed_coefficients(parameters_.model(), state));
-    exact_.accept();
-    return value;
+    return exact_.accept(parameters_.model(), parameters_.values(point).state);
 }
 
 }  // namespace genetide

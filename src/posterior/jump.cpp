@@ -89,8 +89,7 @@ private:
         }
         for (auto& [top, nodes] : regions) {
             if (point.per_branch() > 0)
-                std::stable_sort(nodes.begin(), nodes.end(),
-                                 [&](int a, int b) { return *point.branch(a) < *point.branch(b); });
+                std::ranges::stable_sort(nodes, {}, [&](int node) { return *point.branch(node); });
         }
         return regions;
     }

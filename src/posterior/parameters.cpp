@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "data/tree_edit.hpp"
 
 namespace genetide {
@@ -42,11 +43,8 @@ std::array<int, 2> Parameters::sharing_branches(const Tree& tree) const {
 }
 
 Selection Parameters::everything(const Tree& tree) const {
-    Selection selection{globals_.without_spreads(), {}};
-    for (int node = 0; node < tree.size(); ++node) {
-        if (node != tree.root) selection.nodes.push_back(node);
-    }
-    return selection;
+    return {globals_.without_spreads(),
+            numbers_where(tree.size(), [&](int node) { return node != tree.root; })};
 }
 
 GlobalValues Parameters::values(const Point& point) const {
@@ -177,11 +175,8 @@ std::vector<BranchPrecision> Parameters::rough_precisions(const Point& point, co
                                                           double prior_power) const {
     if (per_branch() == 0) return {};
     const auto reaches = tilt_reaches(state.tree);
-    std::vector<BranchPrecision> precisions;
-    precisions.reserve(nodes.size());
-    for (const int node : nodes)
-        precisions.push_back(rough_precision(point, state, node, reaches[node], prior_power));
-    return precisions;
+    return transformed(
+        nodes, [&](int node) { return rough_precision(point, state, node, reaches[node], prior_power); });
 }
 
 std::vector<double> Parameters::relative_slopes(const Point& point, const Selection& selection) const {

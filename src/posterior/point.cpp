@@ -25,7 +25,7 @@ void reroot(Point& point, int node) {
     for (auto i = path.size() - 1; i > 0; --i)
         std::copy_n(point.branch(path[i - 1]), point.per_branch(), point.branch(path[i]));
     // In a fixed order of children, going there and back leaves the kernels' caches valid.
-    for (Node& each : point.tree.nodes) std::sort(each.children.begin(), each.children.end());
+    for (Node& each : point.tree.nodes) std::ranges::sort(each.children);
 }
 
 }  // namespace genetide

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "data/tree_edit.hpp"
 
 namespace genetide {
@@ -68,9 +69,7 @@ std::vector<int> with_neighbours(const Tree& tree, const std::vector<int>& branc
             result.insert(result.end(), tree[node].children.begin(), tree[node].children.end());
         }
     }
-    std::sort(result.begin(), result.end());
-    result.erase(std::unique(result.begin(), result.end()), result.end());
-    return result;
+    return sorted_set(std::move(result));
 }
 
 }  // namespace genetide

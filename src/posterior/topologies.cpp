@@ -3,22 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
-namespace {
-
-Tree star_tree(int genomes) {
-    Tree tree{std::vector<Node>(genomes + 1), genomes, genomes};
-    for (int leaf = 0; leaf < genomes; ++leaf) {
-        tree[leaf].parent = tree.root;
-        tree[tree.root].children.push_back(leaf);
-    }
-    return tree;
-}
-
-}  // namespace
 
 Topologies::Topologies(const Problem& problem, int genomes)
     : rooted_(!problem.model.unrooted()),
@@ -29,7 +18,7 @@ Topologies::Topologies(const Problem& problem, int genomes)
         throw InputError("--constraint has no meaning with --tree, which fixes the whole topology");
     if (!problem.tree && !problem.model.needs_fixed_tree.empty())
         throw InputError(problem.model.needs_fixed_tree);
-    outline_ = problem.tree.value_or(problem.constraint.value_or(star_tree(genomes)));
+    outline_ = problem.tree.value_or(problem.constraint.value_or(tree_of_clades(genomes, {})));
     if (!has_clades_) outline_ = unrooted(outline_);
     const auto all = split_keys(outline_, has_clades_);
     for (int node = genomes; node < outline_.size(); ++node) {
@@ -42,10 +31,8 @@ Topologies::Topologies(const Problem& problem, int genomes)
             are_one_ = false;
         }
     }
-    std::sort(required_.begin(), required_.end());
-    for (int genome = 0; genome < genomes; ++genome) {
-        if (outline_[genome].parent == no_node) unplaced_.push_back(genome);
-    }
+    required_ = sorted_set(required_);
+    unplaced_ = numbers_where(genomes, [&](int genome) { return outline_[genome].parent == no_node; });
     // One after the other, each of these can join any branch.
     for (int placed = genomes - static_cast<int>(unplaced_.size()); placed < genomes; ++placed) {
         log_prior_ -= std::log(2 * placed - (has_clades_ ? 1 : 3));
@@ -72,9 +59,7 @@ std::vector<bool> Topologies::free_branches(const Tree& tree) const {
 }
 
 bool Topologies::allows(const Tree& tree) const {
-    auto all = split_keys(tree, has_clades_, unplaced_);
-    std::sort(all.begin(), all.end());
-    return std::includes(all.begin(), all.end(), required_.begin(), required_.end());
+    return std::ranges::includes(sorted_set(split_keys(tree, has_clades_, unplaced_)), required_);
 }
 
 }  // namespace genetide

@@ -58,8 +58,7 @@ Distribution read_compound_total(const TomlEntry& entry) {
         return read_positive_distribution(entry.require({"tree_length", "shape"}));
     }
     const std::vector<FormKind> kinds = form_kinds();
-    const auto is_gamma = [](const FormKind& kind) { return kind.name == "gamma"; };
-    return read_form(entry, *std::find_if(kinds.begin(), kinds.end(), is_gamma),
+    return read_form(entry, *std::ranges::find(kinds, "gamma", &FormKind::name),
                      {"distribution", "concentration"});
 }
 

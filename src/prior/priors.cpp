@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/text_input.hpp"
 #include "embedded/presets.hpp"
@@ -126,10 +127,8 @@ std::string to_toml(const Priors& priors) {
 }
 
 std::vector<std::string> preset_names() {
-    std::vector<std::string> names;
-    names.reserve(embedded::presets::files.size());
-    for (const auto& preset : embedded::presets::files) names.emplace_back(preset.first);
-    return names;
+    return transformed(embedded::presets::files,
+                       [](const auto& preset) { return std::string(preset.first); });
 }
 
 }  // namespace genetide

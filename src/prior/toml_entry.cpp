@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 
@@ -63,7 +64,7 @@ const std::string& TomlEntry::text() const {
 const TomlEntry* TomlEntry::find(const std::vector<std::string>& keys) const {
     const TomlEntry* found = nullptr;
     for (const TomlEntry& entry : entries_) {
-        if (std::count(keys.begin(), keys.end(), entry.key_) == 0) continue;
+        if (std::ranges::count(keys, entry.key_) == 0) continue;
         if (found != nullptr) entry.fail(fmt::format("give `{}` or `{}`, not both", found->key_, entry.key_));
         found = &entry;
     }
@@ -85,9 +86,7 @@ void TomlEntry::refuse_misspelt(const std::string& key) const {
 
 void TomlEntry::allow_only(const std::vector<std::string>& keys, const std::string& noun) const {
     for (const TomlEntry& entry : entries_) {
-        if (std::count(keys.begin(), keys.end(), entry.key_) == 0) {
-            entry.fail(unknown_name(noun, entry.key_, keys));
-        }
+        if (!contains(keys, entry.key_)) entry.fail(unknown_name(noun, entry.key_, keys));
     }
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "ancestry/node_names.hpp"
+#include "data/tree_edit.hpp"
 #include "reconstruction/node_results.hpp"
 #include "reconstruction/sure_changes.hpp"
 

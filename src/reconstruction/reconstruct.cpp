@@ -14,7 +14,6 @@
 #include "checks/significance.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
-#include "likelihood/stopping.hpp"
 #include "reconstruction/change_files.hpp"
 #include "reconstruction/history_tables.hpp"
 #include "reconstruction/node_results.hpp"
@@ -163,8 +162,8 @@ private:
         SampleTotals totals(plan.samples.size(), std::vector<NodeTotals>(results_.nodes.size()));
         const int stretch = families_per_stretch();
         for (int first = 0; first < table_.family_count(); first += stretch) {
-            DistinctRows distinct(table_, model_.observation, first,
-                                  std::min(stretch, table_.family_count() - first), stop_);
+            FamilyPosteriors distinct(table_, rival.model, first,
+                                      std::min(stretch, table_.family_count() - first), stop_);
             average_rows(rival.model, plan, distinct, rough_tolerance, totals);
         }
         RivalTotals result{rival.is_other_model, {}};
@@ -188,11 +187,11 @@ private:
         by_jumps_.resize(results_.nodes.size());
         const int stretch = families_per_stretch();
         for (int first = 0; first < table_.family_count(); first += stretch) {
-            DistinctRows distinct(table_, model_.observation, first,
-                                  std::min(stretch, table_.family_count() - first), stop_);
+            FamilyPosteriors distinct(table_, model_, first, std::min(stretch, table_.family_count() - first),
+                                      stop_);
             const std::vector<FamilyAverage> averages =
                 average_rows(model_, plan_, distinct, tolerance(), totals);
-            for (int family = first; const int row : distinct.row_of) {
+            for (int family = first; const int row : distinct.rows.of_family()) {
                 FamilyAverage average = averages[row];
                 take_history_with_jumps(family, average.nodes);
                 sink(
@@ -252,7 +251,7 @@ private:
         const UnobservedFamilies unobserved(model_, table_);
         SampleTotals totals = no_totals();
         std::atomic<int> cut_off = 0;
-        cancellable_for(totals.size(), [&](int index) {
+        parallel_for(totals.size(), [&](int index) {
             const PlannedSample& sample = plan_.samples[index];
             bool is_cut_off = false;
             throw_if(stop_);

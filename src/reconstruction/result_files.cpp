@@ -11,7 +11,6 @@
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
 #include "reconstruction/node_results.hpp"
-#include "summary/topology.hpp"
 #include "trace/nexus_text.hpp"
 
 namespace genetide {

@@ -7,10 +7,10 @@
 #include <unordered_map>
 
 #include "core/text.hpp"
+#include "data/tree_edit.hpp"
 #include "report/sections.hpp"
 #include "report/text.hpp"
 #include "report/topology_figures.hpp"
-#include "summary/topology.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide::report {

@@ -8,7 +8,6 @@
 #include "report/sections.hpp"
 #include "report/text.hpp"
 #include "report/topology_figures.hpp"
-#include "summary/topology.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide::report {

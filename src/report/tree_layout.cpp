@@ -7,7 +7,6 @@
 
 #include "data/tree_edit.hpp"
 #include "report/chart.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide::report {
 namespace {

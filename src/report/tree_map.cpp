@@ -9,7 +9,6 @@
 
 #include "report/chart.hpp"
 #include "report/topology_figures.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide::report {
 namespace {

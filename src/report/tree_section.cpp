@@ -9,7 +9,6 @@
 #include "report/text.hpp"
 #include "report/tree_layout.hpp"
 #include "summary/reliability.hpp"
-#include "summary/topology.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide::report {

@@ -111,7 +111,7 @@ FitResults fit_task(const FitArguments& arguments, std::optional<Inputs> loaded)
     problem.resumed = checkpoint.resumed();
     const auto trees = load_candidates(std::move(problem), std::move(loaded), results.job);
     const auto categories = categories_of(results.job.table, arguments.by);
-    const FolderLock lock(folder);
+    const OpenFile lock = lock_folder(folder);
     auto progress = begin_fit(arguments, trees, results.job, checkpoint);
     arguments.on_start();
 

@@ -6,7 +6,6 @@
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
 #include "fit/refit.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide {
 namespace {
@@ -19,9 +18,7 @@ bool needs_root(const StoredJob& job, const NamedTree& named) {
 /// With the lengths that the counts give it under the plainest model.
 Tree with_fitted_lengths(const StoredJob& job, const Tree& tree) {
     const Problem plain{Model({}, job.spec.problem.model.observation), load_priors("default"), tree, {}};
-    Refit fit({"same", "same", ""}, {}, tree, true);
-    fit.advance(job.table, plain, [] { return false; }, {});
-    return fit.parameters(job.table, plain).values(fit.peak().point).state.tree;
+    return fitted_process({"same", "same", ""}, job.table, plain, {}).state.tree;
 }
 
 }  // namespace
@@ -39,7 +36,7 @@ Tree with_root_for(const StoredJob& job, const NamedTree& named, const ProblemOp
         "{} has no root, so one is put {}. If its base is the root, write [&R] before it.", options.tree,
         outgroup.empty() ? "at its midpoint, unless you give --outgroup" : "on the branch of the outgroup")});
     // As it will be read from job.json, since the samples depend on the numbers of the nodes.
-    return match_tree(parse_newick(to_newick(tree, genomes, {.lengths = false})), genomes, options.tree).tree;
+    return parse_matched_tree(to_newick(tree, genomes, {.lengths = false}), genomes, options.tree).tree;
 }
 
 void give_root(StoredJob& job, const NamedTree& constraint, const ProblemOptions& options) {

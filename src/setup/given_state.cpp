@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "setup/inputs.hpp"
@@ -30,9 +31,7 @@ std::multimap<std::string, std::string> given_options(const GivenRates& given) {
 void read_options(const GivenRates& given, const Model& model, std::vector<double>& globals) {
     auto options = given_options(given);
     for (const auto& [flag, parameters] : model.table.options) {
-        std::vector<std::string> names;
-        names.reserve(parameters.size());
-        for (const int i : parameters) names.push_back(model.table.globals[i].name);
+        const auto names = transformed(parameters, [&](int i) { return model.table.globals[i].name; });
         const auto found = options.lower_bound(flag);
         if (found == options.end() || found->first != flag)
             throw InputError(fmt::format("{} is required with this model, for {}", flag, join(names, ",")));

@@ -114,7 +114,7 @@ std::vector<std::string> table_size_warnings(const Table& table, bool estimates_
     return {
         fmt::format("Warning: with {}, there are too few to estimate the rates{} well. The results will "
                     "owe much to chance, and a posterior to its priors.",
-                    counted(table.families.size(), "family", "families"),
+                    counted_families(table.families.size()),
                     lengths > 0 ? " and " + counted(lengths, "branch length") : "")};
 }
 

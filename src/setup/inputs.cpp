@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/node_ages.hpp"
@@ -52,19 +53,9 @@ void note_loose_matches(const std::vector<std::string>& names, const Table& tabl
 void keep_common_genomes(Table& table, const std::vector<std::string>& names, const std::string& source,
                          Phrases& notes) {
     const std::vector<int> matches = match_names(names, table.genomes);
-    std::vector<bool> common(table.genomes.size());
-    for (const int genome : matches) {
-        if (genome != no_genome) common[genome] = true;
-    }
-    std::vector<int> kept;
-    std::vector<std::string> dropped;
-    for (int genome = 0; genome < table.genome_count(); ++genome) {
-        if (common[genome]) {
-            kept.push_back(genome);
-        } else {
-            dropped.push_back(table.genomes[genome]);
-        }
-    }
+    const auto kept =
+        numbers_where(table.genomes.size(), [&](int genome) { return contains(matches, genome); });
+    const auto dropped = picked(table.genomes, other_genomes(kept, table.genome_count()));
     if (dropped.empty()) return;
     if (kept.size() < 2)
         throw InputError(source + ": fewer than two genomes are also in the table" +
@@ -108,10 +99,8 @@ std::string match_trees(TreeFile& file, const std::string& name, const Table& ta
     if (leaves.size() > table.genomes.size())
         notes.push_back("pruned " + counted(leaves.size() - table.genomes.size(), "leaf", "leaves") +
                         " not in the table");
-    std::vector<std::string> unplaced;
-    for (int genome = 0; genome < table.genome_count(); ++genome) {
-        if (file.trees[0].tree[genome].parent == no_node) unplaced.push_back(table.genomes[genome]);
-    }
+    const auto is_unplaced = [&](int genome) { return file.trees[0].tree[genome].parent == no_node; };
+    const auto unplaced = picked(table.genomes, numbers_where(table.genomes.size(), is_unplaced));
     if (!unplaced.empty()) {
         if (options.both_sides)
             throw InputError("--both-sides needs a tree of all genomes, and " + name + " lacks " +
@@ -127,7 +116,7 @@ std::string match_trees(TreeFile& file, const std::string& name, const Table& ta
 std::string match_completeness(const Completeness& file, const std::string& name, const Table& table,
                                std::vector<double>& shares) {
     const std::vector<int> matches = match_names(file.genomes, table.genomes);
-    const std::size_t spare = std::count(matches.begin(), matches.end(), no_genome);
+    const std::size_t spare = std::ranges::count(matches, no_genome);
     const std::size_t unlisted = table.genomes.size() - (matches.size() - spare);
     if (spare > 0 && unlisted > 0) {
         throw InputError(name + ": the completeness file and the table do not have the same genomes" +
@@ -197,8 +186,7 @@ std::optional<Completeness> read_completeness_file(const InputOptions& options) 
 
 Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
     const Phrases paths{options.counts, tree_file, options.completeness};
-    if (std::count(paths.begin(), paths.end(), "-") > 1)
-        throw InputError("only one file can be standard input");
+    if (std::ranges::count(paths, "-") > 1) throw InputError("only one file can be standard input");
     TreeFile trees = tree_file.empty() ? TreeFile() : read_tree_file(options, tree_file);
     Inputs inputs;
     Table& table = inputs.table =
@@ -229,7 +217,7 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
     }
     if (completeness)
         say(match_completeness(*completeness, options.completeness, table, inputs.observation.completeness));
-    say("Using " + counted(table.families.size(), "family", "families") + ": " + join(choices, "; ") + ".");
+    say("Using " + counted_families(table.families.size()) + ": " + join(choices, "; ") + ".");
     for (const std::string& warning : guess.warnings) say(warning);
     return inputs;
 }
@@ -251,7 +239,7 @@ Inputs suited_to(const std::string& process, Inputs inputs, const InputOptions& 
         inputs.table, filter_families(inputs.table, filter, {}, options.counts, choices).families);
     options.tell({inputs.notes.emplace_back(
         fmt::format("As presence and absence, with each genome counted as one gene, using {}: {}.",
-                    counted(inputs.table.families.size(), "family", "families"), join(choices, "; ")))});
+                    counted_families(inputs.table.families.size()), join(choices, "; ")))});
     return inputs;
 }
 
@@ -300,8 +288,8 @@ Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, co
                               options.max_genes ? options.max_genes : job.max_genes, seen.one_side};
     table = select_families(table, filter_families(table, filter, {}, options.counts, choices).families);
     options.tell({inputs.notes.emplace_back(fmt::format("Using {}, by the filter of {}: {}.",
-                                                        counted(table.families.size(), "family", "families"),
-                                                        folder, join(choices, "; ")))});
+                                                        counted_families(table.families.size()), folder,
+                                                        join(choices, "; ")))});
     return suited_to(job.spec.problem.model.spec.process, std::move(inputs), options);
 }
 
@@ -322,7 +310,7 @@ void keep_stored_filter(Inputs& inputs, const InputOptions& options, const Obser
     options.tell({fmt::format(
         "The job keeps the filter that it was started with, --min-genes {} --min-genomes {}, and so uses {}. "
         "For the filter above, start a new job.",
-        stored.min_genes, stored.min_genomes, counted(selection.families.size(), "family", "families"))});
+        stored.min_genes, stored.min_genomes, counted_families(selection.families.size()))});
 }
 
 std::vector<NamedTree> load_trees(const InputOptions& options, const Table& table, const std::string& file) {

@@ -86,8 +86,4 @@ const NamedTree& only_tree(const std::vector<NamedTree>& trees, const std::strin
 /// Throws InputError, naming a branch without a length, unless all have one.
 void require_lengths(const NamedTree& tree, const std::string& file);
 
-/// Lines that say what was read.
-std::vector<std::string> describe_table(const std::string& name, const TableFile& file);
-std::string describe_trees(const std::string& name, const TreeFile& file);
-
 }  // namespace genetide

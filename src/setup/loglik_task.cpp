@@ -21,8 +21,7 @@ LogLikelihoods likelihoods_of_states(const Table& table, const Model& model,
     LogLikelihoods result{
         {}, std::vector<double>(table.families.size(), -HUGE_VAL), static_cast<int>(states.size())};
     for (const State& state : states) {
-        result.totals.push_back(kernel.log_likelihood(state.tree, observed_coefficients(model, state)));
-        kernel.accept();
+        result.totals.push_back(kernel.accept(model, state));
         for (int family = 0; const int row : rows.of_family()) {
             double& sum = result.per_family[family++];
             const auto [high, low] = std::minmax({sum, kernel.log_likelihood(row)}, std::greater());

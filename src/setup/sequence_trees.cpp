@@ -11,8 +11,9 @@
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
+#include "data/split_keys.hpp"
+#include "data/tree_edit.hpp"
 #include "setup/input_checks.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide {
 namespace {
@@ -167,7 +168,7 @@ void set_tree_sample(const ProblemOptions& options, const std::vector<NamedTree>
         check_sampled_tree(options, job, trees[first], source);
         // As it will be read from job.json, since the samples depend on the numbers of the nodes.
         const std::string text = to_newick(trees[first].tree, genomes, {.lengths = dated});
-        sample.trees.push_back(match_tree(parse_newick(text), genomes, source).tree);
+        sample.trees.push_back(parse_matched_tree(text, genomes, source).tree);
         sample.counts.push_back(count);
     }
     job.user_tree = trees[distinct[central_tree(sample, dated)].second];

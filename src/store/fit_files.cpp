@@ -1,6 +1,7 @@
 #include "store/fit_files.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>
@@ -9,6 +10,7 @@
 #include "ancestry/node_names.hpp"
 #include "ancestry/results.hpp"
 #include "core/files.hpp"
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
@@ -36,10 +38,8 @@ std::vector<std::string> given_rate_words(const StoredJob& job, const State& sta
     };
     if (spec.dated) words.emplace_back("--dated");
     for (const Clade& clade : spec.clades) {
-        std::vector<std::string> names;
-        for (const int genome : clade.genomes) names.push_back(job.table.genomes[genome]);
         add(clade.extent == Clade::Extent::whole ? "--clade-rates" : "--stem-rates",
-            clade.name + "=" + join(names, ","));
+            clade.name + "=" + join(picked(job.table.genomes, clade.genomes), ","));
     }
     if (!spec.wgds.empty()) add("--wgd", spec.wgd_file);
     if (spec.annotation_error)
@@ -50,12 +50,8 @@ std::vector<std::string> given_rate_words(const StoredJob& job, const State& sta
             add("--set", fmt::format("{}={}", own.name, state.globals[i]));
         ++i;
     }
-    for (const auto& [flag, parameters] : model.table.options) {
-        std::vector<std::string> values;
-        values.reserve(parameters.size());
-        for (const int i : parameters) values.push_back(fmt::format("{}", state.globals[i]));
-        add(flag, join(values, ","));
-    }
+    for (const auto& [flag, parameters] : model.table.options)
+        add(flag, fmt::to_string(fmt::join(picked(state.globals, parameters), ",")));
     return words;
 }
 
@@ -91,8 +87,7 @@ FitJson state_json(const StoredJob& job, const Fit& fit) {
 
 State state_from(const FitJson& json, const StoredJob& job, const std::string& source) {
     const Model& model = job.spec.problem.model;
-    const NamedTree tree =
-        match_tree(parse_newick(json.at("tree").get<std::string>(), source), job.table.genomes, source);
+    const NamedTree tree = parse_matched_tree(json.at("tree").get<std::string>(), job.table.genomes, source);
     if (!tree.tree.has_lengths()) throw InputError(source + " is damaged: its tree lacks lengths");
     State state = model.typical_state(tree.tree);
     for (int i = 0; const ModelParameter& own : model.table.globals)
@@ -193,11 +188,8 @@ std::string with_decimals(double value, int decimals) {
 }
 
 void write_candidates(const std::filesystem::path& path, const FitResults& results) {
-    const std::vector<std::string> columns{"tree",     "loglik",          "difference", "standard_error",
-                                           "rell",     "free_parameters", "aic",        "bic",
-                                           "converged"};
     replace_file(path, [&](std::ostream& out) {
-        out << join(columns, "\t") << '\n';
+        out << "tree\tloglik\tdifference\tstandard_error\trell\tfree_parameters\taic\tbic\tconverged\n";
         for (std::size_t i = 0; i < results.fits.size(); ++i) {
             const Fit& fit = results.fits[i];
             const FitComparison& own = results.comparisons[i];

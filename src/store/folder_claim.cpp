@@ -26,22 +26,16 @@ OutputFiles results_with(const RunFolder& folder, std::vector<Output> more, int 
 
 }  // namespace
 
-FolderLock::FolderLock(const RunFolder& folder) {
+OpenFile lock_folder(const RunFolder& folder) {
     const std::string name = folder.path().string();
     std::error_code error;
     fs::create_directories(folder.path(), error);
     if (error) throw InputError(fmt::format("--out {}: {}", name, error.message()));
-    descriptor_ = open(folder.lock().c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (descriptor_ < 0)
-        throw InputError(fmt::format("--out {}: {}", name, std::generic_category().message(errno)));
-    // Some cluster file systems have no locks, and must still be usable.
-    if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-        close(descriptor_);
-        throw InputError(name + " is in use by another genetide process that is still running");
-    }
+    OpenFile lock(folder.lock(), O_RDWR | O_CREAT);
+    if (lock.descriptor() < 0) throw InputError(fmt::format("--out {}: {}", name, last_error()));
+    if (lock.try_lock(LOCK_EX)) return lock;
+    throw InputError(name + " is in use by another genetide process that is still running");
 }
-
-FolderLock::~FolderLock() { close(descriptor_); }
 
 bool is_used(const RunFolder& folder) {
     std::error_code absent;
@@ -53,7 +47,7 @@ bool is_used(const RunFolder& folder) {
 FolderClaim::FolderClaim(RunFolder folder, IfUsed if_used, std::vector<std::string> inputs)
     : folder_(std::move(folder)), inputs_(std::move(inputs)) {
     if (!fs::exists(folder_.lock())) check_use(if_used);  // Leaves no lock file in a stranger's folder.
-    lock_.emplace(folder_);
+    lock_.emplace(lock_folder(folder_));
     check_use(if_used);
     results_with(folder_, {Output::ladder, Output::stored_job, Output::progress}).remove_partial_files();
 }

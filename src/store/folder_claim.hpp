@@ -4,22 +4,14 @@
 #include <string>
 #include <vector>
 
+#include "core/files.hpp"
 #include "trace/run_folder.hpp"
 
 namespace genetide {
 
-/// The sole right to write in a folder, until this ends or the process dies.
-class FolderLock {
-public:
-    /// Creates the folder if need be. Throws InputError if another process has it.
-    explicit FolderLock(const RunFolder& folder);
-    ~FolderLock();
-    FolderLock(const FolderLock&) = delete;
-    FolderLock& operator=(const FolderLock&) = delete;
-
-private:
-    int descriptor_ = -1;
-};
+/// The sole right to write in a folder, until the result ends or the process dies. Creates the folder if need
+/// be. Throws InputError if another process has it.
+[[nodiscard]] OpenFile lock_folder(const RunFolder& folder);
 
 /// Whether the folder holds anything but its lock and half-written files.
 bool is_used(const RunFolder& folder);
@@ -54,7 +46,7 @@ private:
     std::vector<std::string> inputs_;
     bool resumes_ = false;
     bool resumes_ladder_ = false;
-    std::optional<FolderLock> lock_;
+    std::optional<OpenFile> lock_;
 };
 
 }  // namespace genetide

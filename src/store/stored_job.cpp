@@ -16,6 +16,7 @@
 #include "data/newick.hpp"
 #include "data/table_file.hpp"
 #include "genetide/error.hpp"
+#include "trace/nexus_text.hpp"
 
 namespace genetide {
 namespace {
@@ -77,12 +78,6 @@ void read_further_settings(const Settings& settings, const Table& table, ModelSp
     for (const Settings& genome : settings.value("both-sides", Settings())) seen.one_side.push_back(genome);
 }
 
-std::vector<std::string> genome_numbers(int genomes) {
-    std::vector<std::string> numbers;
-    while (numbers.size() < genomes) numbers.push_back(std::to_string(numbers.size() + 1));
-    return numbers;
-}
-
 /// Each tree after its count, with the genomes' numbers for their names.
 Settings settings_of_sample(const Problem& problem) {
     Settings all;
@@ -101,8 +96,7 @@ std::shared_ptr<const WeightedTrees> sample_from(const Settings& all, int genome
     for (const Settings& each : all) {
         sample.counts.push_back(each.at(0));
         if (sample.counts.back() < 1) throw InputError(source + " is damaged: a tree's count is below 1");
-        sample.trees.push_back(
-            match_tree(parse_newick(each.at(1).get<std::string>(), source), numbers, source).tree);
+        sample.trees.push_back(parse_matched_tree(each.at(1).get<std::string>(), numbers, source).tree);
     }
     return std::make_shared<const WeightedTrees>(std::move(sample));
 }
@@ -256,8 +250,8 @@ StoredJob read_stored_job(const RunFolder& folder) {
         if (!all.contains("node_numbers")) job.node_numbers = NodeNumbers::as_stored;
         if (all.contains("max_genes")) job.max_genes = all.at("max_genes").get<int>();
         if (all.contains("labelled_tree")) {
-            job.user_tree = match_tree(parse_newick(all.at("labelled_tree").get<std::string>(), source),
-                                       job.table.genomes, source);
+            job.user_tree =
+                parse_matched_tree(all.at("labelled_tree").get<std::string>(), job.table.genomes, source);
             if (all.contains("rooted")) job.user_tree->rooted = all.at("rooted").get<bool>();
         }
         return job;

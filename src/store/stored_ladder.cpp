@@ -21,8 +21,8 @@ std::vector<ModelAtMode> stored_modes(const RunFolder& folder, const StoredJob& 
     std::vector<ModelAtMode> modes;
     for (const Refit& mode : has_modes ? stored.modes : stored.guide) {
         if (!mode.is_done()) return {};
-        const Parameters parameters = mode.parameters(job.table, job.spec.problem);
-        modes.push_back({parameters.model(), parameters.values(mode.peak().point).state});
+        auto [model, state] = mode.process(job.table, job.spec.problem);
+        modes.push_back({std::move(model), std::move(state)});
     }
     return modes;
 }

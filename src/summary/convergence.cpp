@@ -8,7 +8,6 @@
 
 #include "core/text.hpp"
 #include "genetide/error.hpp"
-#include "summary/topology.hpp"
 #include "trace/sample_reader.hpp"
 
 namespace genetide {

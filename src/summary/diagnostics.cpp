@@ -32,7 +32,7 @@ std::vector<double> normal_scores(const std::vector<double>& values) {
     std::vector<std::pair<double, std::size_t>> sorted;
     sorted.reserve(values.size());
     for (std::size_t i = 0; i < values.size(); ++i) sorted.emplace_back(values[i], i);
-    std::sort(sorted.begin(), sorted.end());
+    std::ranges::sort(sorted);
     std::vector<double> scores(values.size());
     for (std::size_t first = 0, last = 0; first < sorted.size(); first = last) {
         while (last < sorted.size() && sorted[last].first == sorted[first].first) ++last;
@@ -116,7 +116,7 @@ double split_rhat(const Chains& runs) {
 }
 
 Estimate estimate_from(std::vector<double> values) {
-    std::sort(values.begin(), values.end());
+    std::ranges::sort(values);
     const std::size_t span = std::max(std::lround(0.95 * static_cast<double>(values.size())), 1L) - 1;
     std::size_t best = 0;
     for (std::size_t i = 1; i + span < values.size(); ++i) {

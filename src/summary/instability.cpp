@@ -35,8 +35,7 @@ std::vector<GenomeInstability> genome_instabilities(const std::vector<const Tree
     parallel_for(result.size(), [&](int genome) {
         result[genome] = {genome, instability_of(genome, trees)};
     });
-    std::stable_sort(result.begin(), result.end(),
-                     [](const auto& a, const auto& b) { return a.instability > b.instability; });
+    std::ranges::stable_sort(result, std::greater(), &GenomeInstability::instability);
     return result;
 }
 

@@ -3,11 +3,6 @@
 #include <algorithm>
 
 namespace genetide {
-namespace {
-
-bool has_lower_key(const KeyCount& a, const KeyCount& b) { return a.key < b.key; }
-
-}  // namespace
 
 KeyCounts::KeyCounts(int runs, std::size_t capacity) : counts_(runs), samples_(runs), capacity_(capacity) {}
 
@@ -46,27 +41,24 @@ std::vector<KeyCount> KeyCounts::reaching(int run, double share) const {
     for (const auto& [key, held] : counts_[run]) {
         if (static_cast<double>(held) / samples_[run] >= share) frequent.push_back({key, held});
     }
-    std::sort(frequent.begin(), frequent.end(), has_lower_key);
+    std::ranges::sort(frequent, {}, &KeyCount::key);
     return frequent;
 }
 
 std::vector<KeyCount> KeyCounts::ranked() const {
     std::vector<KeyCount> all;
-    for (const auto& run : counts_) {
-        for (const auto& [key, held] : run) all.push_back({key, held});
-    }
-    std::sort(all.begin(), all.end(), has_lower_key);
-    std::size_t distinct = 0;
-    for (const KeyCount entry : all) {
-        if (distinct > 0 && all[distinct - 1].key == entry.key) {
-            all[distinct - 1].count += entry.count;
-        } else {
-            all[distinct++] = entry;
+    for (int run = 0; run < runs(); ++run) {
+        for (const auto& [key, held] : counts_[run]) {
+            // The first run that has a key lists it.
+            KeyCount total{key, held};
+            int other = 0;
+            while (other < run && count(other, key) == 0) ++other;
+            if (other < run) continue;
+            while (++other < runs()) total.count += count(other, key);
+            all.push_back(total);
         }
     }
-    all.resize(distinct);
-    std::stable_sort(all.begin(), all.end(),
-                     [](const KeyCount& a, const KeyCount& b) { return a.count > b.count; });
+    std::ranges::sort(all, {}, [](KeyCount each) { return std::pair(-each.count, each.key); });
     return all;
 }
 

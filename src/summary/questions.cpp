@@ -8,9 +8,9 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
+#include "data/tree_edit.hpp"
 #include "data/tree_file.hpp"
 #include "genetide/error.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide {
 namespace {
@@ -19,7 +19,7 @@ std::vector<std::string> names_in_clade(const std::string& clade) {
     std::error_code no_file;
     const bool is_file = std::filesystem::is_regular_file(clade, no_file);
     std::string text = is_file ? read_file(clade) : clade;
-    std::replace(text.begin(), text.end(), is_file ? '\r' : ',', '\n');
+    std::ranges::replace(text, is_file ? '\r' : ',', '\n');
     std::istringstream lines(text);
     std::vector<std::string> names;
     for (std::string line; std::getline(lines, line);) {
@@ -33,28 +33,19 @@ Tree tree_of_clade(const std::string& clade, const std::vector<std::string>& gen
     const std::vector<std::string> names = names_in_clade(clade);
     const std::vector<int> members = match_names(names, genomes);
     const std::string option = "--clade " + in_quotes(clade);
-    const int count = static_cast<int>(genomes.size());
-    Tree tree{std::vector<Node>(count + 2), count, count};
-    const int ancestor = count + 1;
     for (std::size_t i = 0; i < names.size(); ++i) {
-        if (std::count(names.begin(), names.end(), names[i]) > 1) {
+        if (std::ranges::count(names, names[i]) > 1) {
             throw InputError(fmt::format("{}: names {} twice", option, in_quotes(names[i])));
         }
         if (members[i] == no_genome) {
             throw InputError(fmt::format("{}: the job has no genome {}{}", option, in_quotes(names[i]),
                                          did_you_mean(names[i], genomes)));
         }
-        tree[members[i]].parent = ancestor;
     }
     if (names.size() < 2 || names.size() == genomes.size()) {
         throw InputError(option + ": a clade needs at least two genomes, and not all of them");
     }
-    for (int node = 0; node < tree.size(); ++node) {
-        if (node == tree.root) continue;
-        if (tree[node].parent == no_node) tree[node].parent = tree.root;
-        tree[tree[node].parent].children.push_back(node);
-    }
-    return tree;
+    return tree_of_clades(static_cast<int>(genomes.size()), {members});
 }
 
 }  // namespace

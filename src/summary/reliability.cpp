@@ -10,7 +10,6 @@
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
-#include "summary/topology.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide {

@@ -6,14 +6,15 @@
 #include <functional>
 #include <numeric>
 
+#include "core/lists.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
+#include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
 #include "summary/instability.hpp"
 #include "summary/questions.hpp"
 #include "summary/reliability.hpp"
 #include "summary/summary_trees.hpp"
-#include "summary/topology.hpp"
 #include "summary/topology_lists.hpp"
 #include "summary/unsettled.hpp"
 #include "trace/nexus_text.hpp"
@@ -57,11 +58,11 @@ std::vector<Parameter> parameters_of(const ConvergenceMonitor& monitor, const Su
     return parameters;
 }
 
-void list_topologies(const RunFolder& folder, TopologyLister lister, Summary& summary) {
+void list_topologies(const RunFolder& folder, TopologyLister& lister, Summary& summary) {
     const int spacing = (summary.total_samples() + spaced_tree_count - 1) / spaced_tree_count;
     summary.spaced_trees.resize(summary.status.runs);
     revisit(folder, summary, [&](int run, int index, const TreeSample& sample) {
-        lister.add(sample.tree, split_keys(sample.tree, summary.status.rooted));
+        lister.name(sample.tree, split_keys(sample.tree, summary.status.rooted));
         if (index % spacing == 0) summary.spaced_trees[run].push_back(sample.tree);
     });
     summary.topology = lister.result();
@@ -89,8 +90,7 @@ void summarize_trees(const RunFolder& folder, const KeyCounts& splits, Summary& 
 
 Tree best_tree_so_far(const RunFolder& folder, const JobStatus& status) {
     if (status.best_tree.empty()) return {};
-    const std::string source = folder.status().string();
-    const Tree tree = match_tree(parse_newick(status.best_tree, source), status.genomes, source).tree;
+    const Tree tree = parse_matched_tree(status.best_tree, status.genomes, folder.status().string()).tree;
     return in_standard_order(status.rooted ? tree : hung_from_first_genome(tree));
 }
 
@@ -107,10 +107,7 @@ JobStatus status_of(const RunFolder& folder) {
 int Summary::total_samples() const { return std::accumulate(samples.begin(), samples.end(), 0); }
 
 std::vector<std::string> Summary::names(const std::vector<int>& genomes) const {
-    std::vector<std::string> result;
-    result.reserve(genomes.size());
-    for (const int genome : genomes) result.push_back(status.genomes[genome]);
-    return result;
+    return picked(status.genomes, genomes);
 }
 
 void add_ancestry(AncestryResults ancestry, Summary& summary) {
@@ -130,14 +127,14 @@ Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) 
         // the file.
     }
     Questions questions(status, options);
-    TopologyCounts topologies(status);
+    TopologyLister topologies(status);
     const bool traced =
         status.phase == Phase::sampling || std::filesystem::exists(folder.trees(status.runs - 1));
     ConvergenceMonitor monitor(traced ? LogReader(folder.log(0)).columns() : std::vector<std::string>{},
                                status.runs, status.rooted, !status.infers_topology());
     if (traced) {
         monitor.add_traces(folder, genomes, [&](int run, const Tree& tree) {
-            topologies.add(run, tree);
+            topologies.count(run, tree);
             questions.add(run, tree);
         });
     }
@@ -149,10 +146,9 @@ Summary compute_summary(const RunFolder& folder, const SummaryOptions& options) 
     }
     summary.parameters = parameters_of(monitor, summary);
     summary.answers = questions.answers();
-    list_topologies(folder,
-                    {status, monitor.splits(), topologies, summary.assessment.conflicts,
-                     options.max_rows.value_or(listed_names / genomes)},
-                    summary);
+    topologies.choose(monitor.splits(), summary.assessment.conflicts,
+                      options.max_rows.value_or(listed_names / genomes));
+    list_topologies(folder, topologies, summary);
     summarize_trees(folder, monitor.splits(), summary);
     apply_robustness(summary);
     find_unsettled_regions(summary);

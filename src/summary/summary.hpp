@@ -94,10 +94,9 @@ struct Summary {
     SummaryTree best;  ///< Without samples the job's best tree so far, and without that no nodes.
     SummaryTree majority;
     TopologySummary topology;
-    std::vector<std::vector<Tree>> spaced_trees;  ///< Per run, evenly spaced; a few hundred in all.
-    std::vector<GenomeInstability>
-        instabilities;                       ///< The least certain first. None if the topology is fixed.
-    std::vector<UnsettledRegion> unsettled;  ///< The worst first.
+    std::vector<std::vector<Tree>> spaced_trees;   ///< Per run, evenly spaced; a few hundred in all.
+    std::vector<GenomeInstability> instabilities;  ///< The least certain first. None on a fixed topology.
+    std::vector<UnsettledRegion> unsettled;        ///< The worst first.
     /// Where a run's own search ended with other branches, before it learnt of the best peak. The largest
     /// first.
     std::vector<UnsettledRegion> unconfirmed;
@@ -105,8 +104,8 @@ struct Summary {
     /// From the folder's ancestors, if it has any.
     std::vector<PredictiveCheck> checks;
     std::shared_ptr<const AncestryResults> ancestry;
-    bool lacks_ancestors =
-        false;  ///< The job that has just ended wanted them from its samples, and had no time.
+    /// The job that has just ended wanted them from its samples, and had no time.
+    bool lacks_ancestors = false;
 
     [[nodiscard]] bool has_posterior() const { return !best.branches.empty(); }
     [[nodiscard]] int total_samples() const;

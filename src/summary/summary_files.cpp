@@ -12,7 +12,6 @@
 #include "summary/reliability.hpp"
 #include "summary/summary.hpp"
 #include "summary/summary_json.hpp"
-#include "summary/topology.hpp"
 #include "summary/wording.hpp"
 #include "trace/nexus_text.hpp"
 

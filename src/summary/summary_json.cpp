@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/lists.hpp"
 #include "summary/reliability.hpp"
 #include "summary/wgd_evidence.hpp"
 #include "summary/wording.hpp"
@@ -79,20 +80,17 @@ SummaryJson parameters_json(const Summary& summary) {
 }
 
 SummaryJson conflicts_json(const Summary& summary) {
-    SummaryJson all = SummaryJson::array();
-    for (const GroupFrequency& conflict : summary.topology.conflicts)
-        all.push_back(
-            {{"genomes", summary.names(conflict.genomes)}, {"frequencies", conflict.frequency.runs}});
-    return all;
+    return transformed(summary.topology.conflicts, [&](const GroupFrequency& each) {
+        return SummaryJson{{"genomes", summary.names(each.genomes)}, {"frequencies", each.frequency.runs}};
+    });
 }
 
 SummaryJson regions_json(const Summary& summary, const std::vector<UnsettledRegion>& regions) {
-    SummaryJson all = SummaryJson::array();
-    for (const UnsettledRegion& region : regions)
-        all.push_back({{"branches", region.branches},
-                       {"difference", region.difference},
-                       {"genomes", summary.names(region.genomes)}});
-    return all;
+    return transformed(regions, [&](const UnsettledRegion& each) {
+        return SummaryJson{{"branches", each.branches},
+                           {"difference", each.difference},
+                           {"genomes", summary.names(each.genomes)}};
+    });
 }
 
 SummaryJson topology_json(const Summary& summary) {

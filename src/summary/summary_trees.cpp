@@ -6,7 +6,8 @@
 #include <numeric>
 #include <utility>
 
-#include "summary/topology.hpp"
+#include "core/lists.hpp"
+#include "data/tree_edit.hpp"
 
 namespace genetide {
 namespace {
@@ -55,13 +56,10 @@ private:
 
     void add(const Tree& tree, const KeyCounts& splits, bool rooted) {
         const std::vector<SplitKey> keys = split_keys(tree, rooted);
-        std::vector<int> clade_of(tree.size());
-        std::iota(clade_of.begin(), clade_of.end(), 0);
+        std::vector<int> clade_of = consecutive(tree.size());
         for (const int node : tree.postorder()) {
             if (tree.is_leaf(node)) continue;
-            std::vector<int> parts;
-            for (const int child : tree[node].children) parts.push_back(clade_of[child]);
-            std::sort(parts.begin(), parts.end());
+            const std::vector<int> parts = sorted_set(picked(clade_of, tree[node].children));
             const auto [known, is_new] = numbers_.emplace(keys[node], clades_.size());
             if (is_new) {
                 int size = 0;
@@ -70,17 +68,14 @@ private:
             }
             clade_of[node] = known->second;
             std::vector<std::vector<int>>& divisions = clades_[known->second].divisions;
-            if (std::find(divisions.begin(), divisions.end(), parts) == divisions.end())
-                divisions.push_back(parts);
+            if (!contains(divisions, parts)) divisions.push_back(parts);
         }
         top_ = clade_of[tree.root];
     }
 
     void choose_divisions() {
-        std::vector<int> order(clades_.size() - genomes_);
-        std::iota(order.begin(), order.end(), genomes_);
-        std::sort(order.begin(), order.end(),
-                  [this](int a, int b) { return clades_[a].size < clades_[b].size; });
+        std::vector<int> order = consecutive(clades_.size() - genomes_, genomes_);
+        std::ranges::sort(order, {}, [this](int clade) { return clades_[clade].size; });
         for (const int number : order) {
             Entry& clade = clades_[number];
             double best = std::numeric_limits<double>::lowest();
@@ -112,19 +107,7 @@ Tree majority_rule_tree(const std::vector<GroupFrequency>& groups, int genomes, 
         const bool turned = !rooted && group.genomes.front() == 0;
         clades.push_back(turned ? other_genomes(group.genomes, genomes) : group.genomes);
     }
-    std::stable_sort(clades.begin(), clades.end(),
-                     [](const auto& a, const auto& b) { return a.size() > b.size(); });
-    Tree tree{std::vector<Node>(genomes + 1), genomes, genomes};
-    for (int genome = 0; genome < genomes; ++genome) tree[genome].parent = tree.root;
-    // Majority clades nest, so each lies within the smallest one placed so far that holds any of its genomes.
-    for (const std::vector<int>& clade : clades) {
-        tree.nodes.push_back({tree[clade.front()].parent, {}, 0});
-        for (const int genome : clade) tree[genome].parent = tree.size() - 1;
-    }
-    for (int node = 0; node < tree.size(); ++node) {
-        if (node != tree.root) tree[tree[node].parent].children.push_back(node);
-    }
-    return in_standard_order(tree);
+    return in_standard_order(tree_of_clades(genomes, std::move(clades)));
 }
 
 void BranchCollector::Series::add(double value) {

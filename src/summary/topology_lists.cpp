@@ -5,7 +5,6 @@
 #include "core/random.hpp"
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
-#include "summary/topology.hpp"
 
 namespace genetide {
 namespace {
@@ -41,33 +40,27 @@ int credible_set_size(const std::vector<KeyCount>& ranked) {
 
 }  // namespace
 
-TopologyCounts::TopologyCounts(const JobStatus& status)
-    : rooted_(status.rooted),
-      free_root_(status.rooted && !status.fixed_topology),
-      topologies_(status.runs),
-      roots_(status.runs) {}
-
-void TopologyCounts::add(int run, const Tree& tree) {
-    topologies_.add_sample(run, {topology_key(tree, rooted_)});
-    if (free_root_) roots_.add_sample(run, {root_key(tree, split_keys(tree, true))});
+void TopologyLister::count(int run, const Tree& tree) {
+    topology_counts_.add_sample(run, {topology_key(tree, status_.rooted)});
+    if (status_.rooted && !status_.fixed_topology)
+        root_counts_.add_sample(run, {root_key(tree, split_keys(tree, true))});
 }
 
-TopologyLister::TopologyLister(const JobStatus& status, const KeyCounts& splits, const TopologyCounts& counts,
-                               const std::vector<SplitConflict>& conflicts, int max_rows)
-    : status_(status) {
+void TopologyLister::choose(const KeyCounts& splits, const std::vector<SplitConflict>& conflicts,
+                            int max_rows) {
     const std::vector<KeyCount> ranked_splits = splits.ranked();
     // Fewer than twice as many splits as genomes can have a majority, and the majority tree needs them all.
-    splits_ = list_rows(splits, ranked_splits, std::max<std::size_t>(max_rows, 2 * status.genomes.size()),
+    splits_ = list_rows(splits, ranked_splits, std::max<std::size_t>(max_rows, 2 * status_.genomes.size()),
                         result_.splits);
     result_.all_splits_listed = result_.splits.size() == ranked_splits.size();
     for (const SplitConflict& conflict : conflicts) {
         conflicts_[conflict.key] = static_cast<int>(result_.conflicts.size());
         result_.conflicts.push_back({{}, {splits.frequency(conflict.key).overall, conflict.shares}});
     }
-    roots_ = list_rows(counts.roots_, counts.roots_.ranked(), max_rows, result_.roots);
+    roots_ = list_rows(root_counts_, root_counts_.ranked(), max_rows, result_.roots);
 
-    const std::vector<KeyCount> ranked = counts.topologies_.ranked();
-    topologies_ = list_rows(counts.topologies_, ranked, max_rows, result_.topologies);
+    const std::vector<KeyCount> ranked = topology_counts_.ranked();
+    topologies_ = list_rows(topology_counts_, ranked, max_rows, result_.topologies);
     result_.distinct = static_cast<int>(ranked.size());
     result_.credible = credible_set_size(ranked);
     result_.leading_trees.resize(std::min(result_.topologies.size(), leading_tree_count));
@@ -75,16 +68,16 @@ TopologyLister::TopologyLister(const JobStatus& status, const KeyCounts& splits,
     for (TopologyFrequency& row : result_.topologies) row.cumulative = cumulative += row.frequency.overall;
 }
 
-void TopologyLister::add(const Tree& tree, const std::vector<SplitKey>& keys) {
+void TopologyLister::name(const Tree& tree, const std::vector<SplitKey>& keys) {
     for (int node = tree.leaf_count; node < tree.size(); ++node) {
-        const auto name = [&](Wanted& wanted, std::vector<GroupFrequency>& groups) {
+        const auto fill = [&](Wanted& wanted, std::vector<GroupFrequency>& groups) {
             const auto split = wanted.extract(keys[node]);
             if (!split) return;
             const std::vector<int> below = genomes_below(tree, node);
             groups[split.mapped()].genomes = status_.rooted ? below : smaller_side(below, tree.leaf_count);
         };
-        name(splits_, result_.splits);
-        name(conflicts_, result_.conflicts);
+        fill(splits_, result_.splits);
+        fill(conflicts_, result_.conflicts);
     }
     if (const auto root = roots_.extract(root_key(tree, keys))) {
         result_.roots[root.mapped()].genomes =

@@ -8,30 +8,18 @@
 
 namespace genetide {
 
-/// Counts whole topologies and root positions by their hashes.
-class TopologyCounts {
-public:
-    explicit TopologyCounts(const JobStatus& status);
-
-    void add(int run, const Tree& tree);
-
-private:
-    friend class TopologyLister;
-
-    bool rooted_;
-    bool free_root_;
-    KeyCounts topologies_;
-    KeyCounts roots_;
-};
-
-/// Finds, in a second reading of the samples, what the most frequent hashes stand for.
+/// Counts whole topologies and root positions by their hashes, and finds in a second reading of the samples
+/// what the most frequent hashes stand for.
 class TopologyLister {
 public:
-    TopologyLister(const JobStatus& status, const KeyCounts& splits, const TopologyCounts& counts,
-                   const std::vector<SplitConflict>& conflicts, int max_rows);
+    explicit TopologyLister(const JobStatus& status)
+        : status_(status), topology_counts_(status.runs), root_counts_(status.runs) {}
 
+    void count(int run, const Tree& tree);
+    /// Between the readings.
+    void choose(const KeyCounts& splits, const std::vector<SplitConflict>& conflicts, int max_rows);
     /// `keys` are the tree's, per node.
-    void add(const Tree& tree, const std::vector<SplitKey>& keys);
+    void name(const Tree& tree, const std::vector<SplitKey>& keys);
     [[nodiscard]] const TopologySummary& result() const { return result_; }
 
 private:
@@ -39,6 +27,8 @@ private:
     using Wanted = std::unordered_map<SplitKey, int>;
 
     const JobStatus& status_;
+    KeyCounts topology_counts_;
+    KeyCounts root_counts_;
     TopologySummary result_;
     Wanted splits_;
     Wanted conflicts_;

@@ -5,7 +5,7 @@
 
 #include "data/names.hpp"
 #include "data/newick.hpp"
-#include "summary/topology.hpp"
+#include "data/tree_edit.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide {
@@ -13,15 +13,14 @@ namespace {
 
 /// The inner branches that are this group's, or that no tree has together with it.
 std::vector<int> branches_at_stake(const Tree& tree, const std::vector<int>& group, bool rooted) {
-    std::vector<int> sizes(tree.size());
+    const std::vector<int> sizes = clade_sizes(tree);
     std::vector<int> shared(tree.size());
     for (const int genome : group) shared[genome] = 1;
     const int own = static_cast<int>(group.size());
     std::vector<int> branches;
     for (const int node : tree.postorder()) {
         if (node == tree.root) continue;
-        const int size = tree.is_leaf(node) ? 1 : sizes[node];
-        sizes[tree[node].parent] += size;
+        const int size = sizes[node];
         shared[tree[node].parent] += shared[node];
         const bool leaves_none_out = !rooted && size + own - shared[node] == tree.leaf_count;
         const bool is_same = (size == own && shared[node] == own) || (leaves_none_out && shared[node] == 0);
@@ -95,9 +94,8 @@ void find_unconfirmed_regions(Summary& summary) {
     const auto keys = split_keys(tree, status.rooted);
     std::vector<double> differences(tree.size());
     for (const std::string& newick : status.search_trees) {
-        const std::string source = "a tree of status.json";
-        const auto found =
-            inner_keys(match_tree(parse_newick(newick, source), status.genomes, source).tree, status.rooted);
+        const auto found = inner_keys(
+            parse_matched_tree(newick, status.genomes, "a tree of status.json").tree, status.rooted);
         for (int node = tree.leaf_count; node < tree.size(); ++node) {
             if (node != tree.root && summary.best.branches[node].support >= firm_support &&
                 !std::ranges::binary_search(found, keys[node]))

@@ -33,10 +33,8 @@ double fewest_added_copies(const Summary& summary, int branch) {
         const WgdPlace& place = summary.status.wgds[i];
         const Parameter* retention = parameter_named(summary, retention_column(i));
         if (place.branch != branch || retention == nullptr) continue;
-        std::size_t sample = 0;
-        for (const auto& run : retention->runs) {
-            for (const double value : run) sums.at(sample++) += (place.copies - 1) * value;
-        }
+        for (std::size_t sample = 0; const double value : joined(retention->runs))
+            sums.at(sample++) += (place.copies - 1) * value;
     }
     std::ranges::sort(sums);
     return sums[sums.size() / 40];

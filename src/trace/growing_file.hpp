@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/files.hpp"
+
 namespace genetide {
 
 /// An existing file, written without a buffer so that readers and a kill see every finished write.
@@ -12,11 +14,6 @@ namespace genetide {
 class GrowingFile {
 public:
     explicit GrowingFile(std::filesystem::path path);
-    ~GrowingFile();
-    GrowingFile(GrowingFile&& other) noexcept;
-    GrowingFile& operator=(GrowingFile&& other) noexcept;
-    GrowingFile(const GrowingFile&) = delete;
-    GrowingFile& operator=(const GrowingFile&) = delete;
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
     [[nodiscard]] std::uint64_t size() const { return size_; }
@@ -28,10 +25,8 @@ public:
     void cut(std::uint64_t size);
 
 private:
-    [[noreturn]] void fail() const;
-
     std::filesystem::path path_;
-    int descriptor_;
+    OpenFile file_;
     std::uint64_t size_ = 0;
 };
 

@@ -84,8 +84,7 @@ struct JobStatus {
     std::vector<WgdPlace> wgds;
 
     std::optional<TreeSampleStatus> tree_sample;
-    std::vector<std::string>
-        search_trees;  ///< Newick; those of `search_log_likelihoods`, if the topology is free.
+    std::vector<std::string> search_trees;      ///< Newick, at those peaks, if the topology is free.
     std::vector<NamedValues> search_estimates;  ///< At the same peaks, by log column.
 
     [[nodiscard]] bool infers_topology() const { return !fixed_topology && !tree_sample; }

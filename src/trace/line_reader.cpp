@@ -1,15 +1,18 @@
 #include "trace/line_reader.hpp"
 
+#include <fmt/format.h>
+
 #include <cerrno>
 #include <system_error>
 
+#include "core/files.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
 
 LineReader::LineReader(const std::filesystem::path& path)
     : name_(path.string()), in_(path, std::ios::binary) {
-    if (!in_) throw InputError(name_ + ": cannot read: " + std::generic_category().message(errno));
+    if (!in_) throw InputError(name_ + ": cannot read: " + last_error());
 }
 
 bool LineReader::next(std::string& line) {
@@ -19,8 +22,8 @@ bool LineReader::next(std::string& line) {
     return true;
 }
 
-std::string LineReader::place() const { return name_ + ", line " + std::to_string(number_); }
-
-void LineReader::fail(const std::string& cause) const { throw InputError(place() + ": " + cause); }
+void LineReader::fail(const std::string& cause) const {
+    throw InputError(fmt::format("{}, line {}: {}", name_, number_, cause));
+}
 
 }  // namespace genetide

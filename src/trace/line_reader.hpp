@@ -13,8 +13,6 @@ public:
     explicit LineReader(const std::filesystem::path& path);
 
     bool next(std::string& line);
-    /// "FILE, line N" of the last line read.
-    [[nodiscard]] std::string place() const;
     /// Throws InputError about the last line read.
     [[noreturn]] void fail(const std::string& cause) const;
 

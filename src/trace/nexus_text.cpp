@@ -4,11 +4,14 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <iterator>
 #include <set>
 #include <sstream>
 #include <utility>
 
+#include "core/lists.hpp"
+#include "data/newick.hpp"
 #include "data/tree_edit.hpp"
 
 namespace genetide {
@@ -34,25 +37,11 @@ std::vector<std::string> taxon_words(const std::vector<std::string>& genomes) {
     for (const std::string& genome : genomes) {
         std::string name = with_look_alikes(genome);
         while (name != genome && !taken.insert(name).second) name += '_';
-        const bool plain = std::all_of(name.begin(), name.end(), [](unsigned char c) {
-            return std::isalnum(c) != 0 || c == '_' || c == '.';
-        });
+        const bool plain = std::ranges::all_of(
+            name, [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '.'; });
         words.push_back(plain ? name : '\'' + name + '\'');
     }
     return words;
-}
-
-void append_branch(const Tree& tree, int node, const NodeNotes& notes, std::string& text) {
-    const std::size_t start = text.size();
-    text += "[&";
-    notes(node, text);
-    if (text.size() == start + 2) {
-        text.resize(start);
-    } else {
-        text += ']';
-    }
-    // Twelve digits reproduce a likelihood far more closely than 1e-9.
-    if (node != tree.root) fmt::format_to(std::back_inserter(text), ":{:.12g}", tree[node].length);
 }
 
 }  // namespace
@@ -60,7 +49,7 @@ void append_branch(const Tree& tree, int node, const NodeNotes& notes, std::stri
 std::vector<std::string> comment_lines(const std::vector<std::string>& comments) {
     std::vector<std::string> lines;
     for (std::string comment : comments) {
-        std::replace(comment.begin(), comment.end(), '\r', '\n');
+        std::ranges::replace(comment, '\r', '\n');
         std::istringstream in(comment);
         for (std::string line; std::getline(in, line);) {
             if (!line.empty()) lines.push_back(line);
@@ -82,34 +71,35 @@ std::string nexus_head(const std::vector<std::string>& comments, const std::vect
     return text + "\t\t;\n";
 }
 
+std::vector<std::string> genome_numbers(int genomes) {
+    return transformed(consecutive(genomes, 1), [](int number) { return std::to_string(number); });
+}
+
 Tree hung_from_first_genome(const Tree& tree) {
     Tree hung = unrooted(tree);
     reroot_at(hung, hung[0].parent);
     std::vector<int>& children = hung[hung.root].children;
-    std::stable_partition(children.begin(), children.end(), [](int child) { return child == 0; });
+    std::ranges::stable_partition(children, [](int child) { return child == 0; });
     return hung;
 }
 
 std::string nexus_tree(const Tree& tree, bool rooted, const NodeNotes& notes, Polytomies polytomies) {
-    const bool resolves = polytomies == Polytomies::resolved;
-    std::string text = rooted ? "[&R] " : "[&U] ";
-    std::vector<std::pair<int, std::size_t>> path{{tree.root, 0}};
-    while (!path.empty()) {
-        const int node = path.back().first;
-        const std::size_t written = path.back().second++;
-        const std::size_t children = tree[node].children.size();
-        if (written < children) {
-            text += written == 0 ? '(' : ',';
-            if (resolves && written > 0 && written + 1 < children) text += '(';
-            path.emplace_back(tree[node].children[written], 0);
-            continue;
-        }
-        for (std::size_t child = 2; resolves && child < children; ++child) text += added_node_end;
-        text += tree.is_leaf(node) ? std::to_string(node + 1) : ")";
-        append_branch(tree, node, notes, text);
-        path.pop_back();
+    Tree shown = tree;
+    for (int node = tree.leaf_count; polytomies == Polytomies::resolved && node < shown.size(); ++node) {
+        const std::vector<int> children = shown[node].children;
+        if (children.size() <= 2) continue;
+        shown[node].children = {children.front(), shown.size()};
+        shown.nodes.push_back({node, {children.begin() + 1, children.end()}, NAN});
     }
-    return text + ';';
+    const auto comment = [&](int node) {
+        if (node >= tree.size()) return std::string(added_node_end.substr(1));
+        std::string pairs;
+        notes(node, pairs);
+        return pairs.empty() ? pairs : "[&" + pairs + ']';
+    };
+    // Twelve digits reproduce a likelihood far more closely than 1e-9.
+    return (rooted ? "[&R] " : "[&U] ") +
+           to_newick(shown, genome_numbers(tree.leaf_count), {.digits = 12, .comment = comment});
 }
 
 }  // namespace genetide

@@ -25,6 +25,9 @@ constexpr std::string_view added_node_end = "):0.0";
 /// is i + 1. Brackets and apostrophes, which break common readers even within quotes, become look-alikes.
 std::string nexus_head(const std::vector<std::string>& comments, const std::vector<std::string>& genomes);
 
+/// "1", "2", and so on.
+std::vector<std::string> genome_numbers(int genomes);
+
 /// An unrooted tree as files hold it. TreeAnnotator takes every tree for rooted, and counts splits rightly
 /// only if all hang from the same genome's neighbour. That genome is the root's first child.
 Tree hung_from_first_genome(const Tree& tree);

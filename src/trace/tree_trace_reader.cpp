@@ -44,7 +44,7 @@ public:
             value = number(take_number);
         }
         rest_.remove_prefix(std::min(rest_.find('('), rest_.size()));
-        clear(genomes + static_cast<int>(std::count(rest_.begin(), rest_.end(), '(')), genomes);
+        clear(genomes + static_cast<int>(std::ranges::count(rest_, '(')), genomes);
         expect("(");
         for (int open = tree_.root; open != no_node;) open = read_to_next_child(open);
         expect(";");

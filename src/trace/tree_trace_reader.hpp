@@ -12,9 +12,9 @@ namespace genetide {
 
 struct TreeSample {
     std::int64_t state = 0;
-    Tree tree;  ///< Leaf i is genome i.
-    std::vector<BranchValues> branch_values;
-    LatentValues latent;  ///< 1 at the root.
+    Tree tree;                                ///< Leaf i is genome i.
+    std::vector<BranchValues> branch_values;  ///< 1 at the root.
+    LatentValues latent;
 };
 
 /// Streams a runN.trees, also of a running job. Throws InputError where it is damaged. It takes only the

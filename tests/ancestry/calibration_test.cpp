@@ -42,14 +42,14 @@ SimulatedTruth simulate_truth(const Model& model, const State& state, Random& ra
 
 std::vector<State> draw_from_grid(const Model& model, const std::vector<State>& grid, const Table& table,
                                   Random& random) {
-    DistinctRows distinct(table, model.observation, 0, table.family_count());
+    FamilyPosteriors distinct(table, model, 0, table.family_count());
     std::vector<double> weights;
     for (const State& state : grid) {
         std::vector<double> logs(distinct.rows.size());
-        distinct.visit(model, state, 1e-3,
+        distinct.visit(state, 1e-3,
                        [&](int row, int, const auto& family) { logs[row] = family.log_probability; });
         weights.push_back(-table.family_count() * std::log(observable_share(model, state)));
-        for (const int row : distinct.row_of) weights.back() += logs[row];
+        for (const int row : distinct.rows.of_family()) weights.back() += logs[row];
     }
     const double best = std::ranges::max(weights);
     for (double& weight : weights) weight = std::exp(weight - best);
@@ -98,7 +98,7 @@ struct CalibrationScore {
         const Tree& tree = results.tree = states.front().tree;
         results.nodes.resize(tree.size());
         const SamplePlan plan = plan_samples(states, {tree, RootSource::user_tree, false, ""}, 16);
-        DistinctRows distinct(truth.table, model.observation, 0, calibration_families);
+        FamilyPosteriors distinct(truth.table, model, 0, calibration_families);
         SampleTotals in_table(states.size(), std::vector<NodeTotals>(tree.size()));
         const auto averages = average_rows(model, plan, distinct, 1e-6, in_table);
         SampleTotals unobserved;
@@ -107,7 +107,7 @@ struct CalibrationScore {
         set_totals(plan, in_table, unobserved, results);
 
         for (int family = 0; family < calibration_families; ++family) {
-            add_events(tree, truth.histories[family], averages[distinct.row_of[family]]);
+            add_events(tree, truth.histories[family], averages[distinct.rows.of_family()[family]]);
         }
         for (int node = 0; node < tree.size(); ++node) {
             if (!tree.is_leaf(node))

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <fstream>
 
-#include "ancestry/distinct_rows.hpp"
+#include "ancestry/family_posterior.hpp"
 #include "ancestry/unobserved.hpp"
 #include "core/cells.hpp"
 #include "data/names.hpp"
@@ -28,12 +28,11 @@ Table table_of_rows(const std::vector<std::vector<int>>& rows) {
 }
 
 std::vector<FamilyPosterior> posteriors_of(const Model& model, const State& state, const Table& table) {
-    DistinctRows distinct(table, model.observation, 0, table.family_count());
+    FamilyPosteriors distinct(table, model, 0, table.family_count());
     std::vector<FamilyPosterior> of_rows(distinct.rows.size());
-    distinct.visit(model, state, 1e-6,
-                   [&](int row, int, const FamilyPosterior& family) { of_rows[row] = family; });
+    distinct.visit(state, 1e-6, [&](int row, int, const FamilyPosterior& family) { of_rows[row] = family; });
     std::vector<FamilyPosterior> families;
-    for (const int row : distinct.row_of) families.push_back(of_rows[row]);
+    for (const int row : distinct.rows.of_family()) families.push_back(of_rows[row]);
     return families;
 }
 
@@ -188,10 +187,9 @@ TEST_CASE("families in no table say when their ancestors are too large to follow
 TEST_CASE("the ancestors of a huge family can be cancelled") {
     const test::SmallModel small = test::small_models().front();
     std::atomic<int> asked = 0;
-    DistinctRows distinct(table_of_rows({{1500, 1400, 1600, 1500}}), small.model.observation, 0, 1,
-                          [&] { return ++asked > 3; });
-    CHECK_THROWS_AS(distinct.visit(small.model, small.state, 1e-4, [](int, int, const FamilyPosterior&) {}),
-                    Cancelled);
+    FamilyPosteriors distinct(table_of_rows({{1500, 1400, 1600, 1500}}), small.model, 0, 1,
+                              [&] { return ++asked > 3; });
+    CHECK_THROWS_AS(distinct.visit(small.state, 1e-4, [](int, int, const FamilyPosterior&) {}), Cancelled);
 }
 
 TEST_CASE("a missing cell hides more families, as an empty genome would") {

@@ -1,4 +1,5 @@
 #include "reconstruction/reconstruct.hpp"
+#include "data/tree_edit.hpp"
 
 #include <fstream>
 #include <map>

@@ -11,7 +11,6 @@
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "genetide/error.hpp"
-#include "summary/topology.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_job.hpp"

@@ -46,8 +46,7 @@ bool is_blank(std::string_view cell) { return is_dash(cell) || is_not_available(
 
 bool is_failed_count(std::string_view cell) {
     if (parse_number(cell) || (cell.starts_with('#') && cell.ends_with('!'))) return true;
-    if (std::none_of(cell.begin(), cell.end(), is_digit) || std::count(cell.begin(), cell.end(), '.') > 1)
-        return false;
+    if (std::ranges::none_of(cell, is_digit) || std::ranges::count(cell, '.') > 1) return false;
     return (cell.size() <= 3 && is_digit(cell[0])) ||
            cell.find_first_not_of("0123456789OoIl.,-") == std::string_view::npos;
 }

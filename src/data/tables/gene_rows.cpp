@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "core/cells.hpp"
 #include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/limits.hpp"
@@ -39,8 +40,7 @@ public:
     void add_gene(const std::string& family, std::string_view gene) {
         const std::string genome(genome_of_gene(gene));
         if (genome.empty())
-            throw input_.error(input_.line_number(),
-                               fmt::format("the gene {} is not named genome|gene. The file {}",
+            throw input_.error(fmt::format("the gene {} is not named genome|gene. The file {}",
                                            in_quotes(gene), lacks_genomes));
         add_gene(family, genome, gene.substr(genome.size() + 1));
         ++prefixed_;
@@ -90,8 +90,8 @@ private:
 
     [[nodiscard]] InputError error(std::string_view family, std::string_view genome,
                                    std::string_view cause) const {
-        return input_.error(input_.line_number(), fmt::format("family {}, genome {}: {}", in_quotes(family),
-                                                              in_quotes(genome), cause));
+        return input_.error(
+            fmt::format("family {}, genome {}: {}", in_quotes(family), in_quotes(genome), cause));
     }
 
     const TextInput& input_;
@@ -184,8 +184,7 @@ TableFile read_groups(TextInput& input, const TableOptions& options) {
         if (row.filled() == 0 || is_comment(line)) continue;
         if (families++ == 0) named = row[0].ends_with(':');
         if (named && (!row[0].ends_with(':') || row.size() < 2))
-            throw input.error(input.line_number(),
-                              "expected a family's name, a colon and genes at " + in_quotes(row[0]));
+            throw input.error("expected a family's name, a colon and genes at " + in_quotes(row[0]));
         const std::string family =
             named ? std::string(row[0].substr(0, row[0].size() - 1)) : std::to_string(families);
         for (std::size_t i = named ? 1 : 0; i < row.size(); ++i) collector.add_gene(family, row[i]);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "core/cells.hpp"
 #include "core/text.hpp"
 #include "data/tables/cell.hpp"
 #include "data/tables/separator.hpp"
@@ -157,13 +158,6 @@ std::size_t Header::column(std::string_view words, const std::string& given, con
     const std::int64_t number = parse_integer(given).value_or(0);
     if (number >= 1 && number <= size()) return number - 1;
     throw input.error(line, "there is no column " + in_quotes(given) + did_you_mean(given, names));
-}
-
-std::string unguarded(std::string_view cell) {
-    const std::size_t first = cell.find_first_not_of(" \t\n'");
-    const bool guarded =
-        cell.starts_with('\'') && first != std::string_view::npos && first == cell.find_first_of("=+-@");
-    return std::string(cell.substr(guarded ? 1 : 0));
 }
 
 Header find_header(TextInput& input, const TableOptions& options) {

@@ -38,7 +38,4 @@ struct Header {
 /// Uses up no line of the input.
 Header find_header(TextInput& input, const TableOptions& options);
 
-/// A name as the user meant it, without the apostrophe that keeps a spreadsheet from running it as a formula.
-std::string unguarded(std::string_view cell);
-
 }  // namespace genetide

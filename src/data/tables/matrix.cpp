@@ -79,10 +79,6 @@ public:
     }
 
 private:
-    [[nodiscard]] InputError error(const std::string& cause) const {
-        return scanner_.error(scanner_.position(), cause);
-    }
-    bool goes_on() { return scanner_.peek() != ';' && scanner_.peek() != 0; }
     [[nodiscard]] std::string setting(const std::string& key, const std::string& otherwise) const {
         return settings_.contains(key) ? settings_.at(key) : otherwise;
     }
@@ -91,48 +87,51 @@ private:
     }
 
     void read_settings() {
-        while (goes_on()) {
+        while (scanner_.command_goes_on()) {
             const std::string key = lower_case(scanner_.word(" \t;="));
             settings_[key] = scanner_.accept('=') ? lower_case(scanner_.word(" \t;")) : "yes";
         }
     }
 
     void read_labels() {
-        for (std::size_t family = 1; goes_on(); ++family) matrix_.labels[family] = scanner_.word(" \t;");
+        for (std::size_t family = 1; scanner_.command_goes_on(); ++family)
+            matrix_.labels[family] = scanner_.word(" \t;");
     }
 
     /// "1 name / absent present, 2 name".
     void read_numbered_labels() {
-        while (goes_on()) {
+        while (scanner_.command_goes_on()) {
             const auto family = parse_integer(scanner_.word(" \t;,/"));
-            if (!family) throw error("charstatelabels needs the number of a character");
+            if (!family) throw scanner_.error("charstatelabels needs the number of a character");
             matrix_.labels[*family] = scanner_.word(" \t;,/");
-            while (goes_on() && !scanner_.accept(',')) scanner_.word(" \t;,");
+            while (scanner_.command_goes_on() && !scanner_.accept(',')) scanner_.word(" \t;,");
         }
     }
 
     void read_matrix() {
         const std::string type = setting("datatype", "standard");
         if (!is_among(type, "standard restriction binary"))
-            throw error("the matrix has the datatype " + in_quotes(type) + ", not restriction or standard");
+            throw scanner_.error("the matrix has the datatype " + in_quotes(type) +
+                                 ", not restriction or standard");
         for (const char* layout : {"transpose", "nolabels", "tokens"}) {
             if (setting(layout, "no") != "no")
-                throw error("a matrix with the format " + in_quotes(layout) + " is not read");
+                throw scanner_.error("a matrix with the format " + in_quotes(layout) + " is not read");
         }
-        if (!matrix_.rows.empty()) throw error("the file has a second matrix; keep the one to read");
+        if (!matrix_.rows.empty()) throw scanner_.error("the file has a second matrix; keep the one to read");
         const std::size_t families = number("nchar");
-        if (families == 0) throw error("nchar is not given before the matrix");
+        if (families == 0) throw scanner_.error("nchar is not given before the matrix");
         const bool interleaved = setting("interleave", "no") != "no";
         const std::string states = type == "standard" ? "0123456789" : "01";
         const std::string unknown = "?" + setting("missing", "") + setting("gap", "-");
         const std::string as_first_row = setting("matchchar", "");
-        while (goes_on()) {
+        while (scanner_.command_goes_on()) {
             const std::string genome = scanner_.word(" \t;");
             if (!matrix_.add(genome) && !interleaved)
-                throw error("the genome " + in_quotes(genome) + " is named twice");
+                throw scanner_.error("the genome " + in_quotes(genome) + " is named twice");
             std::string& row = matrix_.rows[matrix_.row_of[genome]];
             // An interleaved row ends with its line, and any other at its last family.
-            for (std::size_t before = scanner_.position(); goes_on(); before = scanner_.position()) {
+            for (std::size_t before = scanner_.position(); scanner_.command_goes_on();
+                 before = scanner_.position()) {
                 const bool new_line =
                     scanner_.text().substr(before, scanner_.position() - before).find('\n') !=
                     std::string::npos;
@@ -148,9 +147,9 @@ private:
                 } else if (sign == as_first_row && row.size() < matrix_.rows[0].size()) {
                     row += matrix_.rows[0][row.size()];
                 } else {
-                    throw error(fmt::format("genome {}, position {} of {}: {} does not start with a state",
-                                            in_quotes(genome), row.size() + 1, families,
-                                            in_quotes(scanner_.rest_of_line())));
+                    throw scanner_.error(fmt::format(
+                        "genome {}, position {} of {}: {} does not start with a state", in_quotes(genome),
+                        row.size() + 1, families, in_quotes(scanner_.rest_of_line())));
                 }
                 scanner_.move_to(scanner_.position() + 1);
             }
@@ -170,18 +169,17 @@ TableFile read_fasta_matrix(TextInput& input, const TableOptions& /*options*/) {
     Matrix matrix;
     for (std::string text; input.next(text);) {
         const std::string_view line = trim(text);
-        const auto error = [&](const std::string& cause) { return input.error(input.line_number(), cause); };
         if (line.empty() || is_comment(line)) continue;
         if (line.starts_with('>')) {
             const std::string genome(trim(line.substr(1)));
-            if (genome.empty()) throw error("the record has no name");
-            if (!matrix.add(genome)) throw error("the genome " + in_quotes(genome) + " is named twice");
+            if (genome.empty()) throw input.error("the record has no name");
+            if (!matrix.add(genome)) throw input.error("the genome " + in_quotes(genome) + " is named twice");
             continue;
         }
-        if (matrix.rows.empty()) throw error("expected '>' and a genome's name");
+        if (matrix.rows.empty()) throw input.error("expected '>' and a genome's name");
         if (const std::size_t bad = line.find_first_not_of("01? \t"); bad != std::string_view::npos) {
-            throw error(fmt::format("genome {}: a FASTA table holds only 0, 1 and ?, not {}",
-                                    in_quotes(matrix.genomes.back()), in_quotes(line.substr(bad))));
+            throw input.error(fmt::format("genome {}: a FASTA table holds only 0, 1 and ?, not {}",
+                                          in_quotes(matrix.genomes.back()), in_quotes(line.substr(bad))));
         }
         std::copy_if(line.begin(), line.end(), std::back_inserter(matrix.rows.back()),
                      [](char c) { return c > ' '; });

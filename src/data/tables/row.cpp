@@ -70,7 +70,7 @@ bool Row::split(std::string_view text, char separator) {
 }
 
 std::size_t Row::filled() const {
-    return std::count_if(cells_.begin(), cells_.end(), [](std::string_view cell) { return !cell.empty(); });
+    return std::ranges::count_if(cells_, [](std::string_view cell) { return !cell.empty(); });
 }
 
 bool is_comment(std::string_view line) {

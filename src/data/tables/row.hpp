@@ -17,9 +17,6 @@ public:
     Row() = default;
     Row(Row&&) = default;
     Row& operator=(Row&&) = default;
-    Row(const Row&) = delete;
-    Row& operator=(const Row&) = delete;
-    ~Row() = default;
 
     /// False if the text ends within quotes, so that the row may go on in the next line.
     bool split(std::string_view text, char separator);

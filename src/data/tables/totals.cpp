@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/tables/cell.hpp"
@@ -96,11 +97,10 @@ bool hints_at_total(const std::string& name) {
 
 void remove_totals(Table& written, const TableOptions& options, std::vector<std::string>& notes) {
     const auto remove = [&](bool rows, const std::set<int>& lines) {
-        std::vector<int> kept;
-        std::vector<std::string> removed;
-        for (int i = 0; const std::string& name : rows ? written.families : written.genomes)
-            lines.contains(i++) ? removed.push_back(name) : kept.push_back(i - 1);
-        if (removed.empty()) return;
+        if (lines.empty()) return;
+        const std::vector<std::string>& names = rows ? written.families : written.genomes;
+        const auto removed = picked(names, lines);
+        const auto kept = numbers_where(names.size(), [&](int line) { return !lines.contains(line); });
         written = rows ? select_families(written, kept) : select_genomes(written, kept);
         notes.push_back(fmt::format("left out the summary {}{} {} (--keep-totals)", rows ? "row" : "column",
                                     removed.size() > 1 ? "s" : "", list_some(removed)));

@@ -6,6 +6,8 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "core/cells.hpp"
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/limits.hpp"
@@ -13,6 +15,7 @@
 #include "data/tables/cell.hpp"
 #include "data/tables/layout.hpp"
 #include "data/tables/words.hpp"
+#include "data/tree_edit.hpp"
 #include "data/workbook.hpp"
 
 namespace genetide {
@@ -122,14 +125,12 @@ private:
     }
 
     void keep_clade() {
-        std::vector<int> inside;
-        std::vector<std::string> outside;
-        for (int genome = 0; genome < table_.genome_count(); ++genome) {
+        const auto inside = numbers_where(table_.genomes.size(), [&](int genome) {
             int family = 0;
             while (family < table_.family_count() && table_.row(family)[genome] == 0) ++family;
-            family < table_.family_count() ? inside.push_back(genome)
-                                           : outside.push_back(table_.genomes[genome]);
-        }
+            return family < table_.family_count();
+        });
+        const auto outside = picked(table_.genomes, other_genomes(inside, table_.genome_count()));
         if (outside.empty()) return;
         table_ = select_genomes(table_, inside);
         notes_.push_back(
@@ -223,7 +224,7 @@ private:
             throw error(bad, in_quotes(text_of(*bad)) + " " + why_not_a_count(text_of(*bad)) +
                                  "; if its column holds no counts, name it with --annotation");
         }
-        const bool has_zero = std::ranges::find(cells, 0) != cells.end();
+        const bool has_zero = contains(cells, 0);
         for (const int kind : {empty_cell, not_available}) {
             const auto first = std::ranges::find(cells, kind);
             if (first == cells.end()) continue;
