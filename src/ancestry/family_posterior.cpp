@@ -97,10 +97,10 @@ void FamilyPosteriors::visit(const State& state, double tolerance, const Posteri
     exact_.accept(model_, state);
     for (int row = 0; row < rows.size(); ++row) {
         if (std::isfinite(exact_.log_probability(row))) continue;
-        throw InputError(fmt::format(
+        throw input_error(
             "family {} cannot arise on this tree at these rates, so it has no ancestors. Look for a rate of "
             "0, and for genomes with different counts that only branches of length 0 part",
-            in_quotes(table.families[rows[row].family])));
+            in_quotes(table.families[rows[row].family]));
     }
     const PreparedState prepared(model_, state, rows.genomes_with_gaps());
     const Coefficients& coefficients = prepared.coefficients;

@@ -103,10 +103,10 @@ Rooting root_of_the_model(const Tree& summary, const RootEvidence& evidence,
                         place, disagrees ? " This is not the outgroup's branch, which was not used." : "")};
     }
     if (!evidence.outgroup.empty() && !is_rooted_on(summary, evidence.outgroup)) {
-        throw InputError(
-            fmt::format("--outgroup contradicts the tree, whose root is {}. With this model or a "
-                        "dated tree the root cannot be moved afterwards: reroot the tree instead",
-                        place));
+        throw input_error(
+            "--outgroup contradicts the tree, whose root is {}. With this model or a dated tree the root "
+            "cannot be moved afterwards: reroot the tree instead",
+            place);
     }
     if (evidence.origin == TreeOrigin::tree_sample) {
         return {summary, RootSource::user_tree, false,
@@ -130,11 +130,10 @@ Rooting root_from_outside(const Tree& summary, const RootEvidence& evidence) {
         const bool in_place =
             given && summary[summary.root].children.size() == 2 && is_rooted_on(summary, evidence.outgroup);
         return {in_place ? summary : with_root_on(free, branch.node, 0.5), RootSource::outgroup, !in_place,
-                branch.misplaced == 0
-                    ? "The root was taken from the outgroup"
-                    : fmt::format("The outgroup is no clade of the tree. The root was put as near to it as "
-                                  "possible, with {} on the wrong side",
-                                  counted(branch.misplaced, "genome"))};
+                branch.misplaced == 0 ? "The root was taken from the outgroup"
+                                      : fmt::format("The outgroup is no clade of the tree. The root was put "
+                                                    "as near to it as possible, with {} on the wrong side",
+                                                    counted(branch.misplaced, "genome"))};
     }
     const bool claimed = evidence.user_tree && evidence.user_tree->claims_root();
     if (claimed || (evidence.user_tree && evidence.origin != TreeOrigin::sampled)) {
@@ -207,8 +206,8 @@ std::vector<int> match_outgroup(std::span<const std::string> names, std::span<co
     std::vector<int> outgroup = match_names(single, genomes);
     for (int i = 0; i < outgroup.size(); ++i) {
         if (outgroup[i] != no_genome) continue;
-        throw InputError(fmt::format("--outgroup: the table has no genome {}{}", in_quotes(single[i]),
-                                     did_you_mean(single[i], genomes)));
+        throw input_error("--outgroup: the table has no genome {}{}", in_quotes(single[i]),
+                          did_you_mean(single[i], genomes));
     }
     if (outgroup.size() == genomes.size()) throw InputError("--outgroup cannot hold all genomes");
     return outgroup;

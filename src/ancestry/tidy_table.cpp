@@ -68,8 +68,8 @@ std::vector<Categories> categories_of(const Table& table, std::span<const std::s
     const auto names = transformed(table.annotations, &Annotation::name);
     for (const std::string& column : columns) {
         if (contains(names, column)) continue;
-        throw InputError(fmt::format("--by: the table has no annotation column {}; it has {}",
-                                     in_quotes(column), names.empty() ? "none" : list_some(names, 10)));
+        throw input_error("--by: the table has no annotation column {}; it has {}", in_quotes(column),
+                          names.empty() ? "none" : list_some(names, 10));
     }
     std::vector<Categories> all;
     for (const Annotation& annotation : table.annotations) {

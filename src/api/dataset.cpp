@@ -15,9 +15,7 @@ namespace {
 
 constexpr const char* table_label = "<table>";
 
-InputError table_error(const std::string& cause) {
-    return InputError(fmt::format("{}: {}", table_label, cause));
-}
+InputError table_error(const std::string& cause) { return input_error("{}: {}", table_label, cause); }
 
 void check_names(const std::vector<std::string>& names, const char* kind) {
     std::set<std::string_view> seen;
@@ -69,7 +67,7 @@ std::string version() { return GENETIDE_VERSION; }
 
 void require_in_range(const char* option, std::optional<double> value, double lowest, double highest) {
     if (value && !(*value >= lowest && *value <= highest))
-        throw InputError(fmt::format("{}: {} is not between {} and {}", option, *value, lowest, highest));
+        throw input_error("{}: {} is not between {} and {}", option, *value, lowest, highest);
 }
 
 void require_in_range(const GivenRates& rates) {

@@ -30,8 +30,7 @@ std::optional<std::string> doubled_genomes_note(const Model& model, const Table&
     if (doubled.empty()) return std::nullopt;
     return fmt::format(
         "Most counts are even in {}. Genes that were listed twice would look so, and inflate duplication: "
-        "check "
-        "the proteins that went in. For a true doubling, give --wgd.",
+        "check the proteins that went in. For a true doubling, give --wgd.",
         join(doubled, ", "));
 }
 

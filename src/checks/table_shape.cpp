@@ -31,17 +31,17 @@ struct CheckKind {
     bool divides_families = false;
 };
 
-constexpr CheckKind family_size_check{&TableShape::by_size,
-                                      "family_size",
-                                      "Family sizes",
-                                      "Genes in the family",
-                                      "Families",
-                                      "the table has {} families of size {}",
-                                      "families differ in duplication or transfer more than the model "
-                                      "allows, or the table was filtered in another way "
-                                      "than --min-genes says",
-                                      "the ancestral copy numbers of large families are less reliable",
-                                      true};
+constexpr CheckKind family_size_check{
+    &TableShape::by_size,
+    "family_size",
+    "Family sizes",
+    "Genes in the family",
+    "Families",
+    "the table has {} families of size {}",
+    "families differ in duplication or transfer more than the model allows, or the table was filtered in "
+    "another way than --min-genes says",
+    "the ancestral copy numbers of large families are less reliable",
+    true};
 constexpr CheckKind genomes_per_family_check{
     &TableShape::by_genomes,
     "genomes_per_family",

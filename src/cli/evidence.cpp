@@ -38,7 +38,7 @@ void estimate_into_folder(const Console& console, EvidenceOptions options) {
     checkpoint.begin(job);
     std::error_code error;
     std::filesystem::create_directories(options.out, error);
-    if (error) throw InputError(fmt::format("--out {}: {}", options.out, error.message()));
+    if (error) throw input_error("--out {}: {}", options.out, error.message());
     console.announce({fmt::format("{} {} with seed {}.", checkpoint.resumed() ? "Resuming" : "Starting",
                                   counted(job.spec.runs, "run"), job.spec.seed)});
 

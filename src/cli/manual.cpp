@@ -40,15 +40,12 @@ void manual_main(CommandLine& line) {
            ".SH NAME\ngenetide \\- Bayesian inference of gene\\-content evolution\n"
            ".SH SYNOPSIS\n\\fBgenetide\\fR COMMAND [OPTIONS]\n"
            ".SH DESCRIPTION\nFrom a table of gene counts, families by genomes, genetide estimates the rates "
-           "of "
-           "duplication, loss and transfer, the tree, and the genomes of the ancestors. Results go to "
-           "standard output "
-           "or to files, and progress to standard error.\n";
+           "of duplication, loss and transfer, the tree, and the genomes of the ancestors. Results go to "
+           "standard output or to files, and progress to standard error.\n";
     for (const Command& command : all_commands()) out << manual_section(command);
     out << ".SH \"EXIT STATUS\"\n0 when the outputs are complete, converged or not; 2 for bad usage or "
-           "input; 1 for any "
-           "other failure.\n.SH \"SEE ALSO\"\nThe manual is installed in share/doc/genetide/docs; begin with "
-           "questions.md.\n";
+           "input; 1 for any other failure.\n.SH \"SEE ALSO\"\nThe manual is installed in "
+           "share/doc/genetide/docs; begin with questions.md.\n";
 }
 
 }  // namespace

@@ -5,8 +5,8 @@ namespace genetide::cli {
 void add_model_options(CommandLine& line, ModelOptions& options) {
     const std::string before = line.group("Model");
     line.add("--model", options.process,
-             "full (default), no-transfer (gu-zhang), no-duplication (huson-steel), hahn (cafe): "
-             "duplication equal to loss and no transfer, or presence: any count above 0 is the same")
+             "full (default), no-transfer (gu-zhang), no-duplication (huson-steel), hahn (cafe): duplication "
+             "equal to loss and no transfer, or presence: any count above 0 is the same")
         .value_name("NAME");
     line.add("--family-rates", options.family_rates,
              "Variation among families: same, gamma:K, groups:K or lognormal:K (default " +
@@ -30,9 +30,8 @@ void add_model_options(CommandLine& line, ModelOptions& options) {
         .value_name("FILE");
     line.add("--root", options.root,
              "Genes at the root: equilibrium, poisson, negative-binomial, heavy-tailed or stem (default: "
-             "chosen with the "
-             "model; for a named one, equilibrium where there is transfer and no branch variation, else "
-             "negative-binomial)")
+             "chosen with the model; for a named one, equilibrium where there is transfer and no branch "
+             "variation, else negative-binomial)")
         .value_name("NAME");
     line.add("--dated", options.dated, "The lengths of --tree are times, and fixed")
         .common("The tree's lengths are times");

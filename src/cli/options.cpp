@@ -42,7 +42,7 @@ Option& Option::choices(std::vector<std::string> words) {
 }
 
 InputError Option::refusal(const std::string& text, const std::string& cause) const {
-    return InputError(fmt::format("{}: {} {}", about_.name, in_quotes(text), cause));
+    return input_error("{}: {} {}", about_.name, in_quotes(text), cause);
 }
 
 void Option::read(const std::string& text, std::string& value) const {
@@ -114,8 +114,8 @@ void CommandLine::refuse_unknown_options() const {
         const bool is_option = name.size() > 1 && name[0] == '-' && !is_digit(name[1]) && name[1] != '.';
         if (!is_option || name == "-h" || contains(known, name)) continue;
         const std::string hint = did_you_mean(name, known);
-        throw InputError(fmt::format("{} has no option {}{}", command_.name, in_quotes(name),
-                                     hint.empty() ? "; see genetide " + command_.name + " --help" : hint));
+        throw input_error("{} has no option {}{}", command_.name, in_quotes(name),
+                          hint.empty() ? "; see genetide " + command_.name + " --help" : hint);
     }
 }
 
@@ -137,7 +137,7 @@ void CommandLine::parse() {
     } catch (const CLI::CallForHelp&) {
         throw HelpWanted(wanted);
     } catch (const CLI::ParseError& error) {
-        throw InputError(fmt::format("{}; see genetide {} --help", error.what(), command_.name));
+        throw input_error("{}; see genetide {} --help", error.what(), command_.name);
     }
     for (std::size_t i = 0; i < options_.size(); ++i) {
         Option& option = options_[i];

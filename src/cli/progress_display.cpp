@@ -54,8 +54,8 @@ double parse_duration(const std::string& option, const std::string& text) {
     const double number =
         parse_number(unit == std::string::npos ? text : text.substr(0, text.size() - 1)).value_or(0);
     if (number <= 0)
-        throw InputError(fmt::format("{} {}: give a positive time, such as 90 (seconds), 30m, 12h or 2d",
-                                     option, in_quotes(text)));
+        throw input_error("{} {}: give a positive time, such as 90 (seconds), 30m, 12h or 2d", option,
+                          in_quotes(text));
     return std::min(number * (unit == std::string::npos ? 1 : seconds.at(unit)), 1e9);
 }
 

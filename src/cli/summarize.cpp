@@ -14,8 +14,7 @@ void summarize_main(CommandLine& line) {
     line.add("DIR", folder, "The folder of a job, which may still be running.");
     line.add("--clade", options.clades,
              "Give the probability of this clade: genomes with commas between them, or a file with one on "
-             "each "
-             "line. May be repeated.")
+             "each line. May be repeated.")
         .value_name("A,B,...|FILE");
     line.add("--topology", options.tree_files,
              "Give the probability of each tree in the file. A partly resolved tree stands for all that "

@@ -30,8 +30,7 @@ struct RankPool::Slice {
     std::string bad_input{};
     std::vector<Refit> refits{};
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("seconds", seconds, "may_pause", may_pause, "seconds_to_deadline", seconds_to_deadline,
                 "runs", runs, "was_interrupted", was_interrupted, "bad_input", bad_input, "refits", refits);
     }
@@ -53,10 +52,10 @@ void RankPool::require_like_processors(int runs) const {
     for (int rank = 1; rank < size(); ++rank) {
         const bool share_a_run = rank * runs / size() == (rank - 1) * runs / size();
         if (!share_a_run || arithmetic_[rank] == arithmetic_[rank - 1]) continue;
-        throw InputError(fmt::format(
+        throw input_error(
             "ranks {} and {} would share a run, but round differently: their processors, system libraries or "
             "versions of genetide differ. Ask for machines of one kind, or for no more ranks than --runs",
-            rank - 1, rank));
+            rank - 1, rank);
     }
 }
 

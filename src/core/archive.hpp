@@ -1,5 +1,5 @@
 // Objects as CBOR (RFC 8949), for checkpoints and messages. A type joins by naming its fields:
-//     template <class Archive> void serialize(Archive& archive) { archive("low", low, "high", high); }
+//     void serialize(auto& archive) { archive("low", low, "high", high); }
 // A field that the bytes lack keeps its value, and one that the type lacks is passed over. So fields may come
 // and go, but a field whose type or meaning changes needs a new name. Enumerators are stored by number.
 #pragma once

@@ -48,7 +48,7 @@ bool OpenFile::try_lock(int kind) { return flock(descriptor_, kind | LOCK_NB) ==
 std::string read_file(const std::filesystem::path& path) {
     if (std::filesystem::is_directory(path)) throw InputError(path.string() + ": is a folder, not a file");
     const std::ifstream in(path, std::ios::binary);
-    if (!in) throw InputError(fmt::format("{}: cannot read: {}", path.string(), last_error()));
+    if (!in) throw input_error("{}: cannot read: {}", path.string(), last_error());
     std::ostringstream content;
     content << in.rdbuf();
     return std::move(content).str();

@@ -47,10 +47,7 @@ public:
     /// An index, with probability proportional to its weight.
     int choose(std::span<const double> weights);
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("words", words_);
-    }
+    void serialize(auto& archive) { archive("words", words_); }
 
 private:
     std::array<std::uint64_t, 4> words_{};

@@ -1,6 +1,8 @@
 // Small tools for users' text: numbers, suggestions and pieces of messages.
 #pragma once
 
+#include <fmt/format.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -8,7 +10,15 @@
 #include <string>
 #include <string_view>
 
+#include "genetide/error.hpp"
+
 namespace genetide {
+
+/// With a message as by fmt::format.
+template <class... Values>
+InputError input_error(fmt::format_string<Values...> message, Values&&... values) {
+    return InputError(fmt::format(message, std::forward<Values>(values)...));
+}
 
 /// Without the blanks, tabs, line ends and no-break spaces at both ends.
 std::string_view trim(std::string_view text);

@@ -74,8 +74,8 @@ Entries read_marker_summaries(TextInput& input) {
         } else if (is_marker_summary(line)) {
             if (std::exchange(has_value, true))
                 throw input.error(
-                    "the summary does not name its genome; write a file of two columns, genome "
-                    "and completeness");
+                    "the summary does not name its genome; write a file of two columns, genome and "
+                    "completeness");
             const std::string_view result = trim(line).substr(2);
             entries.rows.back().value = result.substr(0, result.find('%') + 1);
         }
@@ -85,11 +85,10 @@ Entries read_marker_summaries(TextInput& input) {
 
 std::size_t share_column(const Header& header) {
     const bool from_busco = header.has("dataset") || header.has("fragmented");
-    const std::size_t named = header.column(
-        std::string(
-            "completeness checkmcompleteness checkm2completeness share sharefound completenessgeneral "
-            "completenessspecific") +
-        (from_busco ? " complete" : ""));
+    const std::size_t named =
+        header.column(std::string("completeness checkmcompleteness checkm2completeness share sharefound "
+                                  "completenessgeneral completenessspecific") +
+                      (from_busco ? " complete" : ""));
     return named < header.size()
                ? named
                : std::ranges::find_if(header.keys, heads_missing_share) - header.keys.begin();

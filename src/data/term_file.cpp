@@ -203,8 +203,8 @@ private:
         if (is_term) return TermColumn{"", true}.terms_in(cell);
         if (line.terms.size() == 1 && i + 1 == row.size() && !parse_number(cell)) return {};
         throw input_.error(in_quotes(cell) +
-                           " is not understood. No column has terms of a known form, such "
-                           "as GO:0006952 or K00001; give the right one the heading 'term'");
+                           " is not understood. No column has terms of a known form, such as GO:0006952 or "
+                           "K00001; give the right one the heading 'term'");
     }
 
     [[nodiscard]] TermLine read_row(const Texts& row) const {

@@ -16,10 +16,7 @@ struct Node {
 
     bool operator==(const Node&) const = default;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("parent", parent, "children", children, "length", length);
-    }
+    void serialize(auto& archive) { archive("parent", parent, "children", children, "length", length); }
 };
 
 /// A rooted tree of any degree. Nodes 0 .. leaf_count - 1 are the leaves; once matched with a table, leaf i
@@ -44,10 +41,7 @@ struct Tree {
     /// Whether every branch has a length.
     [[nodiscard]] bool has_lengths() const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("nodes", nodes, "leaf_count", leaf_count, "root", root);
-    }
+    void serialize(auto& archive) { archive("nodes", nodes, "leaf_count", leaf_count, "root", root); }
 };
 
 /// A tree as files hold it.

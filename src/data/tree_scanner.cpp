@@ -89,7 +89,7 @@ InputError TreeScanner::error(std::size_t position, std::string_view cause) cons
     const std::string_view before = text_.substr(0, std::min(position, text_.find_last_not_of('\n') + 1));
     const auto line = std::ranges::count(before, '\n') + 1;
     const std::size_t column = before.size() - (before.rfind('\n') + 1) + 1;
-    return InputError(fmt::format("{}, line {}, column {}: {}", source_, line, column, cause));
+    return input_error("{}, line {}, column {}: {}", source_, line, column, cause);
 }
 
 }  // namespace genetide

@@ -143,8 +143,8 @@ private:
         std::string value = xml_child(cell, "v").child_value();
         if (value.empty() && type != "str" && xml_child(cell, "f")) {
             throw archive_.error(
-                fmt::format("the formula in cell {} has no stored result; open the workbook in a "
-                            "spreadsheet program and save it",
+                fmt::format("the formula in cell {} has no stored result; open the workbook in a spreadsheet "
+                            "program and save it",
                             in_quotes(cell.attribute("r").value())));
         }
         if (value.empty() || type == "str") return unescaped(value);

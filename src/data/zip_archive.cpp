@@ -53,10 +53,10 @@ std::string ZipArchive::read_only_file() {
         if (!file.empty() && !file.starts_with('.') && !file.starts_with("readme")) files.emplace_back(entry);
     }
     if (files.size() == 1) return read(files[0]);
-    throw error(fmt::format(
-        "is not an Excel workbook (.xlsx), but a zip archive of {} ({}); unpack the one to read, or "
-        "save it as .xlsx or CSV",
-        counted(files.size(), "file"), list_some(files)));
+    throw error(
+        fmt::format("is not an Excel workbook (.xlsx), but a zip archive of {} ({}); unpack the one to read, "
+                    "or save it as .xlsx or CSV",
+                    counted(files.size(), "file"), list_some(files)));
 }
 
 }  // namespace genetide

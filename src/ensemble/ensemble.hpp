@@ -19,8 +19,7 @@ struct EnsembleState {
     double last_jump_weight = 0;
     int thinning = 0;  ///< 0 until the first warm-up has ended.
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("runs", runs, "exchanges", exchanges, "own_peaks", own_peaks, "windows", windows,
                 "last_posteriors", last_posteriors, "last_jump_weight", last_jump_weight, "thinning",
                 thinning);
@@ -52,10 +51,7 @@ public:
     void start_near(const Point& mode);
     /// `state` must come from an ensemble with the same table and specification.
     void restore(EnsembleState state) { state_ = std::move(state); }
-    template <class Archive>
-    void serialize(Archive& archive) {
-        state_.serialize(archive);
-    }
+    void serialize(auto& archive) { state_.serialize(archive); }
     [[nodiscard]] bool is_warm() const { return state_.runs.front().stage() == Run::Stage::sample; }
     /// Of all runs' searches.
     [[nodiscard]] const Peak& highest_peak() const;

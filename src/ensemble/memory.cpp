@@ -99,11 +99,11 @@ void check_memory(const Parameters& parameters, const Rows& rows, int runs, doub
     const double genomes = std::floor((available - spare) / (needed + table - spare) * rows.genomes());
     if (genomes >= 3) fits.push_back(fmt::format("about {} of the genomes", genomes));
     if (fits.empty()) fits.emplace_back("a much smaller table");
-    throw InputError(fmt::format(
-        "this job needs about {:.2f} GiB of memory{} and has {:.2f}. What would fit: {}; or spread "
-        "it over {} machines with mpirun",
+    throw input_error(
+        "this job needs about {:.2f} GiB of memory{} and has {:.2f}. What would fit: {}; or spread it over "
+        "{} machines with mpirun",
         (needed + table) / 0x1p30, ranks > 1 ? " per rank" : "", available / 0x1p30, join(fits, "; "),
-        ranks > 1 ? "more" : "several"));
+        ranks > 1 ? "more" : "several");
 }
 
 }  // namespace genetide

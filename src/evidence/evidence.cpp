@@ -20,8 +20,7 @@ struct Walk {
     int steps = 0;
     LogRatios ratios;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("samples", samples, "half", half, "steps", steps, "of_reference", ratios.of_reference,
                 "of_posterior", ratios.of_posterior);
     }
@@ -40,10 +39,7 @@ public:
         if (checkpoint != nullptr) checkpoint->restore(*this);
     }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("ensemble", ensemble_, "draws", draws_, "walks", walks_);
-    }
+    void serialize(auto& archive) { archive("ensemble", ensemble_, "draws", draws_, "walks", walks_); }
 
     Evidence run() {
         const bool has_all = sample();
@@ -64,11 +60,11 @@ public:
             result_.warnings.push_back(
                 fmt::format("The estimate was interrupted after {} paths.", result_.paths));
         } else if (!result_.estimate || result_.estimate->overlap < 10) {
-            result_.warnings.push_back(fmt::format(
-                "The posterior and its approximation {}. Raise --samples and any --max-time, or narrow the "
-                "topologies with --tree or --constraint.",
-                result_.estimate ? "hardly overlap, so the error may be larger than stated"
-                                 : "were not seen to overlap, so there is no estimate"));
+            result_.warnings.push_back(
+                fmt::format("The posterior and its approximation {}. Raise --samples and any --max-time, or "
+                            "narrow the topologies with --tree or --constraint.",
+                            result_.estimate ? "hardly overlap, so the error may be larger than stated"
+                                             : "were not seen to overlap, so there is no estimate"));
         }
         return result_;
     }
@@ -134,10 +130,10 @@ private:
         }
         for (const ColumnDiagnostics& column : assessment.columns) {
             if (column.ess >= 30 && column.rhat < 1.1) continue;
-            result_.warnings.push_back(fmt::format(
-                "The chains have not mixed: {} has an ESS of {:.0f} and an R-hat of {:.2f}. Raise "
-                "--samples and any --max-time.",
-                column.name, column.ess, column.rhat));
+            result_.warnings.push_back(
+                fmt::format("The chains have not mixed: {} has an ESS of {:.0f} and an R-hat of {:.2f}. "
+                            "Raise --samples and any --max-time.",
+                            column.name, column.ess, column.rhat));
             break;
         }
     }

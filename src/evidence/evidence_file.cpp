@@ -9,6 +9,7 @@
 
 #include "core/cells.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "data/newick.hpp"
 #include "genetide/error.hpp"
 
@@ -70,15 +71,15 @@ StoredEvidence read_evidence(const std::string& name) {
                 data.at("min_genes"),
                 data.at("min_genomes")};
     } catch (const EvidenceJson::exception& error) {
-        throw InputError(fmt::format("{} is no result of genetide evidence (a table needs --out): {}",
-                                     path.string(), error.what()));
+        throw input_error("{} is no result of genetide evidence (a table needs --out): {}", path.string(),
+                          error.what());
     }
 }
 
 void check_same_data(const StoredEvidence& a, const StoredEvidence& b) {
     const auto refuse = [&](const std::string& cause) {
-        throw InputError(
-            fmt::format("{} and {} are of different data and cannot be compared: {}", a.name, b.name, cause));
+        throw input_error("{} and {} are of different data and cannot be compared: {}", a.name, b.name,
+                          cause);
     };
     if (a.min_genomes != b.min_genomes)
         refuse(fmt::format("--min-genomes is {} and {}", a.min_genomes, b.min_genomes));
@@ -163,9 +164,8 @@ EvidenceComparison compare_evidence(std::span<const std::string> names) {
     if (results.size() > 1) {
         const StoredEvidence& second = results[1];
         comparison.notes.push_back(fmt::format(
-            "{} has the highest evidence. Its log Bayes factor over the next, {}, is {:.2f} with "
-            "a standard error of "
-            "{:.2f}: {}.",
+            "{} has the highest evidence. Its log Bayes factor over the next, {}, is {:.2f} with a standard "
+            "error of {:.2f}: {}.",
             best.name, second.name, best.value - second.value, std::hypot(best.error, second.error),
             strength_of_evidence(second, best, "in favour of " + best.name)));
     }

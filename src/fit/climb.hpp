@@ -39,8 +39,7 @@ public:
     [[nodiscard]] const std::vector<int>& bounds() const { return bounds_; }
     [[nodiscard]] const Visits& visits() const { return visits_; }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("stage", stage_, "is_cold", is_cold_, "peak", peak_, "bounds", bounds_, "visits", visits_,
                 "places", effort_.places, "optimised", effort_.optimised, "optimiser", optimiser_,
                 "settling_steps", settling_steps_, "gain", gain_, "temperature", temperature_, "hot_steps",

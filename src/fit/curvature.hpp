@@ -36,8 +36,7 @@ public:
     /// Gives these branches the coordinates that they, or typical short ones, have at the peak.
     void copy_from_peak(const Parameters& parameters, Point& point, const std::vector<int>& nodes) const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("peak", peak_, "branch_sets", branch_sets_, "measured", measured_, "matrix", matrix_,
                 "short_branch", short_branch_, "short_precision", short_precision_);
     }

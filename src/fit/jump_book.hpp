@@ -25,8 +25,7 @@ public:
     [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
     [[nodiscard]] double total_weight() const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("jumps", jumps_, "weights", weights_, "keys", keys_, "visits", visits_);
     }
 

@@ -18,10 +18,10 @@ void check_fixed_rates(const Model& model, const Priors& priors) {
     if ((model.has_duplication && priors.duplication.distribution.is_fixed()) ||
         (model.has_transfer && priors.transfer.distribution.is_fixed()) ||
         (model.dated && priors.loss.is_fixed())) {
-        throw InputError(fmt::format(
+        throw input_error(
             "the priors fix a rate, but in a fit with --branch-rates {} each branch's factor would undo "
             "that; give --branch-rates same, or leave the rate free",
-            model.spec.branch_rates));
+            model.spec.branch_rates);
     }
 }
 
@@ -64,8 +64,7 @@ void warn_of_doubtful_estimates(Fit& fit) {
     if (const auto names = names_where(fit, &MlEstimate::at_boundary); !names.empty()) {
         fit.warnings.push_back(
             fmt::format("The maximum lies on a boundary, at {}. Either the table needs no such parameter, or "
-                        "the model or "
-                        "the filter does not suit it; the other estimates may then be far off.",
+                        "the model or the filter does not suit it; the other estimates may then be far off.",
                         names));
     }
     if (const auto names = names_where(fit, &MlEstimate::on_plateau); !names.empty()) {

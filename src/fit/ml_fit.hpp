@@ -52,8 +52,7 @@ struct MlEstimate {
     bool on_plateau = false;
     std::optional<std::array<double, 2>> interval{};  ///< The middle 95% of the bootstrap.
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("name", name, "value", value, "standard_error", standard_error, "is_fixed", is_fixed,
                 "at_boundary", at_boundary, "on_plateau", on_plateau);
     }
@@ -86,8 +85,7 @@ struct Fit {
     [[nodiscard]] double bic() const;
 
     /// What fit_model finds.
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("tree", state.tree, "globals", state.globals, "branches", state.branches, "log_likelihood",
                 log_likelihood, "by_family", by_family, "free_parameters", free_parameters, "converged",
                 converged, "warnings", warnings, "parameters", parameters, "lengths", lengths, "peak", peak);

@@ -16,8 +16,7 @@ struct Cluster {
     std::vector<int> families;
     std::vector<double> scores;  ///< Per family of the table: ln P(counts | these rates, observable).
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("duplication", rates.duplication, "loss", rates.loss, "transfer", rates.transfer, "families",
                 families);
     }
@@ -28,8 +27,7 @@ struct Clustering {
     double log_likelihood = log_zero;
     bool is_stable = false;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("clusters", clusters, "log_likelihood", log_likelihood, "is_stable", is_stable);
     }
 };
@@ -41,8 +39,7 @@ struct FitProgress {
     Clustering best_clustering;
     std::vector<std::optional<Point>> replicates;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("search", search, "fit", fit, "clusterings", clusterings, "best_clustering", best_clustering,
                 "replicates", replicates);
     }

@@ -32,10 +32,7 @@ public:
     Result climb(Density& density, Point& point, const Selection& selection, const OptimiserLimits& limits,
                  const Preconditioner& preconditioner = {});
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("steps", steps_, "changes", changes_);
-    }
+    void serialize(auto& archive) { archive("steps", steps_, "changes", changes_); }
 
 private:
     [[nodiscard]] std::vector<double> direction(const Preconditioner& solve,

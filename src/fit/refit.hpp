@@ -26,8 +26,7 @@ struct Variation {
     /// Throws InputError if they have no meaning with the rest of the model.
     [[nodiscard]] Model applied_to(const Model& model) const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("family_rates", family_rates, "branch_rates", branch_rates, "root", root);
     }
 };
@@ -54,10 +53,7 @@ struct FamilyChoice {
     /// Those of the fold, if there is one.
     [[nodiscard]] std::vector<int> held_out(const Table& table) const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("kind", kind, "number", number, "folds", folds, "seed", seed);
-    }
+    void serialize(auto& archive) { archive("kind", kind, "number", number, "folds", folds, "seed", seed); }
 };
 
 class Refit {
@@ -91,8 +87,7 @@ public:
     /// Once done: the exact log-likelihood of each held-out family.
     [[nodiscard]] const std::vector<double>& scores() const { return scores_; }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("stage", stage_, "variation", variation_, "families", families_, "fixed_tree", fixed_tree_,
                 "searches", searches_, "random", random_, "climb", climb_, "search", search_, "settling",
                 settling_, "peak", peak_, "scores", scores_);

@@ -14,10 +14,7 @@ struct Peak {
     Point point;
     double value = log_zero;  ///< Of the guide density.
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("point", point, "value", value);
-    }
+    void serialize(auto& archive) { archive("point", point, "value", value); }
 };
 
 struct RegraftEffort {
@@ -48,10 +45,7 @@ public:
     bool is_new(SplitKey topology);
     void merge(const Visits& other) { ends_.insert(other.ends_.begin(), other.ends_.end()); }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("ends", ends_, "topologies", topologies_);
-    }
+    void serialize(auto& archive) { archive("ends", ends_, "topologies", topologies_); }
 
 private:
     std::set<SplitKey> ends_;

@@ -49,8 +49,7 @@ public:
     [[nodiscard]] std::string activity() const;
     [[nodiscard]] double effort() const { return effort_; }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("stage", stage_, "steps", steps_, "must_restart", must_restart_, "restarts", restarts_,
                 "is_confirmed", is_confirmed_, "random", random_, "first", first_, "first_globals",
                 first_globals_, "first_point", first_point_, "effort", effort_, "climb", climb_, "peaks",

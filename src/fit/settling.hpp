@@ -16,10 +16,7 @@ public:
     [[nodiscard]] bool is_done() const { return climb_.is_done(); }
     [[nodiscard]] const Peak& peak() const { return climb_.peak(); }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("climb", climb_, "rounds_left", rounds_left_);
-    }
+    void serialize(auto& archive) { archive("climb", climb_, "rounds_left", rounds_left_); }
 
 private:
     Climb climb_;

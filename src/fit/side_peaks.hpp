@@ -26,8 +26,7 @@ public:
     [[nodiscard]] bool is_done() const { return stage_ == Stage::done; }
     [[nodiscard]] const Peak& peak() const { return peak_; }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("stage", stage_, "peak", peak_, "landed", landed_, "point", point_, "optimiser", optimiser_,
                 "steps", steps_, "throws_left", throws_left_, "regions_left", regions_left_);
     }

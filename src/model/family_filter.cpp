@@ -24,9 +24,8 @@ void check_giants(const Table& table, const std::vector<int>& families, const st
     const std::string what =
         fmt::format("family {} has {} genes", in_quotes(table.families[family]), largest);
     if (largest > limits::genes_in_family) {
-        throw InputError(
-            fmt::format("{}: {}, more than the limit of {}; set such families aside with --max-genes", source,
-                        what, limits::genes_in_family));
+        throw input_error("{}: {}, more than the limit of {}; set such families aside with --max-genes",
+                          source, what, limits::genes_in_family);
     }
     double cost = 0;
     for (const int each : families) cost += static_cast<double>(table.total(each) * table.total(each));
@@ -53,11 +52,11 @@ void apply_guess(const Table& table, const FilterGuess& guess, FamilySelection& 
     }
     if (kept.size() < std::min(plenty, strays.size())) {
         selection.observation.min_genes = static_cast<int>(smallest);
-        notes.push_back(fmt::format(
-            "assuming --min-genes {}, the smallest total, with a warning that the rates may be biased: the "
-            "whole table suggests --min-genes {}{}, which would leave {}",
-            smallest, guess.min_genes, guess.min_genomes == 2 ? " --min-genomes 2" : "",
-            counted_families(kept.size())));
+        notes.push_back(
+            fmt::format("assuming --min-genes {}, the smallest total, with a warning that the rates may be "
+                        "biased: the whole table suggests --min-genes {}{}, which would leave {}",
+                        smallest, guess.min_genes, guess.min_genomes == 2 ? " --min-genomes 2" : "",
+                        counted_families(kept.size())));
         return;
     }
     selection.observation.min_genes = guess.min_genes;

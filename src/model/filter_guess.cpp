@@ -105,10 +105,10 @@ SizeEdge best_edge(const Table& table, const BySize& sizes) {
 /// Whether what lies below the edge may be set aside. A doubt about it is told.
 bool is_clear(const SizeEdge& edge, const std::string& unit, FilterGuess& guess) {
     if (edge.support == Support::unclear && edge.below > 0) {
-        guess.warnings.push_back(fmt::format(
-            "Warning: {0} families have {1} {2} and only {3} fewer. If the table was made with a minimum of "
-            "{1}, give --min-{2} {1}: the rates depend on it.",
-            edge.at, edge.size, unit, counted(edge.below, "has", "have")));
+        guess.warnings.push_back(
+            fmt::format("Warning: {0} families have {1} {2} and only {3} fewer. If the table was made with a "
+                        "minimum of {1}, give --min-{2} {1}: the rates depend on it.",
+                        edge.at, edge.size, unit, counted(edge.below, "has", "have")));
         return false;
     }
     return edge.support > Support::none;
@@ -143,10 +143,10 @@ void guess_min_genes(const Table& table, int least_genomes, FilterGuess& guess) 
         reason = fmt::format("as {} families have so many genes and only {} fewer", edge.at,
                              counted(edge.below, "has", "have"));
     } else if (guess.warnings.empty() && !complete.contains(smallest)) {
-        guess.warnings.push_back(fmt::format(
-            "Warning: all families with the smallest total, {}, have unknown cells. If the table was made "
-            "with a higher minimum, give it with --min-genes: the rates depend on it.",
-            smallest));
+        guess.warnings.push_back(
+            fmt::format("Warning: all families with the smallest total, {}, have unknown cells. If the table "
+                        "was made with a higher minimum, give it with --min-genes: the rates depend on it.",
+                        smallest));
     }
     guess.notes.push_back(fmt::format("assuming --min-genes {}, {}", guess.min_genes, reason));
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -17,10 +18,10 @@ constexpr std::int64_t most_draws_per_kept_family = 100'000;
 
 int checked_size(double genes) {
     if (genes > most_simulated_genes) {
-        throw InputError(
-            fmt::format("a simulated family grew beyond {} genes; lower the duplication rate, "
-                        "the size of the root or the branch lengths",
-                        most_simulated_genes));
+        throw input_error(
+            "a simulated family grew beyond {} genes; lower the duplication rate, the size of the root or "
+            "the branch lengths",
+            most_simulated_genes);
     }
     return static_cast<int>(genes);
 }
@@ -89,10 +90,10 @@ Simulator::Simulator(const Model& model, const State& state)
 
 void Simulator::count_event() {
     if (++events_ > most_events_per_family) {
-        throw InputError(
-            fmt::format("a simulated family took over {} events; the rates are too high for the "
-                        "tree's branch lengths, or families grow without bound",
-                        most_events_per_family));
+        throw input_error(
+            "a simulated family took over {} events; the rates are too high for the tree's branch lengths, "
+            "or families grow without bound",
+            most_events_per_family);
     }
 }
 
@@ -183,10 +184,10 @@ const History& Simulator::next(Random& random, const Visitor& on_dropped) {
         if (passes_filter(observation_, history_.counts)) break;
         if (on_dropped) on_dropped(history_);
         if (++dropped_ > most_draws_per_kept_family * (kept_ + 10)) {
-            throw InputError(fmt::format(
-                "only {} of {} simulated families had enough genes and genomes to be in the "
-                "table; lower --min-genes or --min-genomes, or check the rates and the tree's units",
-                kept_, dropped_ + kept_));
+            throw input_error(
+                "only {} of {} simulated families had enough genes and genomes to be in the table; lower "
+                "--min-genes or --min-genomes, or check the rates and the tree's units",
+                kept_, dropped_ + kept_);
         }
         if (!by_share_) rate_class = random.choose(weights_);
     }

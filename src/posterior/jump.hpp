@@ -15,10 +15,7 @@ struct Jump {
         std::vector<int> from;
         std::vector<int> to;
 
-        template <class Archive>
-        void serialize(Archive& archive) {
-            archive("from", from, "to", to);
-        }
+        void serialize(auto& archive) { archive("from", from, "to", to); }
     };
 
     /// Added to the coordinates of a branch, if the tree has it before the jump.
@@ -27,10 +24,7 @@ struct Jump {
         std::vector<double> by;
         double middle = 0;  ///< The product of `by` with the coordinates halfway between the two points.
 
-        template <class Archive>
-        void serialize(Archive& archive) {
-            archive("key", key, "by", by, "middle", middle);
-        }
+        void serialize(auto& archive) { archive("key", key, "by", by, "middle", middle); }
     };
 
     std::vector<Exchange> exchanges;
@@ -41,8 +35,7 @@ struct Jump {
     /// goes by its largest shift.
     [[nodiscard]] SplitKey key() const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("exchanges", exchanges, "shifts", shifts, "global_shift", global_shift);
     }
 };

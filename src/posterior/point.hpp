@@ -22,10 +22,7 @@ struct Point {
         return branches.data() + static_cast<std::ptrdiff_t>(node) * per_branch();
     }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("tree", tree, "globals", globals, "branches", branches);
-    }
+    void serialize(auto& archive) { archive("tree", tree, "globals", globals, "branches", branches); }
 };
 
 /// Some of a point's coordinates: so many of the first globals, then those of these branches.

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <numeric>
 
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "prior/forms.hpp"
 
@@ -62,7 +63,7 @@ double Distribution::quantile(double probability) const {
 Distribution Distribution::truncated(double lower, double upper) const {
     if (is_fixed()) {
         if (lower <= lower_ && lower_ <= upper) return *this;
-        throw InputError(fmt::format("the fixed value {} is not between {} and {}", lower_, lower, upper));
+        throw input_error("the fixed value {} is not between {} and {}", lower_, lower, upper);
     }
     Distribution cut = *this;
     cut.lower_ = std::max(lower_, lower);
@@ -70,9 +71,8 @@ Distribution Distribution::truncated(double lower, double upper) const {
     cut.mass_below_ = untruncated_cdf(*form_, cut.lower_);
     cut.mass_ = untruncated_cdf(*form_, cut.upper_) - cut.mass_below_;
     // The mass is a difference, and one this small has lost most of its digits.
-    if (cut.mass_ <= 1e-10 * cut.mass_below_) {
-        throw InputError(fmt::format("the distribution has next to no mass between {} and {}", lower, upper));
-    }
+    if (cut.mass_ <= 1e-10 * cut.mass_below_)
+        throw input_error("the distribution has next to no mass between {} and {}", lower, upper);
     cut.log_mass_ = std::log(cut.mass_);
     return cut;
 }

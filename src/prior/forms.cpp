@@ -8,6 +8,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -170,7 +171,7 @@ std::vector<FormKind> form_kinds() {
 }
 
 double FormParameter::positive() const {
-    if (value <= 0) throw InputError(fmt::format("`{}` must be above 0, but is {}", name, value));
+    if (value <= 0) throw input_error("`{}` must be above 0, but is {}", name, value);
     return value;
 }
 

@@ -92,8 +92,8 @@ Priors load_priors(const std::string& file_or_preset, const Priors* stored) {
         if (auto preset = find_preset(file_or_preset, stored)) return *preset;
     }
     if (status.type() == std::filesystem::file_type::not_found) {
-        throw InputError(fmt::format("{}: no such file, and {}", file_or_preset,
-                                     unknown_name("preset", file_or_preset, preset_names())));
+        throw input_error("{}: no such file, and {}", file_or_preset,
+                          unknown_name("preset", file_or_preset, preset_names()));
     }
     const std::string toml = read_text(file_or_preset);
     if (trim(toml).empty()) throw InputError(file_or_preset + ": the file is empty");

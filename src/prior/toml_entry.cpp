@@ -39,8 +39,8 @@ TomlEntry TomlEntry::parse(const std::string& text, const std::string& source) {
     try {
         file.entries_ = Builder::entries(toml::parse(text), source, "");
     } catch (const toml::parse_error& error) {
-        throw InputError(fmt::format("{}: line {}: not valid TOML: {}", source, error.source().begin.line,
-                                     error.description()));
+        throw input_error("{}: line {}: not valid TOML: {}", source, error.source().begin.line,
+                          error.description());
     }
     return file;
 }

@@ -34,19 +34,19 @@ void read_options(const GivenRates& given, const Model& model, std::vector<doubl
         const auto names = transformed(parameters, [&](int i) { return model.table.globals[i].name; });
         const auto found = options.lower_bound(flag);
         if (found == options.end() || found->first != flag)
-            throw InputError(fmt::format("{} is required with this model, for {}", flag, join(names, ",")));
+            throw input_error("{} is required with this model, for {}", flag, join(names, ","));
         const auto parts = comma_separated(found->second);
         for (std::size_t i = 0; i < parameters.size(); ++i) {
             globals[parameters[i]] = parts.size() == names.size() ? parse_number(parts[i]).value_or(-1) : -1;
             if (globals[parameters[i]] >= 0) continue;
-            throw InputError(fmt::format("{} {}: give {}, none of them negative", flag,
-                                         in_quotes(found->second), join(names, ",")));
+            throw input_error("{} {}: give {}, none of them negative", flag, in_quotes(found->second),
+                              join(names, ","));
         }
         options.erase(found);
     }
     if (options.empty()) return;
-    throw InputError(fmt::format("{} {} has no meaning in this model: {}", options.begin()->first,
-                                 options.begin()->second, describe(model)));
+    throw input_error("{} {} has no meaning in this model: {}", options.begin()->first,
+                      options.begin()->second, describe(model));
 }
 
 void read_settings(const GivenRates& given, const Model& model, std::vector<double>& globals) {
@@ -59,25 +59,24 @@ void read_settings(const GivenRates& given, const Model& model, std::vector<doub
         const auto value = parse_number(text.substr(std::min(name.size() + 1, text.size())));
         if (std::erase(wanted, name) == 0 || !value ||
             (*value < 0 && !model.table.globals[model.table.find(name)].is_real())) {
-            throw InputError(fmt::format(
-                "--set {}: give NAME=VALUE, once for each parameter of the model that has no option "
-                "of its own",
-                in_quotes(text)));
+            throw input_error(
+                "--set {}: give NAME=VALUE, once for each parameter of the model that has no option of its "
+                "own",
+                in_quotes(text));
         }
         globals[model.table.find(name)] = *value;
     }
     if (wanted.empty()) return;
-    throw InputError(
-        fmt::format("this model needs --set NAME=VALUE for {}; or take all values from a run or a "
-                    "fit with --from DIR",
-                    list_some(wanted)));
+    throw input_error(
+        "this model needs --set NAME=VALUE for {}; or take all values from a run or a fit with --from DIR",
+        list_some(wanted));
 }
 
 Rates given_common_rates(const GivenRates& given, const Model& model) {
     if (model.classes_have_own_rates) {
         if (!given.duplication && !given.transfer && !given.loss) return {};
-        throw InputError(fmt::format("--family-rates {} takes its rates from {} --group options alone",
-                                     model.spec.family_rates, model.classes));
+        throw input_error("--family-rates {} takes its rates from {} --group options alone",
+                          model.spec.family_rates, model.classes);
     }
     if (model.has_duplication && !given.duplication) throw InputError("--duplication is required");
     if (model.has_transfer && !given.transfer) throw InputError("--transfer is required");
@@ -94,15 +93,15 @@ void check_given(const Model& model, const State& state) {
         const bool is_tied = all[i].tied_to != no_parameter;
         const double only = is_tied ? state.globals[all[i].tied_to] : 0;
         if (state.globals[i] == only || (!is_tied && (all[i].typical != 0 || all[i].is_real()))) continue;
-        throw InputError(fmt::format("--model {} does not allow {} {}: it must be {}", model.spec.process,
-                                     all[i].name, state.globals[i], only));
+        throw input_error("--model {} does not allow {} {}: it must be {}", model.spec.process, all[i].name,
+                          state.globals[i], only);
     }
     const Evolution evolution = model.evolution(state);
     double sum = 0;
     for (const FamilyClass& own : evolution.classes) sum += own.share;
-    if (std::abs(sum - 1) > 0.01) throw InputError(fmt::format("the shares add up to {}, not to 1", sum));
+    if (std::abs(sum - 1) > 0.01) throw input_error("the shares add up to {}, not to 1", sum);
     if (evolution.fault != nullptr)
-        throw InputError(fmt::format("{}; give the root a distribution with --root-mean", evolution.fault));
+        throw input_error("{}; give the root a distribution with --root-mean", evolution.fault);
 }
 
 }  // namespace

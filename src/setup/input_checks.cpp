@@ -98,11 +98,11 @@ std::vector<std::string> dated_tree_warnings(const NamedTree& named, const std::
     const std::vector<double> depths = tree.depths();
     const auto [nearest, farthest] = std::minmax_element(depths.begin(), depths.begin() + tree.leaf_count);
     if (*nearest < (1 - rounding) * *farthest && !named.is_dated && !follows_years(named, depths)) {
-        warnings.push_back(fmt::format(
-            "Warning: the tips of {} differ in age: {} is {:.4g} from the root and {} is {:.4g}. --dated "
-            "takes the lengths for times; if they are amounts of change, leave it out.",
-            file, in_quotes(named.labels[nearest - depths.begin()]), *nearest,
-            in_quotes(named.labels[farthest - depths.begin()]), *farthest));
+        warnings.push_back(
+            fmt::format("Warning: the tips of {} differ in age: {} is {:.4g} from the root and {} is {:.4g}. "
+                        "--dated takes the lengths for times; if they are amounts of change, leave it out.",
+                        file, in_quotes(named.labels[nearest - depths.begin()]), *nearest,
+                        in_quotes(named.labels[farthest - depths.begin()]), *farthest));
     }
     return warnings;
 }
@@ -112,8 +112,8 @@ std::vector<std::string> table_size_warnings(const Table& table, bool estimates_
     const int lengths = estimates_lengths ? 2 * table.genome_count() - 3 : 0;
     if (table.family_count() >= std::max(enough_for_rates, lengths)) return {};
     return {
-        fmt::format("Warning: with {}, there are too few to estimate the rates{} well. The results will "
-                    "owe much to chance, and a posterior to its priors.",
+        fmt::format("Warning: with {}, there are too few to estimate the rates{} well. The results will owe "
+                    "much to chance, and a posterior to its priors.",
                     counted_families(table.families.size()),
                     lengths > 0 ? " and " + counted(lengths, "branch length") : "")};
 }
@@ -135,12 +135,11 @@ void require_distance_between_genomes(const Tree& tree, const Table& table, cons
                 if (counts[genome] == counts[richest] || counts[genome] == missing_count ||
                     observation.share_found(genome) < 1)
                     continue;
-                throw InputError(fmt::format(
+                throw input_error(
                     "{}: {} and {} are at distance 0, but family {} has {} in the first and {} in the "
-                    "second, "
-                    "which is impossible. Give their branches a length, or take one of them out",
+                    "second, which is impossible. Give their branches a length, or take one of them out",
                     file, in_quotes(table.genomes[richest]), in_quotes(table.genomes[genome]),
-                    in_quotes(table.families[family]), counted(counts[richest], "gene"), counts[genome]));
+                    in_quotes(table.families[family]), counted(counts[richest], "gene"), counts[genome]);
             }
         }
     }

@@ -72,9 +72,8 @@ std::size_t zero_negative_lengths(NamedTree& named, bool allowed, const std::str
     for (int node = 0; node < named.tree.size(); ++node) {
         double& length = named.tree[node].length;
         if (length < -rounding && !allowed) {
-            throw InputError(
-                fmt::format("{}: {} has the negative length {}; --zero-negative-lengths reads it as 0",
-                            source, branch_above(named, node), length));
+            throw input_error("{}: {} has the negative length {}; --zero-negative-lengths reads it as 0",
+                              source, branch_above(named, node), length);
         }
         zeroed += length < 0 ? 1 : 0;
         if (length < 0) length = 0;
@@ -247,9 +246,9 @@ std::vector<int> one_side_of(const NamedTree& named, const std::string& file) {
     const Tree& tree = named.tree;
     const std::vector<int>& sides = tree[tree.root].children;
     if (sides.size() != 2) {
-        throw InputError(fmt::format(
+        throw input_error(
             "--both-sides: the root of {} has {} children, where it needs two; root the tree first", file,
-            sides.size()));
+            sides.size());
     }
     return genomes_below(tree, is_within(tree, 0, sides[0]) ? sides[0] : sides[1]);
 }
@@ -257,11 +256,11 @@ std::vector<int> one_side_of(const NamedTree& named, const std::string& file) {
 void require_no_filter(const InputOptions& options, const std::string& folder) {
     if (!options.min_genes && !options.min_genomes && !options.both_sides && options.completeness.empty())
         return;
-    throw InputError(fmt::format("--from takes the filter of {}; leave out {}", folder,
-                                 options.min_genes     ? "--min-genes"
-                                 : options.min_genomes ? "--min-genomes"
-                                 : options.both_sides  ? "--both-sides"
-                                                       : "--completeness"));
+    throw input_error("--from takes the filter of {}; leave out {}", folder,
+                      options.min_genes     ? "--min-genes"
+                      : options.min_genomes ? "--min-genomes"
+                      : options.both_sides  ? "--both-sides"
+                                            : "--completeness");
 }
 
 Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, const std::string& folder) {
@@ -274,11 +273,11 @@ Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, co
     const std::vector<int> matches = match_names(genomes, table.genomes);
     const bool has_all = std::ranges::count(matches, no_genome) == 0;
     if (!has_all || table.genomes.size() > genomes.size()) {
-        throw InputError(
-            fmt::format("{}: the table and the job in {} do not have the same genomes{}\n{}", options.counts,
-                        folder, describe_leftovers(genomes, table.genomes, matches, "the job"),
-                        has_all ? "--common-genomes keeps only those of the job."
-                                : "Correct the names, or give a genome without counts a column of ?."));
+        throw input_error("{}: the table and the job in {} do not have the same genomes{}\n{}",
+                          options.counts, folder,
+                          describe_leftovers(genomes, table.genomes, matches, "the job"),
+                          has_all ? "--common-genomes keeps only those of the job."
+                                  : "Correct the names, or give a genome without counts a column of ?.");
     }
     note_loose_matches(genomes, table, matches, choices);
     table = select_genomes(table, matches);
@@ -307,10 +306,10 @@ void keep_stored_filter(Inputs& inputs, const InputOptions& options, const Obser
     inputs.table = select_families(table, selection.families);
     observation.min_genes = selection.observation.min_genes;
     observation.min_genomes = selection.observation.min_genomes;
-    options.tell({fmt::format(
-        "The job keeps the filter that it was started with, --min-genes {} --min-genomes {}, and so uses {}. "
-        "For the filter above, start a new job.",
-        stored.min_genes, stored.min_genomes, counted_families(selection.families.size()))});
+    options.tell(
+        {fmt::format("The job keeps the filter that it was started with, --min-genes {} --min-genomes {}, "
+                     "and so uses {}. For the filter above, start a new job.",
+                     stored.min_genes, stored.min_genomes, counted_families(selection.families.size()))});
 }
 
 std::vector<NamedTree> load_trees(const InputOptions& options, const Table& table, const std::string& file) {

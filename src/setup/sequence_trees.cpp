@@ -34,8 +34,7 @@ std::size_t burn_in_of(const std::string& given, std::size_t trees, const std::s
                                        : 1;
     const double dropped = std::floor(number * scale + 1e-9);
     if (dropped >= static_cast<double>(trees))
-        throw InputError(
-            fmt::format("--burn-in {} leaves none of the {} in {}", given, counted(trees, "tree"), file));
+        throw input_error("--burn-in {} leaves none of the {} in {}", given, counted(trees, "tree"), file);
     return static_cast<std::size_t>(dropped);
 }
 
@@ -58,8 +57,7 @@ std::vector<std::pair<int, std::size_t>> counted_trees(const std::vector<NamedTr
     for (std::size_t i = 0; i < trees.size(); ++i) {
         const double weight = has_weights ? trees[i].weight.value_or(NAN) : 1;
         if (!(weight >= 0 && std::isfinite(weight)))
-            throw InputError(
-                fmt::format("{}, tree {}: has no weight [&W X] from 0 up, as others have", file, i + 1));
+            throw input_error("{}, tree {}: has no weight [&W X] from 0 up, as others have", file, i + 1);
         const Tree& tree = trees[i].tree;
         const auto text = to_newick(in_standard_order(tree),
                                     std::span(trees[i].labels).first(tree.leaf_count), {.lengths = dated});

@@ -64,8 +64,7 @@ SimulatedProcess process_from_job(SimulateOptions& options, std::uint64_t seed) 
     const StoredStates stored(folder, job);
     const int sample = options.sample.value_or(Random(seed, 1).below(stored.count()) + 1);
     if (sample > stored.count())
-        throw InputError(
-            fmt::format("--sample {}: {} has {}", sample, options.from, counted(stored.count(), "sample")));
+        throw input_error("--sample {}: {} has {}", sample, options.from, counted(stored.count(), "sample"));
     options.sample = sample;
     options.input.tell(
         {"Model: " + describe(problem.model) + ".",
@@ -90,8 +89,8 @@ Table simulate_task(SimulateOptions& options) {
     const SimulatedProcess process =
         options.from.empty() ? process_at_rates(options) : process_from_job(options, seed);
     if (static_cast<std::size_t>(options.families) * process.genomes.size() > limits::cells) {
-        throw InputError(
-            fmt::format("--families {}: a table may have at most {} cells", options.families, limits::cells));
+        throw input_error("--families {}: a table may have at most {} cells", options.families,
+                          limits::cells);
     }
     if (!options.histories.empty() && std::filesystem::exists(options.histories) && !options.force) {
         throw InputError(options.histories + " exists; --force replaces it");

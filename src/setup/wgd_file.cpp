@@ -26,11 +26,9 @@ Header wgd_header(TextInput& input) {
     Header header = find_header(input, options);
     for (const char* name : {"genome_a", "genome_b", "k"}) {
         if (!header.has(key_of(name)))
-            throw input.error(
-                header.line,
-                fmt::format("there is no column {}; the header needs genome_a, genome_b and k, and may "
-                            "have age and retention",
-                            name));
+            throw input.error(header.line, fmt::format("there is no column {}; the header needs genome_a, "
+                                                       "genome_b and k, and may have age and retention",
+                                                       name));
     }
     for (std::size_t i = 0; const std::string& key : header.keys) {
         const std::string column = in_quotes(header.names[i++]);

@@ -25,8 +25,7 @@ struct JobRecord {
     Ending ending = Ending::running;
     std::vector<Refit> replicates;  ///< For the stability of splits.
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("fingerprint", fingerprint, "positions", positions, "samples", samples, "next_check",
                 next_check, "stuck_since", stuck_since, "seconds", seconds, "ending", ending, "replicates",
                 replicates);
@@ -37,10 +36,7 @@ struct Checkpoint {
     JobRecord record;
     EnsembleState ensemble;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("record", record, "ensemble", ensemble);
-    }
+    void serialize(auto& archive) { archive("record", record, "ensemble", ensemble); }
 };
 
 struct CheckpointBody {

@@ -280,12 +280,12 @@ bool holds_fit(const RunFolder& folder) {
 StoredJob read_fitted_job(const RunFolder& folder) {
     if (std::filesystem::exists(inputs_of_fit(folder).settings()))
         return read_stored_job(inputs_of_fit(folder));
-    throw InputError(fmt::format(
+    throw input_error(
         "{0} holds a fit without its table and its filter, which early versions did not keep. Run the "
-        "\"command\" of "
-        "{0}/fit.json again with --force. Or give loglik, simulate or ancestors --tree {0}/fit.nwk, the "
-        "\"given_rates\" of fit.json, and the fit's options on the table, such as --min-genes",
-        folder.path().string()));
+        "\"command\" of {0}/fit.json again with --force. Or give loglik, simulate or ancestors --tree "
+        "{0}/fit.nwk, the \"given_rates\" of fit.json, and the fit's options on the table, such as "
+        "--min-genes",
+        folder.path().string());
 }
 
 StoredFit read_fit(const RunFolder& folder, const StoredJob& job) {
@@ -311,8 +311,7 @@ StoredFit read_fit(const RunFolder& folder, const StoredJob& job) {
         summary.status.command = all.at("command");
         return {std::move(fit), std::move(summary)};
     } catch (const FitJson::exception& error) {
-        throw InputError(
-            fmt::format("{} is damaged, so repeat the fit with --force: {}", source, error.what()));
+        throw input_error("{} is damaged, so repeat the fit with --force: {}", source, error.what());
     }
 }
 

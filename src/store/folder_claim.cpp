@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "store/output_files.hpp"
 
@@ -30,9 +31,9 @@ OpenFile lock_folder(const RunFolder& folder) {
     const std::string name = folder.path().string();
     std::error_code error;
     fs::create_directories(folder.path(), error);
-    if (error) throw InputError(fmt::format("--out {}: {}", name, error.message()));
+    if (error) throw input_error("--out {}: {}", name, error.message());
     OpenFile lock(folder.lock(), O_RDWR | O_CREAT);
-    if (lock.descriptor() < 0) throw InputError(fmt::format("--out {}: {}", name, last_error()));
+    if (lock.descriptor() < 0) throw input_error("--out {}: {}", name, last_error());
     if (lock.try_lock(LOCK_EX)) return lock;
     throw InputError(name + " is in use by another genetide process that is still running");
 }

@@ -199,8 +199,7 @@ struct PackedJob {
     std::string settings;
     std::optional<Tree> tree, constraint, start_tree;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("genomes", table.genomes, "families", table.families, "counts", table.counts, "settings",
                 settings, "tree", tree, "constraint", constraint, "start_tree", start_tree);
     }
@@ -256,7 +255,7 @@ StoredJob read_stored_job(const RunFolder& folder) {
         }
         return job;
     } catch (const Settings::exception& error) {
-        throw InputError(fmt::format("{} is damaged: {}", source, error.what()));
+        throw input_error("{} is damaged: {}", source, error.what());
     }
 }
 

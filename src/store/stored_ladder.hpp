@@ -19,8 +19,7 @@ struct LadderState {
     std::vector<Refit> modes;        ///< Of those.
     double seconds = 0;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("models", models, "guide", guide, "folds", folds, "are_folds_by_rows", are_folds_by_rows,
                 "better", better, "modes", modes, "seconds", seconds);
     }

@@ -137,19 +137,18 @@ void read_branch_values(const NamedTree& tree, const Model& model, const std::st
             if (found == tree.annotations[node].end()) continue;
             const auto value = parse_number(found->second);
             if (!value || (*value < 0 && !own.is_real())) {
-                throw InputError(fmt::format("{}: the {} factor {} of a branch is not a number{}", source,
-                                             own.name, in_quotes(found->second),
-                                             own.is_real() ? "" : " from 0 up"));
+                throw input_error("{}: the {} factor {} of a branch is not a number{}", source, own.name,
+                                  in_quotes(found->second), own.is_real() ? "" : " from 0 up");
             }
             state.branch(node)[i] = *value;
             any = true;
         }
     }
     if (any) return;
-    throw InputError(
-        fmt::format("{}: --branch-rates {} needs factors on the tree's branches, such as "
-                    "A[&duplication=2,transfer=0.5]:0.1",
-                    source, model.spec.branch_rates));
+    throw input_error(
+        "{}: --branch-rates {} needs factors on the tree's branches, such as "
+        "A[&duplication=2,transfer=0.5]:0.1",
+        source, model.spec.branch_rates);
 }
 
 }  // namespace genetide

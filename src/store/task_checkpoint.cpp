@@ -13,10 +13,10 @@ TaskCheckpoint::TaskCheckpoint(std::filesystem::path file, IfUsed if_used, bool 
     const bool exists = std::filesystem::exists(file_);
     if (if_used == IfUsed::replace || (!exists && !is_used)) return;
     if (!exists || if_used == IfUsed::refuse) {
-        throw InputError(fmt::format(
+        throw input_error(
             "{} is already in use{} --force replaces the result in it, or choose another --out",
             file_.parent_path().string(),
-            exists ? "; --resume goes on with it and" : ", and has no checkpoint of this command;"));
+            exists ? "; --resume goes on with it and" : ", and has no checkpoint of this command;");
     }
     try {
         from_bytes(open_checkpoint(read_file(file_)).bytes, fields_);
@@ -24,7 +24,7 @@ TaskCheckpoint::TaskCheckpoint(std::filesystem::path file, IfUsed if_used, bool 
         const auto& job = fields_.at("job").get_binary();
         resumed_ = unpack_job({job.begin(), job.end()});
     } catch (const std::exception& error) {
-        throw InputError(fmt::format("{}: {}. --force starts again", file_.string(), error.what()));
+        throw input_error("{}: {}. --force starts again", file_.string(), error.what());
     }
 }
 
@@ -36,10 +36,10 @@ void TaskCheckpoint::begin(const StoredJob& job, const Settings& settings) {
                 changes.push_back(option + " is not the same");
         }
         if (changes.empty()) return;
-        throw InputError(
-            fmt::format("the job in {} cannot be resumed with changes: {}. Repeat its options, or start "
-                        "again with --force",
-                        file_.parent_path().string(), join(changes, "; ")));
+        throw input_error(
+            "the job in {} cannot be resumed with changes: {}. Repeat its options, or start again with "
+            "--force",
+            file_.parent_path().string(), join(changes, "; "));
     }
     const std::string packed = pack_job(job);
     fields_ = {{"job", archive::Json::binary({packed.begin(), packed.end()})}, {"settings", settings}};

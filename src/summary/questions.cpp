@@ -34,12 +34,11 @@ Tree tree_of_clade(const std::string& clade, const std::vector<std::string>& gen
     const std::vector<int> members = match_names(names, genomes);
     const std::string option = "--clade " + in_quotes(clade);
     for (std::size_t i = 0; i < names.size(); ++i) {
-        if (std::ranges::count(names, names[i]) > 1) {
-            throw InputError(fmt::format("{}: names {} twice", option, in_quotes(names[i])));
-        }
+        if (std::ranges::count(names, names[i]) > 1)
+            throw input_error("{}: names {} twice", option, in_quotes(names[i]));
         if (members[i] == no_genome) {
-            throw InputError(fmt::format("{}: the job has no genome {}{}", option, in_quotes(names[i]),
-                                         did_you_mean(names[i], genomes)));
+            throw input_error("{}: the job has no genome {}{}", option, in_quotes(names[i]),
+                              did_you_mean(names[i], genomes));
         }
     }
     if (names.size() < 2 || names.size() == genomes.size()) {

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -68,9 +69,8 @@ JobStatus read_status(const std::filesystem::path& path) {
         nlohmann::json document = nlohmann::json::parse(read_file(path));
         const int format = document.at("format");
         if (format > status_format) {
-            throw InputError(
-                fmt::format("{}: has format {}, but this version of genetide reads only up to {}",
-                            path.string(), format, status_format));
+            throw input_error("{}: has format {}, but this version of genetide reads only up to {}",
+                              path.string(), format, status_format);
         }
         restore_non_finite(document);
         auto status = document.get<JobStatus>();
@@ -86,7 +86,7 @@ JobStatus read_status(const std::filesystem::path& path) {
         }
         return status;
     } catch (const nlohmann::json::exception& error) {
-        throw InputError(fmt::format("{}: is damaged: {}", path.string(), error.what()));
+        throw input_error("{}: is damaged: {}", path.string(), error.what());
     }
 }
 

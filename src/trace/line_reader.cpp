@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -23,7 +24,7 @@ bool LineReader::next(std::string& line) {
 }
 
 void LineReader::fail(const std::string& cause) const {
-    throw InputError(fmt::format("{}, line {}: {}", name_, number_, cause));
+    throw input_error("{}, line {}: {}", name_, number_, cause);
 }
 
 }  // namespace genetide

@@ -44,17 +44,16 @@ bool check_lines(const std::filesystem::path& path, std::uint64_t end, int sampl
         const bool is_kept = bytes < end;
         // Behind a wrong size, an innocent line of the header may seem to be out of place.
         if (!may_be_cut(line) && (found > 0 || (!is_kept && kept == end)))
-            throw InputError(
-                fmt::format("{}, line {}: {} is no sample", path.string(), number, in_quotes(line)));
+            throw input_error("{}, line {}: {} is no sample", path.string(), number, in_quotes(line));
         bytes += line.size() + (in.eof() ? 0 : 1);
         if (!is_kept) continue;
         kept = bytes;
         found += is_sample_line(line) ? 1 : 0;
     }
     if (kept != end || found != samples) {
-        throw InputError(
-            fmt::format("{}: was cut or changed after the checkpoint was written, when it had {} in {} bytes",
-                        path.string(), counted(samples, "sample"), end));
+        throw input_error(
+            "{}: was cut or changed after the checkpoint was written, when it had {} in {} bytes",
+            path.string(), counted(samples, "sample"), end);
     }
     return has_crlf;
 }
@@ -71,8 +70,8 @@ void check_values(const RunFolder& folder, int run, int samples, int genomes) {
         if (row.size() >= 3 && agree(row[0], row[1] + row[2]) &&
             (length == columns.size() || agree(row[length], sample.tree.total_length())))
             continue;
-        throw InputError(fmt::format("{} or {}: the sample of state {} was changed, as its values disagree",
-                                     folder.log(run).string(), folder.trees(run).string(), sample.state));
+        throw input_error("{} or {}: the sample of state {} was changed, as its values disagree",
+                          folder.log(run).string(), folder.trees(run).string(), sample.state);
     }
 }
 

@@ -35,10 +35,7 @@ struct TracePosition {
     std::uint64_t log = 0;
     std::uint64_t trees = 0;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("log", log, "trees", trees);
-    }
+    void serialize(auto& archive) { archive("log", log, "trees", trees); }
 };
 
 class TraceWriter {

@@ -156,8 +156,8 @@ TreeTraceReader::TreeTraceReader(const std::filesystem::path& path, int genomes)
         } while (line_ != mark);
     }
     if (format_ > tree_trace_format) {
-        throw InputError(fmt::format("{}: has format {}, but this version of genetide reads only up to {}",
-                                     path.string(), format_, tree_trace_format));
+        throw input_error("{}: has format {}, but this version of genetide reads only up to {}",
+                          path.string(), format_, tree_trace_format);
     }
 }
 

@@ -43,10 +43,9 @@ void check_pirate_export(const Header& header, const Body& body, std::int64_t na
     if (std::abs(static_cast<double>(names) - genomes * number("avgsequencesperisolate")) <=
         0.005001 * genomes)
         return;
-    throw body.error(
-        "family " + in_quotes(body.row()[0]) +
-        ": its gene names do not add up to its total, and PIRATE's export for Roary writes ';' both "
-        "between copies and between the pieces of one gene; use PIRATE.gene_families.tsv");
+    throw body.error("family " + in_quotes(body.row()[0]) +
+                     ": its gene names do not add up to its total, and PIRATE's export for Roary writes ';' "
+                     "both between copies and between the pieces of one gene; use PIRATE.gene_families.tsv");
 }
 
 bool is_panaroo(const Header& header) {
@@ -193,9 +192,8 @@ constexpr std::array<TableForm, 21> known_forms{{
      .annotation_columns = "consensusgenename consensusproduct",
      .summary_columns =
          "allelename threshold allelesatmaximumthreshold numbergenomes averagedose mindose maxdose "
-         "genomescontainingfissions genomescontainingduplications numberfissionloci "
-         "numberduplicatedloci noloci products genenames minlengthbp maxlengthbp averagelengthbp "
-         "cluster clusterorder",
+         "genomescontainingfissions genomescontainingduplications numberfissionloci numberduplicatedloci "
+         "noloci products genenames minlengthbp maxlengthbp averagelengthbp cluster clusterorder",
      .gene_separators = ";"},
     {.option = "sonicparanoid",
      .title = "SonicParanoid",
@@ -217,9 +215,8 @@ constexpr std::array<TableForm, 21> known_forms{{
      .count_columns = "value"},
     {.title = "FastOMA",
      .signature = "roothog protein",
-     .refusal =
-         "FastOMA's RootHOGs.tsv lists each family's proteins without their genomes; make a table of counts "
-         "with FastOMA's utils/HOGcomposition.py"},
+     .refusal = "FastOMA's RootHOGs.tsv lists each family's proteins without their genomes; make a table of "
+                "counts with FastOMA's utils/HOGcomposition.py"},
     {.option = "proteinortho",
      .title = "Proteinortho",
      .signature = "algconn",

@@ -14,11 +14,10 @@ namespace genetide {
 namespace {
 
 bool says_statistic(const std::string& name) {
-    return is_among(
-        key_of(name),
-        "total totals grandtotal rowtotal coltotal columntotal totalgenes totalcount totalcounts "
-        "genestotal rowsum rowsums colsum colsums sum summe gesamt somme totale totaal mean average "
-        "median variance stdev stddev minimum maximum rowmeans colmeans");
+    return is_among(key_of(name),
+                    "total totals grandtotal rowtotal coltotal columntotal totalgenes totalcount totalcounts "
+                    "genestotal rowsum rowsums colsum colsums sum summe gesamt somme totale totaal mean "
+                    "average median variance stdev stddev minimum maximum rowmeans colmeans");
 }
 
 /// These also name genes, such as Max and Mad.
@@ -86,10 +85,9 @@ std::pair<std::set<int>, std::multiset<int>> totals_by_content(const Table& writ
 bool hints_at_total(const std::string& name) {
     const std::string key = key_of(name);
     for (const std::string_view start : {"", "n", "no", "nr", "nb", "num", "number", "numberof", "total"}) {
-        if (key.starts_with(start) &&
-            is_among(key.substr(start.size()),
-                     "gene genes genecount proteins copies genome genomes genomecount "
-                     "species speciescount taxa strains isolates size"))
+        if (key.starts_with(start) && is_among(key.substr(start.size()),
+                                               "gene genes genecount proteins copies genome genomes "
+                                               "genomecount species speciescount taxa strains isolates size"))
             return true;
     }
     return key.empty() || may_say_statistic(name);

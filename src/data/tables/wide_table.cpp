@@ -195,11 +195,10 @@ private:
         }
         if (twice.empty()) return;
         if (of_rows && (names.size() >= 2 * seen.size() || table_.genome_count() == 1)) {
-            throw input_.error(
-                line(twice),
-                in_quotes(twice) +
-                    " names several rows. If there is a row for each pair "
-                    "of family and genome, or for each gene, give --genome-column; else --name-column");
+            throw input_.error(line(twice),
+                               in_quotes(twice) +
+                                   " names several rows. If there is a row for each pair of family and "
+                                   "genome, or for each gene, give --genome-column; else --name-column");
         }
         if (of_rows == turned_)
             throw input_.error(line(twice), "the genome " + in_quotes(twice) + " is named twice");

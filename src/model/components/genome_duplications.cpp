@@ -36,13 +36,12 @@ public:
             const double retention = state.globals[place++];
             const double age = state.globals[place++];
             if (age > state.tree[node].length * (1 + 1e-9)) {
-                throw InputError(
-                    fmt::format("{}: the age {} is beyond the length of the branch, {}. It is the time above "
-                                "the node below the branch, not before the present",
-                                event.place, age, state.tree[node].length));
+                throw input_error(
+                    "{}: the age {} is beyond the length of the branch, {}. It is the time above the node "
+                    "below the branch, not before the present",
+                    event.place, age, state.tree[node].length);
             }
-            if (retention > 1)
-                throw InputError(fmt::format("{}: the retention {} is above 1", event.place, retention));
+            if (retention > 1) throw input_error("{}: the retention {} is above 1", event.place, retention);
             evolution.wgds.push_back({node, event.copies, age, retention});
         }
     }

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "model/component.hpp"
 
@@ -15,16 +16,16 @@ class EquilibriumRoot : public Component {
 public:
     explicit EquilibriumRoot(Model& model) {
         if (!model.has_transfer) {
-            throw InputError(fmt::format(
-                "--model {} has no transfer, so at equilibrium every family is empty; give --root "
-                "poisson or --root negative-binomial",
-                model.spec.process));
+            throw input_error(
+                "--model {} has no transfer, so at equilibrium every family is empty; give --root poisson or "
+                "--root negative-binomial",
+                model.spec.process);
         }
         if (model.has_latent_classes) {
-            throw InputError(
-                fmt::format("with --family-rates {} some families duplicate faster than they lose genes, and "
-                            "have no equilibrium; give --root negative-binomial",
-                            model.spec.family_rates));
+            throw input_error(
+                "with --family-rates {} some families duplicate faster than they lose genes, and have no "
+                "equilibrium; give --root negative-binomial",
+                model.spec.family_rates);
         }
         model.root_follows_rates = true;
         model.root_words = "the root at equilibrium";
@@ -157,10 +158,10 @@ public:
                                    .unit = model.dated ? "units of time" : "losses per gene",
                                    .lacks_option = true})) {
         if (!model.has_transfer) {
-            throw InputError(
-                fmt::format("--model {} has no transfer, so fast families would leave the stem empty; give "
-                            "--root negative-binomial",
-                            model.spec.process));
+            throw input_error(
+                "--model {} has no transfer, so fast families would leave the stem empty; give --root "
+                "negative-binomial",
+                model.spec.process);
         }
         if (!model.has_two_states)
             dispersion_ = model.table.add(
