@@ -1,17 +1,12 @@
 #include "ancestry/family_posterior.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <set>
 
 #include "ancestry/plain_pruning.hpp"
 #include "core/lists.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
-#include "genetide/error.hpp"
 #include "likelihood/bounds.hpp"
 #include "likelihood/pruning_shard.hpp"
 

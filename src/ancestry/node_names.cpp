@@ -1,6 +1,5 @@
 #include "ancestry/node_names.hpp"
 
-#include <algorithm>
 #include <map>
 #include <set>
 

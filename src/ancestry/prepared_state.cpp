@@ -1,7 +1,6 @@
 #include "ancestry/prepared_state.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/lists.hpp"
 #include "likelihood/plan.hpp"

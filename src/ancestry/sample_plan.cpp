@@ -1,7 +1,6 @@
 #include "ancestry/sample_plan.hpp"
 
 #include <algorithm>
-#include <unordered_map>
 
 #include "data/split_keys.hpp"
 #include "data/tree_edit.hpp"

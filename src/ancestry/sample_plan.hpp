@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "ancestry/rooting.hpp"
-#include "model/model.hpp"
 
 namespace genetide {
 

@@ -12,7 +12,6 @@
 #include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/term_file.hpp"
-#include "genetide/error.hpp"
 
 namespace genetide {
 

@@ -3,7 +3,6 @@
 
 #include <vector>
 
-#include "ancestry/expectations.hpp"
 #include "ancestry/totals.hpp"
 #include "data/table.hpp"
 #include "likelihood/rows.hpp"

@@ -1,6 +1,7 @@
 #include "api/dataset.hpp"
 #include "core/lists.hpp"
 #include "core/parallel.hpp"
+#include "data/newick.hpp"
 #include "setup/ancestors_task.hpp"
 #include "store/fit_files.hpp"
 

@@ -1,5 +1,6 @@
 #include "api/dataset.hpp"
 #include "core/parallel.hpp"
+#include "data/newick.hpp"
 #include "job/whole_job.hpp"
 #include "setup/chosen_problem.hpp"
 #include "summary/wording.hpp"

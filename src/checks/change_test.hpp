@@ -16,7 +16,6 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <span>
 #include <vector>
 
 #include "ancestry/expectations.hpp"

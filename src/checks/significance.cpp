@@ -1,12 +1,10 @@
 #include "checks/significance.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "checks/change_test.hpp"
 #include "core/lists.hpp"
 #include "core/parallel.hpp"
-#include "fit/refit.hpp"
 
 namespace genetide {
 namespace {

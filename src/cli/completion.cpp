@@ -3,7 +3,6 @@
 
 #include "cli/commands.hpp"
 #include "core/text.hpp"
-#include "genetide/error.hpp"
 
 namespace genetide::cli {
 namespace {

@@ -1,7 +1,6 @@
 
 #include "cli/commands.hpp"
 #include "cli/input_options.hpp"
-#include "core/text.hpp"
 #include "data/tree_file.hpp"
 
 namespace genetide::cli {

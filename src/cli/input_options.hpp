@@ -1,9 +1,6 @@
 // The options of every command that takes COUNTS.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "cli/options.hpp"
 #include "setup/inputs.hpp"
 

@@ -2,12 +2,10 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <iostream>
 #include <new>
-#include <system_error>
 
 #include "cli/commands.hpp"
 #include "cluster/rank_pool.hpp"

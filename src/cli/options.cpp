@@ -9,7 +9,6 @@
 
 #include "core/lists.hpp"
 #include "core/text.hpp"
-#include "genetide/error.hpp"
 
 namespace genetide::cli {
 namespace {

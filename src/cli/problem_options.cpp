@@ -1,5 +1,7 @@
 #include "cli/problem_options.hpp"
 
+#include "cli/input_options.hpp"
+
 namespace genetide::cli {
 
 void add_problem_options(CommandLine& line, ProblemOptions& options) {

@@ -1,7 +1,6 @@
 // The options that define a posterior, in run, fit and evidence.
 #pragma once
 
-#include "cli/input_options.hpp"
 #include "cli/model_options.hpp"
 #include "setup/chosen_problem.hpp"
 

@@ -6,7 +6,6 @@
 #include <array>
 
 #include "core/text.hpp"
-#include "genetide/error.hpp"
 
 namespace genetide::cli {
 namespace {

@@ -1,7 +1,6 @@
 
 #include "cli/commands.hpp"
 #include "cli/given_rates.hpp"
-#include "cli/input_options.hpp"
 #include "data/limits.hpp"
 #include "setup/simulate_task.hpp"
 

@@ -1,4 +1,3 @@
-#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "store/output_files.hpp"

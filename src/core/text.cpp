@@ -1,6 +1,5 @@
 #include "core/text.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>

@@ -10,7 +10,6 @@
 #include <cstdio>
 #include <memory>
 #include <string_view>
-#include <system_error>
 #include <utility>
 
 #include "core/files.hpp"

@@ -1,7 +1,6 @@
 // One tree in Newick, read and written.
 #pragma once
 
-#include <cstddef>
 #include <functional>
 #include <span>
 #include <string>

@@ -1,3 +1,4 @@
+#include "core/text.hpp"
 #include "data/term_file.hpp"
 
 namespace genetide {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/cells.hpp"
+#include "core/text.hpp"
 #include "data/tables/cell.hpp"
 #include "data/tables/header.hpp"
 #include "data/tables/words.hpp"

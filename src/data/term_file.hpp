@@ -3,7 +3,6 @@
 
 #include <functional>
 
-#include "core/text.hpp"
 #include "data/terms.hpp"
 #include "data/text_input.hpp"
 

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <set>
 
+#include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/names.hpp"
 #include "data/tables/words.hpp"

@@ -1,7 +1,5 @@
 #include "data/tree_scanner.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "core/text.hpp"

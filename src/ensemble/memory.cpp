@@ -10,7 +10,6 @@
 #include <limits>
 
 #include "core/text.hpp"
-#include "genetide/error.hpp"
 #include "likelihood/message_cache.hpp"
 #include "likelihood/pruning_step.hpp"
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <numeric>
 
 #include "core/lists.hpp"
 #include "core/parallel.hpp"

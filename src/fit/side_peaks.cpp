@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "data/tree_edit.hpp"
-
 namespace genetide {
 namespace {
 

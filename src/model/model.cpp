@@ -2,12 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/lists.hpp"
 #include "core/text.hpp"
-#include "model/component.hpp"
 
 namespace genetide {
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "model/coefficients.hpp"
 #include "model/gene_total.hpp"

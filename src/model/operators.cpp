@@ -1,7 +1,6 @@
 #include "model/operators.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "core/lists.hpp"

@@ -1,8 +1,6 @@
 #include "posterior/lengths.hpp"
 
-#include <algorithm>
 #include <boost/math/special_functions/gamma.hpp>
-#include <cmath>
 #include <numeric>
 
 namespace genetide {

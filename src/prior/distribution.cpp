@@ -9,7 +9,6 @@
 #include <numeric>
 
 #include "core/text.hpp"
-#include "genetide/error.hpp"
 #include "prior/forms.hpp"
 
 namespace genetide {

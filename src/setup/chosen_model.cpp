@@ -9,6 +9,7 @@
 
 #include "core/text.hpp"
 #include "data/names.hpp"
+#include "data/tree_file.hpp"
 #include "genetide/error.hpp"
 #include "setup/inputs.hpp"
 #include "setup/wgd_file.hpp"

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
-#include "core/text.hpp"
 #include "data/newick.hpp"
 #include "fit/ml_clusters.hpp"
 #include "fit/ml_progress.hpp"

@@ -9,7 +9,6 @@
 #include "checks/doubled_genomes.hpp"
 #include "core/text.hpp"
 #include "data/tree_edit.hpp"
-#include "genetide/error.hpp"
 #include "model/simulator.hpp"
 #include "setup/inputs.hpp"
 

@@ -8,7 +8,6 @@
 
 #include "core/lists.hpp"
 #include "core/text.hpp"
-#include "data/names.hpp"
 #include "data/node_ages.hpp"
 #include "data/tree_edit.hpp"
 #include "model/family_filter.hpp"

@@ -10,7 +10,6 @@
 #include "data/completeness.hpp"
 #include "data/names.hpp"
 #include "data/table_file.hpp"
-#include "data/tree_file.hpp"
 #include "model/model.hpp"
 
 namespace genetide {

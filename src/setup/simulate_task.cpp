@@ -9,6 +9,7 @@
 #include "ancestry/tidy_table.hpp"
 #include "core/text.hpp"
 #include "data/limits.hpp"
+#include "data/newick.hpp"
 #include "model/simulator.hpp"
 #include "setup/given_state.hpp"
 #include "store/stored_states.hpp"

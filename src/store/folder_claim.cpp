@@ -1,15 +1,11 @@
 #include "store/folder_claim.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <system_error>
 
-#include "core/files.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "store/output_files.hpp"

@@ -27,17 +27,14 @@ constexpr int settings_format = 3;
 constexpr const char* genes_file = "job_genes.tsv";
 constexpr int counts_format = 2;
 
-/// The model's options that format 1 lacks. Each is null if it is not used.
-Settings further_settings(const Model& model) {
+/// Adds the model's options that format 1 lacks. Each is null if it is not used.
+void add_further_settings(const Model& model, Settings& all) {
     const ModelSpec& spec = model.spec;
     const auto number = [](const std::optional<double>& value) {
         return value ? Settings(*value) : Settings();
     };
-    Settings all{{"stem-rates", {}},
-                 {"wgd", {}},
-                 {"annotation-error", {}},
-                 {"error-by-genome", {}},
-                 {"both-sides", {}}};
+    for (const char* name : {"stem-rates", "wgd", "annotation-error", "error-by-genome", "both-sides"})
+        all[name] = nullptr;
     for (const Clade& clade : spec.clades)
         all["stem-rates"].push_back(
             {{"name", clade.name}, {"genomes", clade.genomes}, {"extent", clade.extent}});
@@ -51,7 +48,6 @@ Settings further_settings(const Model& model) {
     if (spec.annotation_error) all["annotation-error"] = true;
     if (!spec.error_genomes.empty()) all["error-by-genome"] = spec.error_genomes;
     if (!model.observation.one_side.empty()) all["both-sides"] = model.observation.one_side;
-    return all;
 }
 
 void read_further_settings(const Settings& settings, const Table& table, ModelSpec& spec, Observation& seen) {
@@ -127,7 +123,7 @@ Settings settings_of(const StoredJob& job) {
                  {"seed", spec.seed},
                  {"runs", spec.runs},
                  {"search-effort", spec.search_effort}};
-    all.update(further_settings(model));
+    add_further_settings(model, all);
     all["tree-sample"] = settings_of_sample(spec.problem);
     return all;
 }

@@ -1,7 +1,5 @@
 #include "store/task_checkpoint.hpp"
 
-#include <fmt/format.h>
-
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "store/checkpoint.hpp"

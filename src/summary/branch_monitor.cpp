@@ -1,7 +1,6 @@
 #include "summary/branch_monitor.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include "data/tree_edit.hpp"

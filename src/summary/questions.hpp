@@ -1,7 +1,6 @@
 // The clades and trees whose probability the user asks for.
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <vector>
 

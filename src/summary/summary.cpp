@@ -2,13 +2,11 @@
 // the counts, then the frequent splits and topologies, then the lengths on the summary trees.
 #include "summary/summary.hpp"
 
-#include <algorithm>
 #include <functional>
 #include <numeric>
 
 #include "core/lists.hpp"
 #include "data/names.hpp"
-#include "data/newick.hpp"
 #include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
 #include "summary/instability.hpp"

@@ -1,7 +1,6 @@
 // All that the traces of a job say, in memory. The files, the terminal's table and the report show this.
 #pragma once
 
-#include <cstddef>
 #include <map>
 #include <memory>
 #include <optional>

@@ -1,7 +1,6 @@
 // One tree that stands for many.
 #pragma once
 
-#include <cstdint>
 #include <unordered_map>
 #include <vector>
 

@@ -4,7 +4,6 @@
 #include <map>
 
 #include "data/names.hpp"
-#include "data/newick.hpp"
 #include "data/tree_edit.hpp"
 #include "summary/wording.hpp"
 

@@ -1,8 +1,5 @@
 #include "trace/job_status.hpp"
 
-#include <fmt/format.h>
-
-#include <cmath>
 #include <limits>
 #include <nlohmann/json.hpp>
 

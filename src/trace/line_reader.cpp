@@ -1,10 +1,5 @@
 #include "trace/line_reader.hpp"
 
-#include <fmt/format.h>
-
-#include <cerrno>
-#include <system_error>
-
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"

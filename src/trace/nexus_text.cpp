@@ -5,10 +5,8 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
-#include <iterator>
 #include <set>
 #include <sstream>
-#include <utility>
 
 #include "core/lists.hpp"
 #include "data/newick.hpp"

@@ -1,7 +1,5 @@
 #include "trace/trace_check.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <ostream>

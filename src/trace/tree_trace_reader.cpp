@@ -4,11 +4,9 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 #include <string_view>
 
 #include "core/text.hpp"
-#include "genetide/error.hpp"
 
 namespace genetide {
 namespace {

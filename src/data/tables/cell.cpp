@@ -5,6 +5,7 @@
 
 #include "core/text.hpp"
 #include "data/limits.hpp"
+#include "data/table.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {

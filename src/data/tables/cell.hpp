@@ -6,8 +6,6 @@
 #include <string>
 #include <string_view>
 
-#include "data/table.hpp"
-
 namespace genetide {
 
 /// Besides counts and missing_count, a cell can be one of these.

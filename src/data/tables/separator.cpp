@@ -1,7 +1,6 @@
 #include "data/tables/separator.hpp"
 
 #include <algorithm>
-#include <array>
 #include <map>
 
 #include "core/text.hpp"

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/text.hpp"
-#include "genetide/error.hpp"
 #include "model/component.hpp"
 
 namespace genetide {
