@@ -8,7 +8,7 @@
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "likelihood/bounds.hpp"
-#include "likelihood/pruning_shard.hpp"
+#include "likelihood/pruning.hpp"
 
 namespace genetide {
 namespace {

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "ancestry/expectations.hpp"
 #include "ancestry/prepared_state.hpp"
 #include "likelihood/exact.hpp"
+#include "likelihood/expectations.hpp"
 
 namespace genetide {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "ancestry/tidy_table.hpp"
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "data/table.hpp"
 #include "model/model.hpp"
 

@@ -8,11 +8,11 @@
 #include <cmath>
 #include <vector>
 
-#include "ancestry/expectations.hpp"
 #include "ancestry/prepared_state.hpp"
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
+#include "likelihood/expectations.hpp"
 #include "likelihood/plan.hpp"
-#include "likelihood/transition_rows.hpp"
+#include "likelihood/transitions.hpp"
 
 namespace genetide {
 

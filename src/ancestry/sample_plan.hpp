@@ -5,6 +5,9 @@
 #include <vector>
 
 #include "ancestry/rooting.hpp"
+#include "core/parallel.hpp"
+#include "data/table.hpp"
+#include "model/model.hpp"
 
 namespace genetide {
 
@@ -35,5 +38,24 @@ SamplePlan plan_samples(std::span<const State> states, const Rooting& rooting, i
 
 /// Per node of `reported`, the node of `tree` with the same genomes below it, or no_node.
 std::vector<int> match_clades(const Tree& reported, const Tree& tree);
+
+// How many posterior samples a reconstruction can afford.
+
+/// Rough seconds on one core, from the problem's size alone.
+struct Effort {
+    Effort(const Model& model, const Table& table);
+
+    /// Works through a few families, and corrects `per_sample` for the bounds on copy numbers that these
+    /// rates call for; the clock has no part in that. Returns how much slower than assumed the machine is
+    /// just now.
+    double try_out(const Model& model, const Table& table, const State& state, const StopSignal& stop);
+
+    /// As many as a few seconds allow, within bounds.
+    [[nodiscard]] int default_samples() const;
+
+    double per_sample = 0;
+    double writing = 0;
+    double simulating = 0;
+};
 
 }  // namespace genetide

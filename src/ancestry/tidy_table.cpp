@@ -7,11 +7,10 @@
 #include <ostream>
 #include <set>
 
-#include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/lists.hpp"
 #include "core/text.hpp"
-#include "data/term_file.hpp"
+#include "data/terms.hpp"
 
 namespace genetide {
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <span>
 
-#include "ancestry/expectations.hpp"
 #include "ancestry/results.hpp"
+#include "likelihood/expectations.hpp"
 
 namespace genetide {
 

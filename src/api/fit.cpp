@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "api/dataset.hpp"
-#include "setup/fit_task.hpp"
+#include "setup/tasks.hpp"
 
 namespace genetide {
 namespace {

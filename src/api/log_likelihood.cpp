@@ -1,6 +1,6 @@
 #include "api/dataset.hpp"
 #include "core/parallel.hpp"
-#include "setup/loglik_task.hpp"
+#include "setup/tasks.hpp"
 
 namespace genetide {
 namespace {

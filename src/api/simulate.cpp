@@ -1,6 +1,6 @@
 #include "api/dataset.hpp"
 #include "data/limits.hpp"
-#include "setup/simulate_task.hpp"
+#include "setup/tasks.hpp"
 
 namespace genetide {
 namespace {

@@ -7,7 +7,7 @@
 #include "ancestry/family_posterior.hpp"
 #include "data/tree_edit.hpp"
 #include "likelihood/flush_to_zero.hpp"
-#include "likelihood/transition_rows.hpp"
+#include "likelihood/transitions.hpp"
 
 namespace genetide {
 namespace {

@@ -18,9 +18,9 @@
 #include <Eigen/Core>
 #include <vector>
 
-#include "ancestry/expectations.hpp"
 #include "ancestry/prepared_state.hpp"
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
+#include "likelihood/expectations.hpp"
 #include "likelihood/rows.hpp"
 
 namespace genetide {

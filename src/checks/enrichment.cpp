@@ -1,4 +1,3 @@
-#include "checks/enrichment.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +6,7 @@
 #include <set>
 
 #include "checks/significance.hpp"
-#include "data/term_file.hpp"
+#include "data/terms.hpp"
 
 namespace genetide {
 namespace {

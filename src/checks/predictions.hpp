@@ -6,11 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "ancestry/expectations.hpp"
 #include "ancestry/sample_plan.hpp"
 #include "checks/unusual_families.hpp"
 #include "core/clock.hpp"
 #include "data/table.hpp"
+#include "likelihood/expectations.hpp"
 
 namespace genetide {
 

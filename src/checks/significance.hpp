@@ -7,6 +7,7 @@
 
 #include "ancestry/family_averages.hpp"
 #include "ancestry/results.hpp"
+#include "data/terms.hpp"
 #include "fit/refit.hpp"
 
 namespace genetide {
@@ -36,5 +37,14 @@ void test_against_own_kind(const Process& own, const Table& table, const Tree& r
 
 /// By Benjamini and Hochberg, among `tests` of which the others have higher p-values.
 std::vector<double> q_values(std::span<const double> p_values, double tests);
+
+// Which functions are overrepresented among the families that changed significantly on a branch.
+
+/// Under the null hypothesis, the changed families are a random draw from the annotated ones of like size
+/// (Birch's exact test), since large families are significant more often and have other functions. Returns
+/// the terms that any changed family has, the surest first. The q-values are over all branches and terms, and
+/// a term is listed if its own is at most `level`.
+std::vector<Enrichment> test_enrichment(const Table& table, const std::vector<Term>& terms,
+                                        const std::vector<SignificantChange>& changes, double level);
 
 }  // namespace genetide

@@ -2,8 +2,7 @@
 
 #include "cli/ancestry_options.hpp"
 #include "cli/commands.hpp"
-#include "cli/given_rates.hpp"
-#include "cli/input_options.hpp"
+#include "cli/shared_options.hpp"
 #include "core/parallel.hpp"
 #include "genetide/error.hpp"
 #include "setup/ancestors_task.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/input_options.hpp"
+#include "cli/shared_options.hpp"
 #include "core/text.hpp"
 
 namespace genetide::cli {

@@ -1,6 +1,6 @@
 
 #include "cli/commands.hpp"
-#include "cli/input_options.hpp"
+#include "cli/shared_options.hpp"
 #include "data/tree_file.hpp"
 
 namespace genetide::cli {

@@ -3,14 +3,13 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "cli/problem_options.hpp"
 #include "cli/progress_display.hpp"
+#include "cli/shared_options.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
-#include "evidence/evidence_file.hpp"
 #include "genetide/error.hpp"
+#include "store/checkpoint.hpp"
 #include "store/output_files.hpp"
-#include "store/task_checkpoint.hpp"
 
 namespace genetide::cli {
 namespace {

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "cli/problem_options.hpp"
 #include "cli/progress_display.hpp"
-#include "setup/fit_task.hpp"
+#include "cli/shared_options.hpp"
+#include "setup/tasks.hpp"
 
 namespace genetide::cli {
 namespace {

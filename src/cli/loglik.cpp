@@ -1,12 +1,11 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "cli/given_rates.hpp"
-#include "cli/input_options.hpp"
-#include "core/cells.hpp"
+#include "cli/shared_options.hpp"
 #include "core/parallel.hpp"
-#include "setup/input_checks.hpp"
-#include "setup/loglik_task.hpp"
+#include "core/text.hpp"
+#include "setup/inputs.hpp"
+#include "setup/tasks.hpp"
 #include "store/stored_states.hpp"
 
 namespace genetide::cli {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "cli/console.hpp"
+#include "cli/options.hpp"
 #include "job/status.hpp"
 
 namespace genetide::cli {

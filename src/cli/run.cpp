@@ -5,8 +5,8 @@
 
 #include "cli/ancestry_options.hpp"
 #include "cli/commands.hpp"
-#include "cli/problem_options.hpp"
 #include "cli/progress_display.hpp"
+#include "cli/shared_options.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"

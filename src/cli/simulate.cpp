@@ -1,8 +1,8 @@
 
 #include "cli/commands.hpp"
-#include "cli/given_rates.hpp"
+#include "cli/shared_options.hpp"
 #include "data/limits.hpp"
-#include "setup/simulate_task.hpp"
+#include "setup/tasks.hpp"
 
 namespace genetide::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "cluster/processors.hpp"
+#include "cluster/rank_pool.hpp"
 
 #include <hwy/targets.h>
 

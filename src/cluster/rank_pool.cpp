@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
-#include "cluster/processors.hpp"
 #include "core/archive.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"

@@ -44,6 +44,6 @@ std::vector<T> sorted_set(std::vector<T> list) {
     return list;
 }
 
-bool contains(const auto& list, const auto& value) { return contains(list, value); }
+bool contains(const auto& list, const auto& value) { return std::ranges::find(list, value) != list.end(); }
 
 }  // namespace genetide

@@ -10,8 +10,6 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "core/cancelled.hpp"
-
 namespace genetide {
 
 void parallel_for(std::size_t count, const std::function<void(int)>& work) {

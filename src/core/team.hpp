@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 
 namespace genetide {
 

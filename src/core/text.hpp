@@ -5,10 +5,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <iosfwd>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "genetide/error.hpp"
 
@@ -51,5 +53,18 @@ inline std::string counted_families(std::size_t count) { return counted(count, "
 /// "'a', 'b' and 3 more".
 std::string list_some(std::span<const std::string> names, std::size_t most = 3);
 std::string join(std::span<const std::string> parts, std::string_view separator);
+
+// Users' text in the cells of tab-separated result tables.
+
+/// The text as one cell. What a spreadsheet would take for a formula gets an apostrophe in front. A cell
+/// with a tab, a line end or a double quote is quoted as R's read.delim and pandas expect. Not for numbers,
+/// whose minus sign would be guarded too.
+std::string text_cell(std::string_view text);
+
+/// A name as the user meant it, without the apostrophe that keeps a spreadsheet from running it as a formula.
+std::string unguarded(std::string_view cell);
+
+/// Reads one row and undoes text_cell on each of its cells. False at the end of the input.
+bool read_cells(std::istream& in, std::vector<std::string>& cells);
 
 }  // namespace genetide

@@ -1,4 +1,4 @@
-#include "data/byte_source.hpp"
+#include "data/text_input.hpp"
 
 #include <unicode/ucnv.h>
 #include <unicode/unistr.h>

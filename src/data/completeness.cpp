@@ -10,7 +10,7 @@
 #include "core/text.hpp"
 #include "data/tables/cell.hpp"
 #include "data/tables/header.hpp"
-#include "data/tables/separator.hpp"
+#include "data/tables/row.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {

@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <ostream>
 
-#include "core/cells.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
-#include "data/term_file.hpp"
+#include "data/terms.hpp"
 
 namespace genetide {
 namespace {

@@ -1,4 +1,4 @@
-#include "data/nexus.hpp"
+#include "data/tree_file.hpp"
 
 #include <unordered_map>
 #include <unordered_set>

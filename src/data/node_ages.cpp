@@ -1,4 +1,4 @@
-#include "data/node_ages.hpp"
+#include "data/tree_file.hpp"
 
 #include <fmt/format.h>
 

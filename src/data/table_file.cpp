@@ -7,8 +7,7 @@
 #include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/limits.hpp"
-#include "data/tables/gene_rows.hpp"
-#include "data/tables/wide_table.hpp"
+#include "data/tables/readers.hpp"
 
 namespace genetide {
 namespace {

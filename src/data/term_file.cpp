@@ -1,11 +1,10 @@
-#include "data/term_file.hpp"
+#include "data/terms.hpp"
 
 #include <algorithm>
 #include <map>
 #include <regex>
 #include <set>
 
-#include "core/cells.hpp"
 #include "core/text.hpp"
 #include "data/tables/cell.hpp"
 #include "data/tables/header.hpp"

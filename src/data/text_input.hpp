@@ -3,13 +3,27 @@
 
 #include <cstddef>
 #include <deque>
+#include <functional>
 #include <string>
 #include <string_view>
 
-#include "data/byte_source.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
+
+/// Gives the next block of bytes, and an empty one at the end. Only the last block may be short.
+using ByteSource = std::function<std::string()>;
+
+/// "-" is standard input; `name` stands for the file in messages.
+ByteSource file_bytes(const std::string& path, const std::string& name);
+ByteSource memory_bytes(std::string bytes);
+
+/// Unpacks up to `layers` of gzip and zip, turns UTF-16 into UTF-8, and a workbook into tab-separated text.
+/// Refuses other archives by name.
+ByteSource decoded(ByteSource source, const std::string& name, int layers = 3);
+
+/// Leaves UTF-8 as it is, and reads anything else as Windows' Latin-1.
+void make_utf8(std::string& line);
 
 /// Undoes gzip, zip, workbooks, UTF-16, Latin-1, byte-order marks and any kind of line end.
 class TextInput {

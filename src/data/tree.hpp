@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <vector>
@@ -62,6 +63,14 @@ struct NamedTree {
 
     /// Three branches at the base are how a tree without a root is written.
     [[nodiscard]] bool claims_root() const { return rooted.value_or(tree[tree.root].children.size() == 2); }
+};
+
+/// A sample of trees from elsewhere, such as the bootstrap or the posterior of a sequence alignment.
+struct WeightedTrees {
+    std::vector<Tree> trees;  ///< All different, and the most frequent first.
+    std::vector<int> counts;
+
+    [[nodiscard]] int total() const { return std::accumulate(counts.begin(), counts.end(), 0); }
 };
 
 }  // namespace genetide

@@ -6,8 +6,7 @@
 #include <array>
 
 #include "core/text.hpp"
-#include "data/nexus.hpp"
-#include "data/tables/matrix.hpp"
+#include "data/tables/readers.hpp"
 #include "data/tables/row.hpp"
 #include "data/tree_scanner.hpp"
 

@@ -6,6 +6,7 @@
 
 #include "data/newick.hpp"
 #include "data/text_input.hpp"
+#include "data/tree_scanner.hpp"
 
 namespace genetide {
 
@@ -22,5 +23,16 @@ std::string describe_trees(const std::string& name, const TreeFile& file);
 
 /// Whether the file starts as a file of trees does, and not as a table. A NEXUS file may hold both.
 bool holds_trees(TextInput& input, bool even_beside_matrix = false);
+
+// MCMCtree's sample, mcmc.txt, which holds no trees but the ages of one tree's nodes.
+
+bool holds_node_ages(TextInput& input);
+
+/// One dated tree for each row. `tree` is the one that MCMCtree was given, or wrote, since its columns number
+/// the nodes in the order of that text.
+TreeFile read_node_ages(TextInput& input, const NamedTree& tree);
+
+/// The trees of all `trees` blocks from the scanner's position on, their leaves translated to names.
+std::vector<NamedTree> parse_nexus(TreeScanner& scanner, NewickReading reading);
 
 }  // namespace genetide

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/clock.hpp"
 #include "core/parallel.hpp"
 #include "data/tree_edit.hpp"
 #include "genetide/error.hpp"

@@ -8,7 +8,7 @@
 #include "core/parallel.hpp"
 #include "ensemble/memory.hpp"
 #include "evidence/reference.hpp"
-#include "store/task_checkpoint.hpp"
+#include "store/checkpoint.hpp"
 
 namespace genetide {
 namespace {

@@ -1,4 +1,4 @@
-#include "evidence/evidence_file.hpp"
+#include "evidence/evidence.hpp"
 
 #include <fmt/format.h>
 
@@ -7,7 +7,6 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "data/newick.hpp"

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "data/tree_edit.hpp"
+#include "fit/search.hpp"
 #include "fit/settling.hpp"
-#include "fit/start_tree.hpp"
 
 namespace genetide {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "data/table.hpp"
 #include "posterior/problem.hpp"
 

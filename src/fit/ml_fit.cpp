@@ -4,10 +4,9 @@
 
 #include <cmath>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "fit/ml_estimates.hpp"
-#include "fit/ml_progress.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {

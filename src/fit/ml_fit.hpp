@@ -8,10 +8,12 @@
 #include <limits>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "core/clock.hpp"
+#include "fit/search.hpp"
 #include "likelihood/rows.hpp"
 #include "posterior/parameters.hpp"
 
@@ -101,5 +103,72 @@ std::shared_ptr<const Parameters> parameters_of_fit(const Problem& problem, cons
 
 /// Those of the fit's state. If the options become overdue, they are NaN and the fit warns of it.
 void set_likelihoods(const Model& model, const Rows& rows, const FitOptions& options, Fit& fit);
+
+// What is finished of a fit, and would be the same in a fit without a time limit. A fit that is given this
+// again goes on from there, to the same result as an unbroken one.
+
+struct Cluster {
+    std::vector<double> globals;  ///< Of the problem that is dated by the first fit's lengths.
+    Rates rates;
+    std::vector<int> families;
+    std::vector<double> scores;  ///< Per family of the table: ln P(counts | these rates, observable).
+
+    void serialize(auto& archive) {
+        archive("duplication", rates.duplication, "loss", rates.loss, "transfer", rates.transfer, "families",
+                families);
+    }
+};
+
+struct Clustering {
+    std::vector<Cluster> clusters;
+    double log_likelihood = log_zero;
+    bool is_stable = false;
+
+    void serialize(auto& archive) {
+        archive("clusters", clusters, "log_likelihood", log_likelihood, "is_stable", is_stable);
+    }
+};
+
+struct FitProgress {
+    std::optional<Search> search;
+    std::optional<Fit> fit;
+    int clusterings = 0;
+    Clustering best_clustering;
+    std::vector<std::optional<Point>> replicates;
+
+    void serialize(auto& archive) {
+        archive("search", search, "fit", fit, "clusterings", clusterings, "best_clustering", best_clustering,
+                "replicates", replicates);
+    }
+};
+
+// The clustering of Csűrös and Miklós (2006): each family goes to the group under whose rates it is most
+// likely, each group's rates are fitted to its families, and so on until no family moves.
+
+/// The model has rate groups. The tree, the branch factors and the root's distribution, unless that is at
+/// equilibrium, come from a fit with the same rates in all families, and are then held. The log-likelihood is
+/// that of the mixture whose shares are the groups' sizes.
+Fit fit_clusters(const Table& table, const Problem& problem, const FitOptions& options,
+                 FitProgress* progress = nullptr);
+
+// The bootstrap over families: for the support of one fit, and for the comparison of several.
+
+/// Refits so many resampled tables, or as many as there is time for, and sets the fit's intervals and
+/// supports.
+void bootstrap(const Table& table, const Problem& problem, const FitOptions& options, int replicates,
+               Fit& fit, FitProgress* progress = nullptr);
+
+/// One candidate against the most likely.
+struct FitComparison {
+    double difference = 0;      ///< In log-likelihood.
+    double standard_error = 0;  ///< Of that, from its spread over families (Kishino and Hasegawa 1989).
+    /// The share of resampled tables in which it is the most likely, without refitting (Kishino, Miyata and
+    /// Hasegawa 1990). Ties are shared.
+    double rell = 0;
+};
+
+std::vector<FitComparison> compare_fits(std::span<const Fit> fits, std::uint64_t seed);
+/// The first of the most likely.
+int best_fit(std::span<const Fit> fits);
 
 }  // namespace genetide

@@ -1,4 +1,3 @@
-#include "fit/ml_resampling.hpp"
 
 #include <fmt/format.h>
 
@@ -8,7 +7,7 @@
 
 #include "core/parallel.hpp"
 #include "fit/ml_estimates.hpp"
-#include "fit/ml_progress.hpp"
+#include "fit/ml_fit.hpp"
 #include "fit/refit.hpp"
 
 namespace genetide {

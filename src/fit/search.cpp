@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "core/lists.hpp"
-#include "fit/start_tree.hpp"
 #include "posterior/jump.hpp"
 
 namespace genetide {

@@ -10,7 +10,10 @@
 #include <string>
 #include <vector>
 
+#include "core/random.hpp"
 #include "fit/climb.hpp"
+#include "likelihood/rows.hpp"
+#include "posterior/topologies.hpp"
 
 namespace genetide {
 
@@ -94,5 +97,10 @@ private:
     double work_ = 0;
     bool is_polishing_ = false;  ///< No further pass follows the present climb.
 };
+
+/// Resolves the polytomies of `outline` by neighbour joining on the shared genes of a random part of the
+/// families, so that each stream gives another good tree. A genome that the outline lacks starts beside its
+/// nearest. All lengths are positive.
+Tree start_tree(const Rows& rows, const Tree& outline, bool rooted, Random& random);
 
 }  // namespace genetide

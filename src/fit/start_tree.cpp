@@ -1,4 +1,4 @@
-#include "fit/start_tree.hpp"
+#include "fit/search.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -9,7 +9,6 @@
 #include "reconstruction/change_files.hpp"
 #include "report/report.hpp"
 #include "store/output_files.hpp"
-#include "store/stored_ladder.hpp"
 #include "store/stored_states.hpp"
 
 namespace genetide {

@@ -3,7 +3,7 @@
 
 #include "ensemble/ensemble.hpp"
 #include "store/stored_job.hpp"
-#include "trace/robustness.hpp"
+#include "trace/job_status.hpp"
 
 namespace genetide {
 

@@ -12,9 +12,9 @@
 #include "genetide/error.hpp"
 #include "job/influence.hpp"
 #include "job/refit_work.hpp"
-#include "store/checkpoint_format1.hpp"
+#include "store/checkpoint.hpp"
 #include "summary/summary.hpp"
-#include "trace/trace_check.hpp"
+#include "trace/trace_writer.hpp"
 
 namespace genetide {
 namespace {

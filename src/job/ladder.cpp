@@ -9,7 +9,7 @@
 
 #include "data/newick.hpp"
 #include "ensemble/memory.hpp"
-#include "fit/start_tree.hpp"
+#include "fit/search.hpp"
 #include "job/ancestors_of_run.hpp"
 #include "job/influence.hpp"
 #include "job/refit_work.hpp"

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "job/controls.hpp"
-#include "store/stored_ladder.hpp"
-#include "store/task_checkpoint.hpp"
+#include "store/checkpoint.hpp"
+#include "store/stored_states.hpp"
 
 namespace genetide {
 

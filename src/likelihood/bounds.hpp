@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "core/team.hpp"
 #include "likelihood/exact.hpp"
 #include "likelihood/survivor_step.hpp"

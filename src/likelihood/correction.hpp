@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "likelihood/rows.hpp"
 #include "model/slopes.hpp"
 

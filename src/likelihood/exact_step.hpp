@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "likelihood/buffer.hpp"
-#include "likelihood/patterns.hpp"
+#include "likelihood/rows.hpp"
 #include "likelihood/survival.hpp"
 
 namespace genetide {

@@ -10,7 +10,7 @@
 
 #include "likelihood/buffer.hpp"
 #include "likelihood/expectations.hpp"
-#include "likelihood/patterns.hpp"
+#include "likelihood/rows.hpp"
 #include "model/slopes.hpp"
 
 namespace genetide {

@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "core/lists.hpp"
-#include "core/parallel.hpp"
 #include "likelihood/correction.hpp"
 
 namespace genetide {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "core/team.hpp"
 #include "likelihood/plan.hpp"
 #include "likelihood/rows.hpp"

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "likelihood/buffer.hpp"
-#include "likelihood/patterns.hpp"
+#include "likelihood/rows.hpp"
 #include "model/coefficients.hpp"
 
 namespace genetide {

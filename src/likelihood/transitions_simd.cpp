@@ -7,7 +7,6 @@
 #include <cstdint>
 
 #include "likelihood/targets.hpp"
-#include "likelihood/transition_rows.hpp"
 #include "likelihood/transitions.hpp"
 
 #undef HWY_TARGET_INCLUDE

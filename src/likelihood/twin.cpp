@@ -1,4 +1,4 @@
-#include "likelihood/twin.hpp"
+#include "likelihood/exact.hpp"
 
 #include <algorithm>
 #include <vector>

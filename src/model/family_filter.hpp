@@ -6,10 +6,21 @@
 #include <vector>
 
 #include "data/table.hpp"
-#include "model/filter_guess.hpp"
 #include "model/model.hpp"
 
 namespace genetide {
+
+/// The filter that a table was made with, as the sizes of its families suggest.
+struct FilterGuess {
+    int min_genes = 1;
+    int min_genomes = 0;                ///< 2 only if that is guessed.
+    std::vector<std::string> notes;     ///< Phrases that give the guess and its reason.
+    std::vector<std::string> warnings;  ///< Lines, where the evidence is unclear.
+};
+
+/// For the table with all its genomes. `min_genomes` is the option of that name. The minimum is the smallest
+/// total unless there is strong evidence that the families below a higher one are strays.
+FilterGuess guess_filter(const Table& table, std::optional<int> min_genomes);
 
 /// As the options of the same names. What is not given is taken from the table.
 struct FamilyFilter {

@@ -1,7 +1,7 @@
 // A filter leaves an edge in the distribution of family sizes: many families of one size, and none or only
 // a few strays below it. Evolution makes such steps too, at the size of a clade whose genomes hardly differ
 // and at the number of all genomes. But there the families of that size lie in the same few sets of genomes.
-#include "model/filter_guess.hpp"
+#include "model/family_filter.hpp"
 
 #include <fmt/format.h>
 

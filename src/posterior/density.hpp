@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "likelihood/exact.hpp"
 #include "likelihood/surrogate.hpp"
 #include "likelihood/survivor_step.hpp"

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include <memory>
-#include "data/weighted_trees.hpp"
+#include "data/tree.hpp"
 #include "model/model.hpp"
 #include "prior/priors.hpp"
 

@@ -1,4 +1,4 @@
-#include "prior/distribution_toml.hpp"
+#include "prior/toml_entry.hpp"
 
 #include <fmt/format.h>
 

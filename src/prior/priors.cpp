@@ -10,7 +10,7 @@
 #include "data/text_input.hpp"
 #include "embedded/presets.hpp"
 #include "genetide/error.hpp"
-#include "prior/distribution_toml.hpp"
+#include "prior/toml_entry.hpp"
 
 namespace genetide {
 namespace {

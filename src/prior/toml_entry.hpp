@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "prior/priors.hpp"
+
 namespace genetide {
 
 /// A value of a TOML file that knows where it stands. Every complaint is an InputError that names the file,
@@ -47,5 +49,16 @@ private:
 /// Says that `name` is no known `noun`, suggests the nearest of `known` and lists them all.
 std::string unknown_name(const std::string& noun, const std::string& name,
                          const std::vector<std::string>& known);
+
+// The TOML form of one prior.
+
+/// A number, which is then fixed, or a table that names a distribution.
+Distribution read_distribution(const TomlEntry& entry);
+/// As read_distribution, for a parameter that cannot be fixed at 0.
+Distribution read_positive_distribution(const TomlEntry& entry);
+
+/// A distribution of each branch's length, or a compound Dirichlet.
+LengthPrior read_length_prior(const TomlEntry& entry);
+std::string to_toml(const LengthPrior& prior);
 
 }  // namespace genetide

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "ancestry/tidy_table.hpp"
-#include "checks/enrichment.hpp"
+#include "checks/significance.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "data/gene_names.hpp"

@@ -9,7 +9,7 @@
 #include "core/parallel.hpp"
 #include "data/tree_edit.hpp"
 #include "sampler/tree_schedule.hpp"
-#include "summary/visit_variance.hpp"
+#include "summary/diagnostics.hpp"
 
 namespace genetide {
 namespace {

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <set>
 
-#include "ancestry/effort.hpp"
 #include "ancestry/node_names.hpp"
+#include "ancestry/sample_plan.hpp"
 #include "ancestry/unobserved.hpp"
 #include "checks/doubled_genomes.hpp"
 #include "checks/significance.hpp"

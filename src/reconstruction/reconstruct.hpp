@@ -12,7 +12,7 @@
 #include "ancestry/node_names.hpp"
 #include "ancestry/results.hpp"
 #include "ancestry/rooting.hpp"
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "data/terms.hpp"
 #include "model/model.hpp"
 

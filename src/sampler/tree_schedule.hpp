@@ -6,7 +6,7 @@
 
 #include <cstdint>
 
-#include "data/weighted_trees.hpp"
+#include "data/tree.hpp"
 
 namespace genetide {
 

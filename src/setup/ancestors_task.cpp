@@ -5,7 +5,7 @@
 #include "job/ancestors_of_run.hpp"
 #include "reconstruction/change_files.hpp"
 #include "setup/given_state.hpp"
-#include "setup/input_checks.hpp"
+#include "setup/inputs.hpp"
 #include "store/fit_files.hpp"
 #include "store/output_files.hpp"
 #include "store/stored_states.hpp"

@@ -12,7 +12,6 @@
 #include "data/tree_file.hpp"
 #include "genetide/error.hpp"
 #include "setup/inputs.hpp"
-#include "setup/wgd_file.hpp"
 
 namespace genetide {
 namespace {

@@ -5,8 +5,7 @@
 #include <fmt/format.h>
 #include "genetide/error.hpp"
 #include "setup/evident_model.hpp"
-#include "setup/given_root.hpp"
-#include "setup/input_checks.hpp"
+#include "setup/inputs.hpp"
 #include "setup/sequence_trees.hpp"
 
 namespace genetide {

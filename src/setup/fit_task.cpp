@@ -1,4 +1,4 @@
-#include "setup/fit_task.hpp"
+#include "setup/tasks.hpp"
 
 #include <fmt/format.h>
 
@@ -6,13 +6,12 @@
 
 #include "core/parallel.hpp"
 #include "data/newick.hpp"
-#include "fit/ml_clusters.hpp"
-#include "fit/ml_progress.hpp"
+#include "fit/ml_fit.hpp"
 #include "job/ladder.hpp"
-#include "setup/given_root.hpp"
-#include "setup/input_checks.hpp"
+#include "setup/inputs.hpp"
+#include "setup/sequence_trees.hpp"
+#include "store/checkpoint.hpp"
 #include "store/output_files.hpp"
-#include "store/task_checkpoint.hpp"
 
 namespace genetide {
 namespace {

@@ -1,4 +1,4 @@
-#include "setup/given_root.hpp"
+#include "setup/sequence_trees.hpp"
 
 #include <fmt/format.h>
 

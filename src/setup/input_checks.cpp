@@ -1,4 +1,3 @@
-#include "setup/input_checks.hpp"
 
 #include <fmt/format.h>
 

@@ -8,8 +8,8 @@
 
 #include "core/lists.hpp"
 #include "core/text.hpp"
-#include "data/node_ages.hpp"
 #include "data/tree_edit.hpp"
+#include "data/tree_file.hpp"
 #include "model/family_filter.hpp"
 #include "store/stored_job.hpp"
 

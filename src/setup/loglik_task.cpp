@@ -1,4 +1,4 @@
-#include "setup/loglik_task.hpp"
+#include "setup/tasks.hpp"
 
 #include <fmt/format.h>
 

@@ -13,7 +13,7 @@
 #include "data/newick.hpp"
 #include "data/split_keys.hpp"
 #include "data/tree_edit.hpp"
-#include "setup/input_checks.hpp"
+#include "setup/inputs.hpp"
 
 namespace genetide {
 namespace {

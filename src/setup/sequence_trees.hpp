@@ -18,4 +18,14 @@ void set_tree_sample(const ProblemOptions& options, const std::vector<NamedTree>
 /// Without the branches whose support is below --free-below. Throws InputError if no branch has a support.
 Tree firm_part(const ProblemOptions& options, const NamedTree& named, const std::string& file);
 
+// Where a tree without a root gets one, for a model that needs it. How such a tree is written must not
+// decide.
+
+/// A fixed topology is rooted on the branch of the outgroup, or else at its midpoint, and that is announced.
+/// It stays as it is if it has a root, if it is dated, or if the job's model has no use for one.
+Tree with_root_for(const StoredJob& job, const NamedTree& named, const ProblemOptions& options);
+
+/// Does that for the job's tree. A constraint takes the outgroup's root, or leaves the root to be inferred.
+void give_root(StoredJob& job, const NamedTree& constraint, const ProblemOptions& options);
+
 }  // namespace genetide

@@ -1,4 +1,4 @@
-#include "setup/simulate_task.hpp"
+#include "setup/tasks.hpp"
 
 #include <fmt/format.h>
 

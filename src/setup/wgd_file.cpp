@@ -1,4 +1,4 @@
-#include "setup/wgd_file.hpp"
+#include "setup/inputs.hpp"
 
 #include <fmt/format.h>
 
@@ -7,8 +7,8 @@
 
 #include "core/text.hpp"
 #include "data/names.hpp"
-#include "data/tables/body.hpp"
 #include "data/tables/cell.hpp"
+#include "data/tables/header.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {

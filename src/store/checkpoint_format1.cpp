@@ -1,4 +1,4 @@
-#include "store/checkpoint_format1.hpp"
+#include "store/checkpoint.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "ancestry/tidy_table.hpp"
-#include "core/cancelled.hpp"
-#include "fit/ml_resampling.hpp"
+#include "core/parallel.hpp"
+#include "fit/ml_fit.hpp"
 #include "store/stored_job.hpp"
 #include "summary/summary.hpp"
 

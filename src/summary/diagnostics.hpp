@@ -1,6 +1,7 @@
 // Statistics of sampled numbers.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -36,5 +37,24 @@ double split_rhat(const Chains& runs);
 
 /// The interval is the narrowest window that holds 95% of the values, as in Tracer. Needs at least one value.
 Estimate estimate_from(std::vector<double> values);
+
+// What the two samples of each visit to a tree say: how much of a quantity's variance is among trees, and
+// whether the first sample was taken before the chain had reached the tree's posterior.
+
+struct VisitVariance {
+    double total = 0;
+    double on_one_tree = 0;
+    /// The mean change from the first sample to the second, in standard deviations on one tree,
+    double drift = 0;
+    int visits = 0;  ///< and over how many.
+
+    [[nodiscard]] double share_from_tree() const {
+        return total > 0 ? std::max(1 - on_one_tree / total, 0.0) : 0;
+    }
+    /// Beyond chance, and by enough to matter.
+    [[nodiscard]] bool drifts() const;
+};
+
+VisitVariance visit_variance(const Chains& runs);
 
 }  // namespace genetide

@@ -9,8 +9,6 @@
 #include "data/names.hpp"
 #include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
-#include "summary/instability.hpp"
-#include "summary/questions.hpp"
 #include "summary/reliability.hpp"
 #include "summary/summary_trees.hpp"
 #include "summary/topology_lists.hpp"

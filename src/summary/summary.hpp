@@ -10,7 +10,7 @@
 #include "ancestry/results.hpp"
 #include "data/tree.hpp"
 #include "summary/convergence.hpp"
-#include "summary/visit_variance.hpp"
+#include "summary/diagnostics.hpp"
 #include "trace/job_status.hpp"
 
 namespace genetide {
@@ -131,5 +131,8 @@ void write_summary(const RunFolder& folder, const Summary& summary);
 
 /// Does both.
 Summary summarize(const RunFolder& folder, const SummaryOptions& options = {});
+
+/// The content of summary.json.
+std::string summary_json(const Summary& summary);
 
 }  // namespace genetide

@@ -4,14 +4,12 @@
 #include <ostream>
 
 #include "ancestry/tidy_table.hpp"
-#include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
 #include "summary/reliability.hpp"
 #include "summary/summary.hpp"
-#include "summary/summary_json.hpp"
 #include "summary/wording.hpp"
 #include "trace/nexus_text.hpp"
 

@@ -1,4 +1,4 @@
-#include "summary/summary_json.hpp"
+#include "summary/summary.hpp"
 
 #include <nlohmann/json.hpp>
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "summary/summary.hpp"
-#include "trace/tree_trace_reader.hpp"
+#include "trace/sample_reader.hpp"
 
 namespace genetide {
 

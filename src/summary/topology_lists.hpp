@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <unordered_map>
 #include <vector>
 
@@ -33,6 +34,27 @@ private:
     Wanted conflicts_;
     Wanted roots_;
     Wanted topologies_;
+};
+
+/// The clades and trees whose probability the user asks for.
+class Questions {
+public:
+    /// Throws InputError for a name that is not a genome of the job, or a tree that lacks one.
+    Questions(const JobStatus& status, const SummaryOptions& options);
+
+    void add(int run, const Tree& tree);
+    [[nodiscard]] std::vector<Answer> answers() const;
+
+private:
+    /// A sample says yes if it has all of these branches.
+    struct Question {
+        std::string words;
+        bool rooted = false;
+        std::vector<SplitKey> keys;
+    };
+
+    std::vector<Question> questions_;
+    KeyCounts yeses_;  ///< By the question's number.
 };
 
 }  // namespace genetide

@@ -1,6 +1,8 @@
 // Convergence by clade: the corners of the summary tree on which the runs disagree.
 #pragma once
 
+#include <vector>
+
 #include "summary/summary.hpp"
 
 namespace genetide {
@@ -14,5 +16,9 @@ void find_unsettled_regions(Summary& summary);
 
 /// Lists the regions of probable branches that some run's own search did not find.
 void find_unconfirmed_regions(Summary& summary);
+
+/// The genomes, those whose place varies most among the trees first. A genome that wanders changes its
+/// distance to all others, while each of those changes its distance only to the wanderer.
+std::vector<GenomeInstability> genome_instabilities(const std::vector<const Tree*>& trees);
 
 }  // namespace genetide

@@ -1,4 +1,4 @@
-#include "trace/trace_check.hpp"
+#include "trace/trace_writer.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,6 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
-#include "trace/line_reader.hpp"
 #include "trace/nexus_text.hpp"
 #include "trace/sample_reader.hpp"
 

@@ -1,15 +1,18 @@
 #include "trace/trace_writer.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
 #include <iterator>
+#include <utility>
 
-#include "core/files.hpp"
 #include "genetide/error.hpp"
-#include "trace/tree_trace_reader.hpp"
+#include "trace/sample_reader.hpp"
 
 namespace genetide {
 namespace {
@@ -57,6 +60,35 @@ void require_line_end(const GrowingFile& file, std::uint64_t end) {
 }
 
 }  // namespace
+
+GrowingFile::GrowingFile(std::filesystem::path path) : path_(std::move(path)), file_(path_, O_RDWR) {
+    if (file_.descriptor() < 0) fail_to_write(path_);
+    size_ = lseek(file_.descriptor(), 0, SEEK_END);
+}
+
+std::string GrowingFile::read(std::uint64_t offset, std::size_t count) const {
+    std::string bytes(count, '\0');
+    const ssize_t got = pread(file_.descriptor(), bytes.data(), count, static_cast<off_t>(offset));
+    bytes.resize(std::max<ssize_t>(got, 0));
+    return bytes;
+}
+
+void GrowingFile::write(std::uint64_t offset, std::string_view bytes) {
+    while (!bytes.empty()) {
+        const ssize_t written =
+            pwrite(file_.descriptor(), bytes.data(), bytes.size(), static_cast<off_t>(offset));
+        if (written < 0 && errno == EINTR) continue;
+        if (written < 0) fail_to_write(path_);
+        bytes.remove_prefix(written);
+        offset += written;
+        size_ = std::max(size_, offset);
+    }
+}
+
+void GrowingFile::cut(std::uint64_t size) {
+    if (ftruncate(file_.descriptor(), static_cast<off_t>(size)) != 0) fail_to_write(path_);
+    size_ = size;
+}
 
 TraceWriter::TraceWriter(const RunFolder& folder, int run, const TraceLayout& layout)
     : columns_(layout.columns),

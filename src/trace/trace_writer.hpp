@@ -2,17 +2,40 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <map>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
+#include "core/files.hpp"
 #include "data/tree.hpp"
-#include "trace/growing_file.hpp"
 #include "trace/nexus_text.hpp"
 #include "trace/run_folder.hpp"
 
 namespace genetide {
+
+/// An existing file, written without a buffer so that readers and a kill see every finished write.
+/// Failures throw std::runtime_error with the file's name and the cause.
+class GrowingFile {
+public:
+    explicit GrowingFile(std::filesystem::path path);
+
+    [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+    [[nodiscard]] std::uint64_t size() const { return size_; }
+    [[nodiscard]] std::string read(std::uint64_t offset, std::size_t count) const;
+
+    /// May leave a part of the bytes behind when it fails; `cut` removes them.
+    void write(std::uint64_t offset, std::string_view bytes);
+    void append(std::string_view bytes) { write(size_, bytes); }
+    void cut(std::uint64_t size);
+
+private:
+    std::filesystem::path path_;
+    OpenFile file_;
+    std::uint64_t size_ = 0;
+};
 
 struct TraceLayout {
     std::vector<std::string> comments;  ///< May hold line ends.
@@ -65,5 +88,13 @@ private:
     GrowingFile log_;
     GrowingFile trees_;
 };
+
+// A resumed job cuts its traces at the sizes in its checkpoint, which is right only if nobody has edited
+// them.
+
+/// Throws InputError, with nothing changed, unless each run's files have `samples` samples up to its position
+/// and only further samples after it. Files that were merely saved with CRLF then get their line ends back.
+void prepare_traces_to_resume(const RunFolder& folder, std::span<const TracePosition> positions, int samples,
+                              int genomes);
 
 }  // namespace genetide

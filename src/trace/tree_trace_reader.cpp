@@ -1,4 +1,4 @@
-#include "trace/tree_trace_reader.hpp"
+#include "trace/sample_reader.hpp"
 
 #include <fmt/format.h>
 

@@ -4,7 +4,7 @@
 
 #include "ancestry/family_posterior.hpp"
 #include "ancestry/unobserved.hpp"
-#include "core/cells.hpp"
+#include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/table_file.hpp"
 #include "data/tree_edit.hpp"

@@ -7,9 +7,9 @@
 #include <set>
 
 #include "ancestry/tidy_table.hpp"
-#include "checks/enrichment.hpp"
-#include "core/cells.hpp"
+#include "checks/significance.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "data/table_file.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"

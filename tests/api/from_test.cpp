@@ -8,7 +8,7 @@
 #include "data/table_file.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
-#include "trace/log_reader.hpp"
+#include "trace/sample_reader.hpp"
 
 namespace genetide {
 namespace {

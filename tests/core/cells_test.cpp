@@ -1,4 +1,4 @@
-#include "core/cells.hpp"
+#include "core/text.hpp"
 
 #include <sstream>
 

@@ -5,7 +5,7 @@
 #include "data/completeness.hpp"
 #include "data/gene_names.hpp"
 #include "data/names.hpp"
-#include "data/node_ages.hpp"
+#include "data/tree_file.hpp"
 #include "reading.hpp"
 #include "support/catch.hpp"
 

@@ -3,9 +3,8 @@
 
 #include "core/parallel.hpp"
 #include "data/split_keys.hpp"
-#include "fit/ml_clusters.hpp"
 #include "fit/ml_estimates.hpp"
-#include "fit/ml_resampling.hpp"
+#include "fit/ml_fit.hpp"
 #include "model/simulator.hpp"
 #include "support/catch.hpp"
 #include "support/random_trees.hpp"

@@ -7,9 +7,7 @@
 
 #include "core/archive.hpp"
 #include "core/files.hpp"
-#include "fit/ml_clusters.hpp"
-#include "fit/ml_progress.hpp"
-#include "fit/ml_resampling.hpp"
+#include "fit/ml_fit.hpp"
 #include "setup/chosen_problem.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"

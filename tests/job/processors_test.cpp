@@ -1,4 +1,3 @@
-#include "cluster/processors.hpp"
 
 #include <hwy/targets.h>
 

@@ -10,11 +10,10 @@
 #include <regex>
 #include <sstream>
 
-#include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/parallel.hpp"
+#include "core/text.hpp"
 #include "data/tree_edit.hpp"
-#include "likelihood/twin.hpp"
 #include "model/observable.hpp"
 #include "support/brute_force.hpp"
 #include "support/catch.hpp"

@@ -1,4 +1,3 @@
-#include "model/filter_guess.hpp"
 
 #include <array>
 #include <tuple>

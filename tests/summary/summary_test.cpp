@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "core/cells.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "genetide/error.hpp"

@@ -7,9 +7,8 @@
 
 #include "core/text.hpp"
 #include "data/tables/cell.hpp"
-#include "data/tables/gene_rows.hpp"
-#include "data/tables/matrix.hpp"
-#include "data/tables/separator.hpp"
+#include "data/tables/readers.hpp"
+#include "data/tables/row.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {

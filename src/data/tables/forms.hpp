@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "data/tables/body.hpp"
+#include "data/tables/header.hpp"
 
 namespace genetide {
 

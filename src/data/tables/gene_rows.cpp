@@ -1,17 +1,16 @@
-#include "data/tables/gene_rows.hpp"
+#include "data/tables/readers.hpp"
 
 #include <fmt/format.h>
 
 #include <unordered_map>
 #include <unordered_set>
 
-#include "core/cells.hpp"
 #include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/limits.hpp"
-#include "data/tables/body.hpp"
 #include "data/tables/cell.hpp"
-#include "data/tables/separator.hpp"
+#include "data/tables/header.hpp"
+#include "data/tables/row.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {

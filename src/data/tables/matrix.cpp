@@ -1,4 +1,4 @@
-#include "data/tables/matrix.hpp"
+#include "data/tables/readers.hpp"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,6 @@
 #include <ostream>
 #include <sstream>
 
-#include "core/cells.hpp"
 #include "core/text.hpp"
 #include "data/table_file.hpp"
 #include "data/tables/cell.hpp"

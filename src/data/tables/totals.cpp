@@ -7,7 +7,7 @@
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/tables/cell.hpp"
-#include "data/tables/wide_table.hpp"
+#include "data/tables/readers.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {

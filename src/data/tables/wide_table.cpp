@@ -1,4 +1,4 @@
-#include "data/tables/wide_table.hpp"
+#include "data/tables/readers.hpp"
 
 #include <fmt/format.h>
 
@@ -6,14 +6,12 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "core/cells.hpp"
 #include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/limits.hpp"
-#include "data/tables/body.hpp"
 #include "data/tables/cell.hpp"
-#include "data/tables/layout.hpp"
+#include "data/tables/header.hpp"
 #include "data/tables/words.hpp"
 #include "data/tree_edit.hpp"
 #include "data/workbook.hpp"
