@@ -133,8 +133,7 @@ struct JobStatus {
     std::vector<WgdPlace> wgds;
 
     std::optional<TreeSampleStatus> tree_sample;
-    std::vector<std::string> search_trees;      ///< Newick, at those peaks, if the topology is free.
-    std::vector<NamedValues> search_estimates;  ///< At the same peaks, by log column.
+    std::vector<std::string> search_trees;  ///< Newick, at those peaks, if the topology is free.
 
     [[nodiscard]] bool infers_topology() const { return !fixed_topology && !tree_sample; }
     [[nodiscard]] double share_of_time(const MoveRecord& move) const;
