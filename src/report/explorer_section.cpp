@@ -9,6 +9,7 @@
 #include "ancestry/node_names.hpp"
 #include "core/text.hpp"
 #include "data/gene_names.hpp"
+#include "data/tree_edit.hpp"
 #include "report/histories.hpp"
 #include "report/tree_figure.hpp"
 

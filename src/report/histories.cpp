@@ -8,6 +8,7 @@
 #include "ancestry/node_names.hpp"
 #include "core/text.hpp"
 #include "data/tables/header.hpp"
+#include "data/tree_edit.hpp"
 
 namespace genetide::report {
 
