@@ -6,6 +6,7 @@
 
 #include "core/lists.hpp"
 #include "core/text.hpp"
+#include "model/component.hpp"
 
 namespace genetide {
 
