@@ -20,7 +20,8 @@ Columns::Columns(const Parameters& parameters) : parameters_(parameters) {
         return !table.globals[i].is_logged || std::abs(fixed_[i] - other[i]) <= 1e-12 * std::abs(fixed_[i]);
     });
     // Those of single groups and clades come last.
-    std::ranges::stable_partition(places_, [&](int i) { return name(i).find('.') == std::string::npos; });
+    std::stable_partition(places_.begin(), places_.end(),
+                          [&](int i) { return name(i).find('.') == std::string::npos; });
     for (const int i : places_) names_.push_back(name(i));
 }
 

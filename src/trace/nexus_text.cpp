@@ -77,7 +77,7 @@ Tree hung_from_first_genome(const Tree& tree) {
     Tree hung = unrooted(tree);
     reroot_at(hung, hung[0].parent);
     std::vector<int>& children = hung[hung.root].children;
-    std::ranges::stable_partition(children, [](int child) { return child == 0; });
+    std::stable_partition(children.begin(), children.end(), [](int child) { return child == 0; });
     return hung;
 }
 
