@@ -46,7 +46,9 @@ public:
     explicit TermsReader(const Table& table) : table_(table), index_(table), said_(table.families.size()) {}
 
     void read(const std::string& source) {
-        const auto [name, path] = genome_and_path(source);
+        std::string name;
+        std::string path;
+        std::tie(name, path) = genome_and_path(source);
         const int genome = name.empty() ? no_genome : match_names({&name, 1}, table_.genomes)[0];
         if (genome == no_genome && !name.empty())
             throw InputError(source + ": no such file, and no genome " + in_quotes(name) +
