@@ -6,6 +6,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/split_keys.hpp"
@@ -56,7 +57,7 @@ int midpoint_branch(const Tree& tree) {
         down[tree[node].parent] = std::max(down[tree[node].parent], down[node] + tree[node].length);
     }
     std::vector<double> up(tree.size());  // From the top of the branch to the farthest leaf not below it.
-    std::reverse(order.begin(), order.end());
+    std::ranges::reverse(order);
     for (const int node : order) {
         const int parent = tree[node].parent;
         up[node] = up[parent] + tree[parent].length;
@@ -78,11 +79,7 @@ Tree with_root_on(Tree tree, int node, double share) {
 }
 
 std::vector<SplitKey> root_clades(const Tree& tree) {
-    const std::vector<SplitKey> keys = clade_keys(tree);
-    std::vector<SplitKey> clades;
-    for (const int child : tree[tree.root].children) clades.push_back(keys[child]);
-    std::sort(clades.begin(), clades.end());
-    return clades;
+    return sorted_set(picked(clade_keys(tree), tree[tree.root].children));
 }
 
 std::string root_place(const Tree& tree, std::span<const std::string> genomes) {
@@ -90,10 +87,8 @@ std::string root_place(const Tree& tree, std::span<const std::string> genomes) {
     if (children.size() > 2) return fmt::format("at the basal node with {} branches", children.size());
     std::vector<int> side = genomes_within(tree, children[0]);
     if (2 * side.size() > genomes.size()) side = genomes_within(tree, children[1]);
-    std::vector<std::string> names;
-    names.reserve(side.size());
-    for (const int genome : side) names.push_back(genomes[genome]);
-    return fmt::format("on the branch that parts {} from the other genomes", list_some(names));
+    return fmt::format("on the branch that parts {} from the other genomes",
+                       list_some(picked(genomes, side)));
 }
 
 Rooting root_of_the_model(const Tree& summary, const RootEvidence& evidence,
@@ -108,10 +103,10 @@ Rooting root_of_the_model(const Tree& summary, const RootEvidence& evidence,
                         place, disagrees ? " This is not the outgroup's branch, which was not used." : "")};
     }
     if (!evidence.outgroup.empty() && !is_rooted_on(summary, evidence.outgroup)) {
-        throw InputError(
-            fmt::format("--outgroup contradicts the tree, whose root is {}. With this model or a "
-                        "dated tree the root cannot be moved afterwards: reroot the tree instead",
-                        place));
+        throw input_error(
+            "--outgroup contradicts the tree, whose root is {}. With this model or a dated tree the root "
+            "cannot be moved afterwards: reroot the tree instead",
+            place);
     }
     if (evidence.origin == TreeOrigin::tree_sample) {
         return {summary, RootSource::user_tree, false,
@@ -135,11 +130,10 @@ Rooting root_from_outside(const Tree& summary, const RootEvidence& evidence) {
         const bool in_place =
             given && summary[summary.root].children.size() == 2 && is_rooted_on(summary, evidence.outgroup);
         return {in_place ? summary : with_root_on(free, branch.node, 0.5), RootSource::outgroup, !in_place,
-                branch.misplaced == 0
-                    ? "The root was taken from the outgroup"
-                    : fmt::format("The outgroup is no clade of the tree. The root was put as near to it as "
-                                  "possible, with {} on the wrong side",
-                                  counted(branch.misplaced, "genome"))};
+                branch.misplaced == 0 ? "The root was taken from the outgroup"
+                                      : fmt::format("The outgroup is no clade of the tree. The root was put "
+                                                    "as near to it as possible, with {} on the wrong side",
+                                                    counted(branch.misplaced, "genome"))};
     }
     const bool claimed = evidence.user_tree && evidence.user_tree->claims_root();
     if (claimed || (evidence.user_tree && evidence.origin != TreeOrigin::sampled)) {
@@ -202,18 +196,18 @@ Rooting choose_root(const Model& model, const Tree& summary, const RootEvidence&
 std::vector<int> match_outgroup(std::span<const std::string> names, std::span<const std::string> genomes) {
     std::vector<std::string> single;
     for (const std::string& name : names) {
-        const bool whole = std::ranges::find(genomes, name) != genomes.end();
+        const bool whole = contains(genomes, name);
         std::istringstream list(name);
         for (std::string part; std::getline(list, part, whole ? '\0' : ',');) {
             if (!whole) part = std::string(trim(part));
-            if (std::ranges::find(single, part) == single.end()) single.push_back(part);
+            if (!contains(single, part)) single.push_back(part);
         }
     }
     std::vector<int> outgroup = match_names(single, genomes);
     for (int i = 0; i < outgroup.size(); ++i) {
         if (outgroup[i] != no_genome) continue;
-        throw InputError(fmt::format("--outgroup: the table has no genome {}{}", in_quotes(single[i]),
-                                     did_you_mean(single[i], genomes)));
+        throw input_error("--outgroup: the table has no genome {}{}", in_quotes(single[i]),
+                          did_you_mean(single[i], genomes));
     }
     if (outgroup.size() == genomes.size()) throw InputError("--outgroup cannot hold all genomes");
     return outgroup;

@@ -1,5 +1,7 @@
 #include "api/dataset.hpp"
+#include "core/lists.hpp"
 #include "core/parallel.hpp"
+#include "data/newick.hpp"
 #include "job/report_of_folder.hpp"
 #include "setup/ancestors_task.hpp"
 
@@ -24,14 +26,12 @@ AncestorSummary public_ancestors(const AncestorSettings& settings,
     with_threads(settings.threads, [&] { results = reconstruct(options); });
 
     AncestorSummary summary;
-    std::vector<std::string> names;
     for (const NodeResult& node : results.nodes) {
-        names.push_back(node.name);
         summary.nodes[node.name] = {node.genes.mean,          node.families.mean,
                                     node.gains.all.mean,      node.losses.all.mean,
                                     node.expansions.all.mean, node.contractions.all.mean};
     }
-    summary.tree = to_newick(results.tree, names);
+    summary.tree = to_newick(results.tree, transformed(results.nodes, &NodeResult::name));
     summary.notes = results.notes;
     summary.notes.insert(summary.notes.begin(), results.root_note);
     if (!results.terms_note.empty()) summary.notes.push_back(results.terms_note);

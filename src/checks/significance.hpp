@@ -7,14 +7,10 @@
 
 #include "ancestry/family_averages.hpp"
 #include "ancestry/results.hpp"
+#include "data/terms.hpp"
+#include "fit/refit.hpp"
 
 namespace genetide {
-
-/// A model at one state.
-struct Process {
-    Model model;
-    State state;
-};
 
 /// The null hypothesis: all families have the same rates, and each branch has rates of its own. It keeps the
 /// filter, the genome duplications and the errors of `model`, and is fitted to the table on this rooted tree.
@@ -41,5 +37,14 @@ void test_against_own_kind(const Process& own, const Table& table, const Tree& r
 
 /// By Benjamini and Hochberg, among `tests` of which the others have higher p-values.
 std::vector<double> q_values(std::span<const double> p_values, double tests);
+
+// Which functions are overrepresented among the families that changed significantly on a branch.
+
+/// Under the null hypothesis, the changed families are a random draw from the annotated ones of like size
+/// (Birch's exact test), since large families are significant more often and have other functions. Returns
+/// the terms that any changed family has, the surest first. The q-values are over all branches and terms, and
+/// a term is listed if its own is at most `level`.
+std::vector<Enrichment> test_enrichment(const Table& table, const std::vector<Term>& terms,
+                                        const std::vector<SignificantChange>& changes, double level);
 
 }  // namespace genetide

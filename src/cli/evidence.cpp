@@ -3,14 +3,13 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "cli/problem_options.hpp"
 #include "cli/progress_display.hpp"
+#include "cli/shared_options.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
-#include "evidence/evidence_file.hpp"
 #include "genetide/error.hpp"
+#include "store/checkpoint.hpp"
 #include "store/output_files.hpp"
-#include "store/task_checkpoint.hpp"
 
 namespace genetide::cli {
 namespace {
@@ -38,7 +37,7 @@ void estimate_into_folder(const Console& console, EvidenceOptions options) {
     checkpoint.begin(job);
     std::error_code error;
     std::filesystem::create_directories(options.out, error);
-    if (error) throw InputError(fmt::format("--out {}: {}", options.out, error.message()));
+    if (error) throw input_error("--out {}: {}", options.out, error.message());
     console.announce({fmt::format("{} {} with seed {}.", checkpoint.resumed() ? "Resuming" : "Starting",
                                   counted(job.spec.runs, "run"), job.spec.seed)});
 

@@ -5,7 +5,7 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
-#include "data/tables/separator.hpp"
+#include "data/tables/row.hpp"
 #include "job/report_of_folder.hpp"
 
 namespace genetide::cli {

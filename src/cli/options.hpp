@@ -6,16 +6,42 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <ostream>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
-#include "cli/console.hpp"
+#include "genetide/error.hpp"
 
 namespace genetide {
 class RankPool;
 }
 
 namespace genetide::cli {
+
+/// Where a command's words go, and what interrupts it: the program's terminal, or Python.
+struct Console {
+    std::ostream& out;                            ///< For results.
+    std::function<void(const std::string&)> err;  ///< For progress and warnings. Any thread may call it.
+    /// The width of the terminal that `err` writes to, or 0 if it is none.
+    std::function<int()> columns = [] { return 0; };
+    /// Called once a command can keep its work when it is interrupted.
+    std::function<void()> catch_interruptions = [] {};
+    std::function<bool()> was_interrupted = [] { return false; };
+
+    void announce(const std::vector<std::string>& lines) const {
+        for (const std::string& line : lines) err(line + '\n');
+    }
+    [[nodiscard]] auto announcer() const {
+        return [this](const std::vector<std::string>& lines) { announce(lines); };
+    }
+    /// Ends a command that has kept its work.
+    void throw_if_interrupted() const {
+        if (was_interrupted())
+            throw std::runtime_error(
+                "interrupted, with a checkpoint; the same command with --resume goes on");
+    }
+};
 
 class CommandLine;
 
@@ -73,6 +99,7 @@ private:
         field = std::move(value);
         return *this;
     }
+    [[nodiscard]] InputError refusal(const std::string& text, const std::string& cause) const;
     void read(const std::string& text, std::string& value) const;
     void read(const std::string& text, double& value) const;
     void read(const std::string& text, int& value) const;
@@ -87,14 +114,13 @@ private:
         read(text, values.emplace_back());
     }
 
-    static std::string placeholder(const std::string& /*type*/) { return "TEXT"; }
-    static std::string placeholder(double /*type*/) { return "X"; }
-    static std::string placeholder(int /*type*/) { return "N"; }
-    static std::string placeholder(std::int64_t /*type*/) { return "N"; }
-    static std::string placeholder(std::uint64_t /*type*/) { return "N"; }
-    template <class Holder>
-    static std::string placeholder(const Holder& /*type*/) {
-        return placeholder(typename Holder::value_type{});
+    template <class T>
+    static std::string placeholder() {
+        if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
+            return std::is_integral_v<T> ? "N" : std::is_floating_point_v<T> ? "X" : "TEXT";
+        } else {
+            return placeholder<typename T::value_type>();
+        }
     }
 
     OptionHelp about_;
@@ -124,7 +150,7 @@ public:
     template <class T>
     Option& add(const std::string& name, T& variable, const std::string& help) {
         Option& option = declare(name, help);
-        option.about_.value = Option::placeholder(variable);
+        option.about_.value = Option::placeholder<T>();
         option.store_ = [&variable](const Option& self, const std::string& text) {
             self.read(text, variable);
         };

@@ -1,4 +1,4 @@
-#include "data/byte_source.hpp"
+#include "data/text_input.hpp"
 
 #include <unicode/ucnv.h>
 #include <unicode/unistr.h>
@@ -10,9 +10,9 @@
 #include <cstdio>
 #include <memory>
 #include <string_view>
-#include <system_error>
 #include <utility>
 
+#include "core/files.hpp"
 #include "data/workbook.hpp"
 #include "genetide/error.hpp"
 
@@ -91,9 +91,7 @@ void refuse_other_formats(std::string_view start, const std::string& name) {
 }  // namespace
 
 ByteSource file_bytes(const std::string& path, const std::string& name) {
-    const auto failure = [name] {
-        return InputError(name + ": cannot read: " + std::generic_category().message(errno));
-    };
+    const auto failure = [name] { return InputError(name + ": cannot read: " + last_error()); };
     std::FILE* opened = path == "-" ? stdin : std::fopen(path.c_str(), "rbe");
     if (opened == nullptr) throw failure();
     const std::shared_ptr<std::FILE> file(

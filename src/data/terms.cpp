@@ -6,10 +6,10 @@
 #include <filesystem>
 #include <set>
 
+#include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/names.hpp"
 #include "data/tables/words.hpp"
-#include "data/term_file.hpp"
 
 namespace genetide {
 namespace {
@@ -46,7 +46,9 @@ public:
     explicit TermsReader(const Table& table) : table_(table), index_(table), said_(table.families.size()) {}
 
     void read(const std::string& source) {
-        const auto [name, path] = genome_and_path(source);
+        std::string name;
+        std::string path;
+        std::tie(name, path) = genome_and_path(source);
         const int genome = name.empty() ? no_genome : match_names({&name, 1}, table_.genomes)[0];
         if (genome == no_genome && !name.empty())
             throw InputError(source + ": no such file, and no genome " + in_quotes(name) +
@@ -63,7 +65,7 @@ public:
             if (line.is_of_family && genes[0].number < 0) genes.resize(1);
             for (const GeneIndex::Gene& gene : genes) {
                 if (gene.family != genes[0].family && gene.genome != genes[0].genome)
-                    throw input.error(input.line_number(), in_quotes(line.name) + ambiguity + path);
+                    throw input.error(in_quotes(line.name) + ambiguity + path);
                 has_genes = has_genes || gene.number >= 0;
                 Statement& statement = **matched.insert(&said_[gene.family][gene.number]).first;
                 add(line, statement, gene.number >= 0);
@@ -86,12 +88,12 @@ public:
         std::set<std::string> kinds;
         std::ranges::transform(found, std::inserter(kinds, kinds.end()), kind_of_term);
         for (Statement* statement : matched) statement->kinds.insert(kinds.begin(), kinds.end());
-        result_.note += fmt::format(
-            "Read {}: {} matched, with {}{}. ", input.name(),
-            has_genes ? counted(matched.size(), "gene") : counted(matched.size(), "family", "families"),
-            found.empty() ? "descriptions"
-                          : "the terms " + list_some(std::vector(found.begin(), found.end())),
-            lacking.empty() ? "" : "; left out " + lacking + ", which the analysed table lacks");
+        result_.note +=
+            fmt::format("Read {}: {} matched, with {}{}. ", input.name(),
+                        has_genes ? counted(matched.size(), "gene") : counted_families(matched.size()),
+                        found.empty() ? "descriptions"
+                                      : "the terms " + list_some(std::vector(found.begin(), found.end())),
+                        lacking.empty() ? "" : "; left out " + lacking + ", which the analysed table lacks");
     }
 
     void add_ontology(const std::string& file) {
@@ -117,7 +119,7 @@ public:
         }
         if (annotated.empty()) throw InputError(result_.note + "That gives no family a term");
         result_.note += fmt::format("That gives {} to {} of the {}.", counted(result_.terms.size(), "term"),
-                                    annotated.size(), counted(table_.families.size(), "family", "families"));
+                                    annotated.size(), counted_families(table_.families.size()));
         if (lacks_ancestors(result_.terms))
             result_.note += " The GO terms seem to lack their ancestors; --ontology go-basic.obo adds them.";
         return std::move(result_);
@@ -189,6 +191,28 @@ Terms read_terms(const TermSources& sources, const Table& table) {
     for (const std::string& source : sources.files) reader.read(source);
     if (!sources.ontology.empty()) reader.add_ontology(sources.ontology);
     return reader.finish();
+}
+
+std::map<std::string, Term> read_ontology(const std::string& file) {
+    TextInput input(file);
+    std::map<std::string, Term> terms;
+    Term* term = nullptr;
+    bool in_term = false;
+    for (std::string line; input.next(line);) {
+        if (line.starts_with('[')) std::tie(in_term, term) = std::pair(trim(line) == "[Term]", nullptr);
+        const std::vector<std::string> words = parts_between(line, " \t");
+        if (!in_term || words.size() < 2 || line.starts_with('!')) continue;
+        if (words[0] == "id:") term = &terms.try_emplace(words[1], Term{words[1]}).first->second;
+        if (term == nullptr) throw input.error("a [Term] must start with its id");
+        if (words[0] == "name:") term->description = join(std::span(words).subspan(1), " ");
+        if (words[0] == "is_a:") term->parents.push_back(words[1]);
+        if (words[1] == "part_of" && words[0] == "relationship:" && words.size() > 2)
+            term->parents.push_back(words[2]);
+        if (words[0] == "is_obsolete:" && words[1] == "true") term->is_retired = true;
+        if (words[0] == "alt_id:") terms[words[1]] = {words[1], "", {}, {term->name}, true};
+    }
+    if (terms.empty()) throw input.error(0, "has no [Term]; --ontology takes an OBO file");
+    return terms;
 }
 
 }  // namespace genetide

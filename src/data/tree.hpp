@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,10 +17,7 @@ struct Node {
 
     bool operator==(const Node&) const = default;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("parent", parent, "children", children, "length", length);
-    }
+    void serialize(auto& archive) { archive("parent", parent, "children", children, "length", length); }
 };
 
 /// A rooted tree of any degree. Nodes 0 .. leaf_count - 1 are the leaves; once matched with a table, leaf i
@@ -44,10 +42,7 @@ struct Tree {
     /// Whether every branch has a length.
     [[nodiscard]] bool has_lengths() const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("nodes", nodes, "leaf_count", leaf_count, "root", root);
-    }
+    void serialize(auto& archive) { archive("nodes", nodes, "leaf_count", leaf_count, "root", root); }
 };
 
 /// A tree as files hold it.
@@ -68,6 +63,14 @@ struct NamedTree {
 
     /// Three branches at the base are how a tree without a root is written.
     [[nodiscard]] bool claims_root() const { return rooted.value_or(tree[tree.root].children.size() == 2); }
+};
+
+/// A sample of trees from elsewhere, such as the bootstrap or the posterior of a sequence alignment.
+struct WeightedTrees {
+    std::vector<Tree> trees;  ///< All different, and the most frequent first.
+    std::vector<int> counts;
+
+    [[nodiscard]] int total() const { return std::accumulate(counts.begin(), counts.end(), 0); }
 };
 
 }  // namespace genetide

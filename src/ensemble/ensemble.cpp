@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/clock.hpp"
 #include "core/parallel.hpp"
 #include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
@@ -86,8 +85,7 @@ void Ensemble::swap_runs(int part, std::vector<Run>& runs) {
 }
 
 void Ensemble::synchronise_if_due() {
-    if (is_warm() ||
-        !std::all_of(state_.runs.begin(), state_.runs.end(), [](const Run& run) { return run.is_waiting(); }))
+    if (is_warm() || !std::ranges::all_of(state_.runs, [](const Run& run) { return run.is_waiting(); }))
         return;
     if (state_.runs.front().stage() == Run::Stage::search) {
         synchronise_after_search();

@@ -4,10 +4,9 @@
 
 #include <cmath>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "fit/ml_estimates.hpp"
-#include "fit/ml_progress.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -18,10 +17,10 @@ void check_fixed_rates(const Model& model, const Priors& priors) {
     if ((model.has_duplication && priors.duplication.distribution.is_fixed()) ||
         (model.has_transfer && priors.transfer.distribution.is_fixed()) ||
         (model.dated && priors.loss.is_fixed())) {
-        throw InputError(fmt::format(
+        throw input_error(
             "the priors fix a rate, but in a fit with --branch-rates {} each branch's factor would undo "
             "that; give --branch-rates same, or leave the rate free",
-            model.spec.branch_rates));
+            model.spec.branch_rates);
     }
 }
 
@@ -64,8 +63,7 @@ void warn_of_doubtful_estimates(Fit& fit) {
     if (const auto names = names_where(fit, &MlEstimate::at_boundary); !names.empty()) {
         fit.warnings.push_back(
             fmt::format("The maximum lies on a boundary, at {}. Either the table needs no such parameter, or "
-                        "the model or "
-                        "the filter does not suit it; the other estimates may then be far off.",
+                        "the model or the filter does not suit it; the other estimates may then be far off.",
                         names));
     }
     if (const auto names = names_where(fit, &MlEstimate::on_plateau); !names.empty()) {
@@ -123,9 +121,8 @@ void set_likelihoods(const Model& model, const Rows& rows, const FitOptions& opt
         throw_if(stop);
         ExactKernel kernel(rows, model.observation, model.classes);
         kernel.stop_on(stop);
-        fit.log_likelihood = kernel.log_likelihood(fit.state.tree, observed_coefficients(model, fit.state));
-        std::ranges::transform(rows.of_family(), fit.by_family.begin(),
-                               [&](int row) { return kernel.log_likelihood(row); });
+        fit.log_likelihood = kernel.accept(model, fit.state);
+        fit.by_family = kernel.by_family();
     } catch (const Cancelled&) {
         const std::string warning = "There was no time to compute the likelihood.";
         if (std::ranges::count(fit.warnings, warning) == 0) fit.warnings.push_back(warning);

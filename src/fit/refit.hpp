@@ -26,11 +26,19 @@ struct Variation {
     /// Throws InputError if they have no meaning with the rest of the model.
     [[nodiscard]] Model applied_to(const Model& model) const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("family_rates", family_rates, "branch_rates", branch_rates, "root", root);
     }
 };
+
+/// A model at one state.
+struct Process {
+    Model model;
+    State state;
+};
+
+/// Drawn with replacement.
+std::vector<int> resampled_families(std::size_t count, Random& random);
 
 /// Which of a table's families are fitted.
 struct FamilyChoice {
@@ -45,10 +53,7 @@ struct FamilyChoice {
     /// Those of the fold, if there is one.
     [[nodiscard]] std::vector<int> held_out(const Table& table) const;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-        archive("kind", kind, "number", number, "folds", folds, "seed", seed);
-    }
+    void serialize(auto& archive) { archive("kind", kind, "number", number, "folds", folds, "seed", seed); }
 };
 
 class Refit {
@@ -78,11 +83,11 @@ public:
     [[nodiscard]] Parameters parameters(const Table& table, Problem problem) const;
     /// Once done. Its value is log_zero if the model cannot make the families.
     [[nodiscard]] const Peak& peak() const { return peak_; }
+    [[nodiscard]] Process process(const Table& table, const Problem& problem) const;
     /// Once done: the exact log-likelihood of each held-out family.
     [[nodiscard]] const std::vector<double>& scores() const { return scores_; }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("stage", stage_, "variation", variation_, "families", families_, "fixed_tree", fixed_tree_,
                 "searches", searches_, "random", random_, "climb", climb_, "search", search_, "settling",
                 settling_, "peak", peak_, "scores", scores_);
@@ -106,6 +111,10 @@ private:
     Peak peak_;
     std::vector<double> scores_;
 };
+
+/// A whole refit of all families on the problem's tree, without a pause.
+Process fitted_process(Variation variation, const Table& table, const Problem& problem,
+                       const StopSignal& stop);
 
 /// Lets them all work side by side until they are done or `should_pause`. One that `should_abort` interrupts
 /// is left as it was.

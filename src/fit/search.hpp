@@ -10,7 +10,10 @@
 #include <string>
 #include <vector>
 
+#include "core/random.hpp"
 #include "fit/climb.hpp"
+#include "likelihood/rows.hpp"
+#include "posterior/topologies.hpp"
 
 namespace genetide {
 
@@ -55,8 +58,7 @@ public:
     [[nodiscard]] double share_done() const { return share_done_; }
     [[nodiscard]] double effort() const { return effort_; }
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("stage", stage_, "steps", steps_, "must_restart", must_restart_, "restarts", restarts_,
                 "is_confirmed", is_confirmed_, "random", random_, "first", first_, "first_globals",
                 first_globals_, "first_point", first_point_, "effort", effort_, "climb", climb_, "peaks",
@@ -102,5 +104,10 @@ private:
     bool is_polishing_ = false;  ///< No further pass follows the present climb.
     double share_done_ = 0;
 };
+
+/// Resolves the polytomies of `outline` by neighbour joining on the shared genes of a random part of the
+/// families, so that each stream gives another good tree. A genome that the outline lacks starts beside its
+/// nearest. All lengths are positive.
+Tree start_tree(const Rows& rows, const Tree& outline, bool rooted, Random& random);
 
 }  // namespace genetide

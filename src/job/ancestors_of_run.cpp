@@ -3,14 +3,13 @@
 #include <fmt/ranges.h>
 #include <algorithm>
 
-#include "ancestry/deadline.hpp"
+#include "core/clock.hpp"
 #include "core/text.hpp"
 #include "genetide/error.hpp"
 #include "reconstruction/change_files.hpp"
 #include "reconstruction/trait_files.hpp"
 #include "report/report.hpp"
 #include "store/output_files.hpp"
-#include "store/stored_ladder.hpp"
 #include "store/stored_states.hpp"
 
 namespace genetide {

@@ -1,10 +1,9 @@
-#include "likelihood/twin.hpp"
+#include "likelihood/exact.hpp"
 
 #include <algorithm>
 #include <vector>
 
 #include "data/table.hpp"
-#include "likelihood/stopping.hpp"
 #include "likelihood/survival.hpp"
 #include "likelihood/wide.hpp"
 

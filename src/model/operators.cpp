@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
+
+#include "core/lists.hpp"
 
 namespace genetide {
 
@@ -25,8 +26,7 @@ Rates Operator::events(const Evolution& evolution, int k) const {
 
 std::vector<Operator> operators_of(const Tree& tree, const Evolution& evolution, Genes genes) {
     const std::vector<Wgd>& wgds = evolution.wgds;
-    std::vector<int> order(wgds.size());
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<int> order = consecutive(wgds.size());
     std::ranges::stable_sort(order, {}, [&](int i) { return std::pair(wgds[i].node, wgds[i].age); });
     std::vector<Operator> all(tree.size());
     auto next = order.begin();
@@ -55,9 +55,7 @@ std::vector<Operator> operators_of(const Tree& tree, const Evolution& evolution,
 }
 
 std::vector<int> upper_nodes(const Tree& tree, std::span<const Operator> operators) {
-    std::vector<int> nodes;
-    for (const Operator& each : operators.subspan(tree.size())) nodes.push_back(each.node);
-    return nodes;
+    return transformed(operators.subspan(tree.size()), &Operator::node);
 }
 
 Tree chained(Tree tree, std::span<const int> upper_nodes) {

@@ -2,13 +2,12 @@
 #pragma once
 
 #include <array>
-#include <functional>
 #include <limits>
 #include <memory>
 #include <optional>
 #include <vector>
 
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "likelihood/exact.hpp"
 #include "likelihood/surrogate.hpp"
 #include "likelihood/survivor_step.hpp"

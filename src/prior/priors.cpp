@@ -5,11 +5,12 @@
 #include <filesystem>
 #include <optional>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/text_input.hpp"
 #include "embedded/presets.hpp"
 #include "genetide/error.hpp"
-#include "prior/distribution_toml.hpp"
+#include "prior/toml_entry.hpp"
 
 namespace genetide {
 namespace {
@@ -91,8 +92,8 @@ Priors load_priors(const std::string& file_or_preset, const Priors* stored) {
         if (auto preset = find_preset(file_or_preset, stored)) return *preset;
     }
     if (status.type() == std::filesystem::file_type::not_found) {
-        throw InputError(fmt::format("{}: no such file, and {}", file_or_preset,
-                                     unknown_name("preset", file_or_preset, preset_names())));
+        throw input_error("{}: no such file, and {}", file_or_preset,
+                          unknown_name("preset", file_or_preset, preset_names()));
     }
     const std::string toml = read_text(file_or_preset);
     if (trim(toml).empty()) throw InputError(file_or_preset + ": the file is empty");
@@ -126,10 +127,8 @@ std::string to_toml(const Priors& priors) {
 }
 
 std::vector<std::string> preset_names() {
-    std::vector<std::string> names;
-    names.reserve(embedded::presets::files.size());
-    for (const auto& preset : embedded::presets::files) names.emplace_back(preset.first);
-    return names;
+    return transformed(embedded::presets::files,
+                       [](const auto& preset) { return std::string(preset.first); });
 }
 
 }  // namespace genetide

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "ancestry/results.hpp"
-#include "checks/enrichment.hpp"
+#include "checks/significance.hpp"
 
 namespace genetide {
 

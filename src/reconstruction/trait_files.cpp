@@ -8,7 +8,7 @@
 #include "checks/associations.hpp"
 #include "checks/significance.hpp"
 #include "checks/trait_rates.hpp"
-#include "likelihood/stopping.hpp"
+#include "core/parallel.hpp"
 #include "reconstruction/change_files.hpp"
 
 namespace genetide {
@@ -130,7 +130,7 @@ void write_trait_files(const std::filesystem::path& folder, const Table& table, 
     const TraitNull null(results.tree, options.seed);
     results.traits_note = traits.notes;
     results.traits.resize(traits.traits.size());
-    cancellable_for(traits.traits.size(), [&](int i) {
+    parallel_for(traits.traits.size(), [&](int i) {
         throw_if(options.stop);
         results.traits[i] = test_trait(table, traits.traits[i], null, results, options.is_dated);
     });

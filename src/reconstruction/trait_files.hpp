@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "ancestry/results.hpp"
-#include "core/cancelled.hpp"
+#include "core/parallel.hpp"
 #include "data/terms.hpp"
 #include "data/traits.hpp"
 

@@ -8,7 +8,6 @@
 #include "report/text.hpp"
 #include "report/tree_figure.hpp"
 #include "summary/reliability.hpp"
-#include "summary/topology.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide::report {

@@ -11,9 +11,9 @@
 #include "data/names.hpp"
 #include "data/traits.hpp"
 #include "data/tree_edit.hpp"
+#include "data/tree_file.hpp"
 #include "genetide/error.hpp"
 #include "setup/inputs.hpp"
-#include "setup/wgd_file.hpp"
 
 namespace genetide {
 namespace {

@@ -6,8 +6,7 @@
 #include "fit/search.hpp"
 #include "genetide/error.hpp"
 #include "setup/evident_model.hpp"
-#include "setup/given_root.hpp"
-#include "setup/input_checks.hpp"
+#include "setup/inputs.hpp"
 #include "setup/sequence_trees.hpp"
 
 namespace genetide {

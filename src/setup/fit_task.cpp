@@ -1,19 +1,17 @@
-#include "setup/fit_task.hpp"
+#include "setup/tasks.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "core/parallel.hpp"
-#include "core/text.hpp"
 #include "data/newick.hpp"
-#include "fit/ml_clusters.hpp"
-#include "fit/ml_progress.hpp"
+#include "fit/ml_fit.hpp"
 #include "job/ladder.hpp"
-#include "setup/given_root.hpp"
-#include "setup/input_checks.hpp"
+#include "setup/inputs.hpp"
+#include "setup/sequence_trees.hpp"
+#include "store/checkpoint.hpp"
 #include "store/output_files.hpp"
-#include "store/task_checkpoint.hpp"
 
 namespace genetide {
 namespace {
@@ -111,7 +109,7 @@ FitResults fit_task(const FitArguments& arguments, std::optional<Inputs> loaded)
     problem.resumed = checkpoint.resumed();
     const auto trees = load_candidates(std::move(problem), std::move(loaded), results.job);
     const auto categories = categories_of(results.job.table, arguments.by);
-    const FolderLock lock(folder);
+    const OpenFile lock = lock_folder(folder);
     auto progress = begin_fit(arguments, trees, results.job, checkpoint);
     arguments.on_start();
 

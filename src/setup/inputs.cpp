@@ -6,10 +6,10 @@
 #include <cmath>
 #include <utility>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
-#include "data/names.hpp"
-#include "data/node_ages.hpp"
 #include "data/tree_edit.hpp"
+#include "data/tree_file.hpp"
 #include "model/family_filter.hpp"
 #include "model/simulator.hpp"
 #include "store/stored_job.hpp"
@@ -53,19 +53,9 @@ void note_loose_matches(const std::vector<std::string>& names, const Table& tabl
 void keep_common_genomes(Table& table, const std::vector<std::string>& names, const std::string& source,
                          Phrases& notes) {
     const std::vector<int> matches = match_names(names, table.genomes);
-    std::vector<bool> common(table.genomes.size());
-    for (const int genome : matches) {
-        if (genome != no_genome) common[genome] = true;
-    }
-    std::vector<int> kept;
-    std::vector<std::string> dropped;
-    for (int genome = 0; genome < table.genome_count(); ++genome) {
-        if (common[genome]) {
-            kept.push_back(genome);
-        } else {
-            dropped.push_back(table.genomes[genome]);
-        }
-    }
+    const auto kept =
+        numbers_where(table.genomes.size(), [&](int genome) { return contains(matches, genome); });
+    const auto dropped = picked(table.genomes, other_genomes(kept, table.genome_count()));
     if (dropped.empty()) return;
     if (kept.size() < 2)
         throw InputError(source + ": fewer than two genomes are also in the table" +
@@ -82,9 +72,8 @@ std::size_t zero_negative_lengths(NamedTree& named, bool allowed, const std::str
     for (int node = 0; node < named.tree.size(); ++node) {
         double& length = named.tree[node].length;
         if (length < -rounding && !allowed) {
-            throw InputError(
-                fmt::format("{}: {} has the negative length {}; --zero-negative-lengths reads it as 0",
-                            source, branch_above(named, node), length));
+            throw input_error("{}: {} has the negative length {}; --zero-negative-lengths reads it as 0",
+                              source, branch_above(named, node), length);
         }
         zeroed += length < 0 ? 1 : 0;
         if (length < 0) length = 0;
@@ -109,10 +98,8 @@ std::string match_trees(TreeFile& file, const std::string& name, const Table& ta
     if (leaves.size() > table.genomes.size())
         notes.push_back("pruned " + counted(leaves.size() - table.genomes.size(), "leaf", "leaves") +
                         " not in the table");
-    std::vector<std::string> unplaced;
-    for (int genome = 0; genome < table.genome_count(); ++genome) {
-        if (file.trees[0].tree[genome].parent == no_node) unplaced.push_back(table.genomes[genome]);
-    }
+    const auto is_unplaced = [&](int genome) { return file.trees[0].tree[genome].parent == no_node; };
+    const auto unplaced = picked(table.genomes, numbers_where(table.genomes.size(), is_unplaced));
     if (!unplaced.empty()) {
         if (options.both_sides)
             throw InputError("--both-sides needs a tree of all genomes, and " + name + " lacks " +
@@ -128,7 +115,7 @@ std::string match_trees(TreeFile& file, const std::string& name, const Table& ta
 std::string match_completeness(const Completeness& file, const std::string& name, const Table& table,
                                std::vector<double>& shares) {
     const std::vector<int> matches = match_names(file.genomes, table.genomes);
-    const std::size_t spare = std::count(matches.begin(), matches.end(), no_genome);
+    const std::size_t spare = std::ranges::count(matches, no_genome);
     const std::size_t unlisted = table.genomes.size() - (matches.size() - spare);
     if (spare > 0 && unlisted > 0) {
         throw InputError(name + ": the completeness file and the table do not have the same genomes" +
@@ -212,8 +199,7 @@ void note_set_aside(const Table& table, const FamilySelection& selection, SetAsi
 
 Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
     const Phrases paths{options.counts, tree_file, options.completeness};
-    if (std::count(paths.begin(), paths.end(), "-") > 1)
-        throw InputError("only one file can be standard input");
+    if (std::ranges::count(paths, "-") > 1) throw InputError("only one file can be standard input");
     TreeFile trees = tree_file.empty() ? TreeFile() : read_tree_file(options, tree_file);
     Inputs inputs;
     Table& table = inputs.table =
@@ -245,7 +231,7 @@ Inputs load_inputs(const InputOptions& options, const std::string& tree_file) {
     }
     if (completeness)
         say(match_completeness(*completeness, options.completeness, table, inputs.observation.completeness));
-    say("Using " + counted(table.families.size(), "family", "families") + ": " + join(choices, "; ") + ".");
+    say("Using " + counted_families(table.families.size()) + ": " + join(choices, "; ") + ".");
     for (const std::string& warning : guess.warnings) say(warning);
     return inputs;
 }
@@ -268,7 +254,7 @@ Inputs suited_to(const std::string& process, Inputs inputs, const InputOptions& 
     inputs.table = select_families(inputs.table, selection.families);
     options.tell({inputs.notes.emplace_back(
         fmt::format("As presence and absence, with each genome counted as one gene, using {}: {}.",
-                    counted(inputs.table.families.size(), "family", "families"), join(choices, "; ")))});
+                    counted_families(inputs.table.families.size()), join(choices, "; ")))});
     return inputs;
 }
 
@@ -276,9 +262,9 @@ std::vector<int> one_side_of(const NamedTree& named, const std::string& file) {
     const Tree& tree = named.tree;
     const std::vector<int>& sides = tree[tree.root].children;
     if (sides.size() != 2) {
-        throw InputError(fmt::format(
+        throw input_error(
             "--both-sides: the root of {} has {} children, where it needs two; root the tree first", file,
-            sides.size()));
+            sides.size());
     }
     return genomes_below(tree, is_within(tree, 0, sides[0]) ? sides[0] : sides[1]);
 }
@@ -286,11 +272,11 @@ std::vector<int> one_side_of(const NamedTree& named, const std::string& file) {
 void require_no_filter(const InputOptions& options, const std::string& folder) {
     if (!options.min_genes && !options.min_genomes && !options.both_sides && options.completeness.empty())
         return;
-    throw InputError(fmt::format("--from takes the filter of {}; leave out {}", folder,
-                                 options.min_genes     ? "--min-genes"
-                                 : options.min_genomes ? "--min-genomes"
-                                 : options.both_sides  ? "--both-sides"
-                                                       : "--completeness"));
+    throw input_error("--from takes the filter of {}; leave out {}", folder,
+                      options.min_genes     ? "--min-genes"
+                      : options.min_genomes ? "--min-genomes"
+                      : options.both_sides  ? "--both-sides"
+                                            : "--completeness");
 }
 
 Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, const std::string& folder) {
@@ -303,11 +289,11 @@ Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, co
     const std::vector<int> matches = match_names(genomes, table.genomes);
     const bool has_all = std::ranges::count(matches, no_genome) == 0;
     if (!has_all || table.genomes.size() > genomes.size()) {
-        throw InputError(
-            fmt::format("{}: the table and the job in {} do not have the same genomes{}\n{}", options.counts,
-                        folder, describe_leftovers(genomes, table.genomes, matches, "the job"),
-                        has_all ? "--common-genomes keeps only those of the job."
-                                : "Correct the names, or give a genome without counts a column of ?."));
+        throw input_error("{}: the table and the job in {} do not have the same genomes{}\n{}",
+                          options.counts, folder,
+                          describe_leftovers(genomes, table.genomes, matches, "the job"),
+                          has_all ? "--common-genomes keeps only those of the job."
+                                  : "Correct the names, or give a genome without counts a column of ?.");
     }
     note_loose_matches(genomes, table, matches, choices);
     table = select_genomes(table, matches);
@@ -317,8 +303,8 @@ Inputs load_inputs_for_job(const InputOptions& options, const StoredJob& job, co
                               options.max_genes ? options.max_genes : job.max_genes, seen.one_side};
     table = select_families(table, filter_families(table, filter, {}, options.counts, choices).families);
     options.tell({inputs.notes.emplace_back(fmt::format("Using {}, by the filter of {}: {}.",
-                                                        counted(table.families.size(), "family", "families"),
-                                                        folder, join(choices, "; ")))});
+                                                        counted_families(table.families.size()), folder,
+                                                        join(choices, "; ")))});
     return suited_to(job.spec.problem.model.spec.process, std::move(inputs), options);
 }
 
@@ -336,10 +322,10 @@ void keep_stored_filter(Inputs& inputs, const InputOptions& options, const Obser
     inputs.table = select_families(table, selection.families);
     observation.min_genes = selection.observation.min_genes;
     observation.min_genomes = selection.observation.min_genomes;
-    options.tell({fmt::format(
-        "The job keeps the filter that it was started with, --min-genes {} --min-genomes {}, and so uses {}. "
-        "For the filter above, start a new job.",
-        stored.min_genes, stored.min_genomes, counted(selection.families.size(), "family", "families"))});
+    options.tell(
+        {fmt::format("The job keeps the filter that it was started with, --min-genes {} --min-genomes {}, "
+                     "and so uses {}. For the filter above, start a new job.",
+                     stored.min_genes, stored.min_genomes, counted_families(selection.families.size()))});
 }
 
 std::vector<NamedTree> load_trees(const InputOptions& options, const Table& table, const std::string& file) {

@@ -16,6 +16,7 @@
 #include "data/newick.hpp"
 #include "data/table_file.hpp"
 #include "genetide/error.hpp"
+#include "trace/nexus_text.hpp"
 
 namespace genetide {
 namespace {
@@ -26,17 +27,14 @@ constexpr int settings_format = 3;
 constexpr const char* genes_file = "job_genes.tsv";
 constexpr int counts_format = 2;
 
-/// The model's options that format 1 lacks. Each is null if it is not used.
-Settings further_settings(const Model& model) {
+/// Adds the model's options that format 1 lacks. Each is null if it is not used.
+void add_further_settings(const Model& model, Settings& all) {
     const ModelSpec& spec = model.spec;
     const auto number = [](const std::optional<double>& value) {
         return value ? Settings(*value) : Settings();
     };
-    Settings all{{"stem-rates", {}},
-                 {"wgd", {}},
-                 {"annotation-error", {}},
-                 {"error-by-genome", {}},
-                 {"both-sides", {}}};
+    for (const char* name : {"stem-rates", "wgd", "annotation-error", "error-by-genome", "both-sides"})
+        all[name] = nullptr;
     for (const Clade& clade : spec.clades)
         all["stem-rates"].push_back(
             {{"name", clade.name}, {"genomes", clade.genomes}, {"extent", clade.extent}});
@@ -50,7 +48,6 @@ Settings further_settings(const Model& model) {
     if (spec.annotation_error) all["annotation-error"] = true;
     if (!spec.error_genomes.empty()) all["error-by-genome"] = spec.error_genomes;
     if (!model.observation.one_side.empty()) all["both-sides"] = model.observation.one_side;
-    return all;
 }
 
 void read_further_settings(const Settings& settings, const Table& table, ModelSpec& spec, Observation& seen) {
@@ -77,12 +74,6 @@ void read_further_settings(const Settings& settings, const Table& table, ModelSp
     for (const Settings& genome : settings.value("both-sides", Settings())) seen.one_side.push_back(genome);
 }
 
-std::vector<std::string> genome_numbers(int genomes) {
-    std::vector<std::string> numbers;
-    while (numbers.size() < genomes) numbers.push_back(std::to_string(numbers.size() + 1));
-    return numbers;
-}
-
 /// Each tree after its count, with the genomes' numbers for their names.
 Settings settings_of_sample(const Problem& problem) {
     Settings all;
@@ -101,8 +92,7 @@ std::shared_ptr<const WeightedTrees> sample_from(const Settings& all, int genome
     for (const Settings& each : all) {
         sample.counts.push_back(each.at(0));
         if (sample.counts.back() < 1) throw InputError(source + " is damaged: a tree's count is below 1");
-        sample.trees.push_back(
-            match_tree(parse_newick(each.at(1).get<std::string>(), source), numbers, source).tree);
+        sample.trees.push_back(parse_matched_tree(each.at(1).get<std::string>(), numbers, source).tree);
     }
     return std::make_shared<const WeightedTrees>(std::move(sample));
 }
@@ -133,7 +123,7 @@ Settings settings_of(const StoredJob& job) {
                  {"seed", spec.seed},
                  {"runs", spec.runs},
                  {"search-effort", spec.search_effort}};
-    all.update(further_settings(model));
+    add_further_settings(model, all);
     all["tree-sample"] = settings_of_sample(spec.problem);
     return all;
 }
@@ -205,8 +195,7 @@ struct PackedJob {
     std::string settings;
     std::optional<Tree> tree, constraint, start_tree;
 
-    template <class Archive>
-    void serialize(Archive& archive) {
+    void serialize(auto& archive) {
         archive("genomes", table.genomes, "families", table.families, "counts", table.counts, "settings",
                 settings, "tree", tree, "constraint", constraint, "start_tree", start_tree);
     }
@@ -258,13 +247,13 @@ StoredJob read_stored_job(const RunFolder& folder) {
         if (all.contains("max_genes")) job.max_genes = all.at("max_genes").get<int>();
         job.set_aside = all.value("set_aside", SetAside());
         if (all.contains("labelled_tree")) {
-            job.user_tree = match_tree(parse_newick(all.at("labelled_tree").get<std::string>(), source),
-                                       job.table.genomes, source);
+            job.user_tree =
+                parse_matched_tree(all.at("labelled_tree").get<std::string>(), job.table.genomes, source);
             if (all.contains("rooted")) job.user_tree->rooted = all.at("rooted").get<bool>();
         }
         return job;
     } catch (const Settings::exception& error) {
-        throw InputError(fmt::format("{} is damaged: {}", source, error.what()));
+        throw input_error("{} is damaged: {}", source, error.what());
     }
 }
 

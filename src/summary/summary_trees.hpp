@@ -1,12 +1,11 @@
 // One tree that stands for many.
 #pragma once
 
-#include <cstdint>
 #include <unordered_map>
 #include <vector>
 
 #include "summary/summary.hpp"
-#include "trace/tree_trace_reader.hpp"
+#include "trace/sample_reader.hpp"
 
 namespace genetide {
 

@@ -1,11 +1,18 @@
 #include "summary/topology_lists.hpp"
 
-#include <algorithm>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <sstream>
+
+#include "core/files.hpp"
 #include "core/random.hpp"
+#include "core/text.hpp"
+#include "data/names.hpp"
 #include "data/newick.hpp"
 #include "data/tree_edit.hpp"
-#include "summary/topology.hpp"
+#include "data/tree_file.hpp"
+#include "genetide/error.hpp"
 
 namespace genetide {
 namespace {
@@ -39,35 +46,61 @@ int credible_set_size(const std::vector<KeyCount>& ranked) {
     return size;
 }
 
-}  // namespace
-
-TopologyCounts::TopologyCounts(const JobStatus& status)
-    : rooted_(status.rooted),
-      free_root_(status.rooted && !status.fixed_topology),
-      topologies_(status.runs),
-      roots_(status.runs) {}
-
-void TopologyCounts::add(int run, const Tree& tree) {
-    topologies_.add_sample(run, {topology_key(tree, rooted_)});
-    if (free_root_) roots_.add_sample(run, {root_key(tree, split_keys(tree, true))});
+std::vector<std::string> names_in_clade(const std::string& clade) {
+    std::error_code no_file;
+    const bool is_file = std::filesystem::is_regular_file(clade, no_file);
+    std::string text = is_file ? read_file(clade) : clade;
+    std::ranges::replace(text, is_file ? '\r' : ',', '\n');
+    std::istringstream lines(text);
+    std::vector<std::string> names;
+    for (std::string line; std::getline(lines, line);) {
+        if (!trim(line).empty()) names.emplace_back(trim(line));
+    }
+    return names;
 }
 
-TopologyLister::TopologyLister(const JobStatus& status, const KeyCounts& splits, const TopologyCounts& counts,
-                               const std::vector<SplitConflict>& conflicts, int max_rows)
-    : status_(status) {
+/// The tree whose only inner branch is the clade's.
+Tree tree_of_clade(const std::string& clade, const std::vector<std::string>& genomes) {
+    const std::vector<std::string> names = names_in_clade(clade);
+    const std::vector<int> members = match_names(names, genomes);
+    const std::string option = "--clade " + in_quotes(clade);
+    for (std::size_t i = 0; i < names.size(); ++i) {
+        if (std::ranges::count(names, names[i]) > 1)
+            throw input_error("{}: names {} twice", option, in_quotes(names[i]));
+        if (members[i] == no_genome) {
+            throw input_error("{}: the job has no genome {}{}", option, in_quotes(names[i]),
+                              did_you_mean(names[i], genomes));
+        }
+    }
+    if (names.size() < 2 || names.size() == genomes.size()) {
+        throw InputError(option + ": a clade needs at least two genomes, and not all of them");
+    }
+    return tree_of_clades(static_cast<int>(genomes.size()), {members});
+}
+
+}  // namespace
+
+void TopologyLister::count(int run, const Tree& tree) {
+    topology_counts_.add_sample(run, {topology_key(tree, status_.rooted)});
+    if (status_.rooted && !status_.fixed_topology)
+        root_counts_.add_sample(run, {root_key(tree, split_keys(tree, true))});
+}
+
+void TopologyLister::choose(const KeyCounts& splits, const std::vector<SplitConflict>& conflicts,
+                            int max_rows) {
     const std::vector<KeyCount> ranked_splits = splits.ranked();
     // Fewer than twice as many splits as genomes can have a majority, and the majority tree needs them all.
-    splits_ = list_rows(splits, ranked_splits, std::max<std::size_t>(max_rows, 2 * status.genomes.size()),
+    splits_ = list_rows(splits, ranked_splits, std::max<std::size_t>(max_rows, 2 * status_.genomes.size()),
                         result_.splits);
     result_.all_splits_listed = result_.splits.size() == ranked_splits.size();
     for (const SplitConflict& conflict : conflicts) {
         conflicts_[conflict.key] = static_cast<int>(result_.conflicts.size());
         result_.conflicts.push_back({{}, {splits.frequency(conflict.key).overall, conflict.shares}});
     }
-    roots_ = list_rows(counts.roots_, counts.roots_.ranked(), max_rows, result_.roots);
+    roots_ = list_rows(root_counts_, root_counts_.ranked(), max_rows, result_.roots);
 
-    const std::vector<KeyCount> ranked = counts.topologies_.ranked();
-    topologies_ = list_rows(counts.topologies_, ranked, max_rows, result_.topologies);
+    const std::vector<KeyCount> ranked = topology_counts_.ranked();
+    topologies_ = list_rows(topology_counts_, ranked, max_rows, result_.topologies);
     result_.distinct = static_cast<int>(ranked.size());
     result_.credible = credible_set_size(ranked);
     result_.leading_trees.resize(std::min(result_.topologies.size(), leading_tree_count));
@@ -75,16 +108,16 @@ TopologyLister::TopologyLister(const JobStatus& status, const KeyCounts& splits,
     for (TopologyFrequency& row : result_.topologies) row.cumulative = cumulative += row.frequency.overall;
 }
 
-void TopologyLister::add(const Tree& tree, const std::vector<SplitKey>& keys) {
+void TopologyLister::name(const Tree& tree, const std::vector<SplitKey>& keys) {
     for (int node = tree.leaf_count; node < tree.size(); ++node) {
-        const auto name = [&](Wanted& wanted, std::vector<GroupFrequency>& groups) {
+        const auto fill = [&](Wanted& wanted, std::vector<GroupFrequency>& groups) {
             const auto split = wanted.extract(keys[node]);
             if (!split) return;
             const std::vector<int> below = genomes_below(tree, node);
             groups[split.mapped()].genomes = status_.rooted ? below : smaller_side(below, tree.leaf_count);
         };
-        name(splits_, result_.splits);
-        name(conflicts_, result_.conflicts);
+        fill(splits_, result_.splits);
+        fill(conflicts_, result_.conflicts);
     }
     if (const auto root = roots_.extract(root_key(tree, keys))) {
         result_.roots[root.mapped()].genomes =
@@ -97,6 +130,42 @@ void TopologyLister::add(const Tree& tree, const std::vector<SplitKey>& keys) {
         if (topology.mapped() < result_.leading_trees.size())
             result_.leading_trees[topology.mapped()] = ordered;
     }
+}
+
+Questions::Questions(const JobStatus& status, const SummaryOptions& options) : yeses_(status.runs) {
+    for (const std::string& clade : options.clades) {
+        questions_.push_back({(status.rooted ? "clade " : "split ") + clade, status.rooted,
+                              inner_keys(tree_of_clade(clade, status.genomes), status.rooted)});
+    }
+    for (const std::string& file : options.tree_files) {
+        int number = 0;
+        for (const NamedTree& named : read_trees(file)) {
+            const Tree tree = match_tree(named, status.genomes, file).tree;
+            const bool rooted = status.rooted && named.claims_root();
+            questions_.push_back(
+                {fmt::format("{} tree {} of {}", rooted ? "rooted" : "unrooted", ++number, file), rooted,
+                 inner_keys(tree, rooted)});
+        }
+    }
+}
+
+void Questions::add(int run, const Tree& tree) {
+    if (questions_.empty()) return;
+    const std::vector<SplitKey> splits = inner_keys(tree, false);
+    const std::vector<SplitKey> clades = inner_keys(tree, true);
+    std::vector<SplitKey> yes;
+    for (std::size_t i = 0; i < questions_.size(); ++i) {
+        if (std::ranges::includes(questions_[i].rooted ? clades : splits, questions_[i].keys))
+            yes.push_back(i);
+    }
+    yeses_.add_sample(run, yes);
+}
+
+std::vector<Answer> Questions::answers() const {
+    std::vector<Answer> result;
+    for (std::size_t i = 0; i < questions_.size(); ++i)
+        result.push_back({questions_[i].words, yeses_.frequency(i)});
+    return result;
 }
 
 }  // namespace genetide

@@ -1,11 +1,12 @@
 #include "summary/unsettled.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
+#include "core/parallel.hpp"
 #include "data/names.hpp"
-#include "data/newick.hpp"
-#include "summary/topology.hpp"
+#include "data/tree_edit.hpp"
 #include "summary/wording.hpp"
 
 namespace genetide {
@@ -13,15 +14,14 @@ namespace {
 
 /// The inner branches that are this group's, or that no tree has together with it.
 std::vector<int> branches_at_stake(const Tree& tree, const std::vector<int>& group, bool rooted) {
-    std::vector<int> sizes(tree.size());
+    const std::vector<int> sizes = clade_sizes(tree);
     std::vector<int> shared(tree.size());
     for (const int genome : group) shared[genome] = 1;
     const int own = static_cast<int>(group.size());
     std::vector<int> branches;
     for (const int node : tree.postorder()) {
         if (node == tree.root) continue;
-        const int size = tree.is_leaf(node) ? 1 : sizes[node];
-        sizes[tree[node].parent] += size;
+        const int size = sizes[node];
         shared[tree[node].parent] += shared[node];
         const bool leaves_none_out = !rooted && size + own - shared[node] == tree.leaf_count;
         const bool is_same = (size == own && shared[node] == own) || (leaves_none_out && shared[node] == 0);
@@ -70,6 +70,25 @@ std::vector<UnsettledRegion> regions_with(const std::vector<double>& differences
     return regions;
 }
 
+double instability_of(int genome, const std::vector<const Tree*>& trees) {
+    const int genomes = trees.front()->leaf_count;
+    std::vector<double> sums(genomes);
+    std::vector<double> squares(genomes);
+    for (const Tree* tree : trees) {
+        const std::vector<int> distances = steps_from(*tree, genome);
+        for (int other = 0; other < genomes; ++other) {
+            sums[other] += distances[other];
+            squares[other] += distances[other] * distances[other];
+        }
+    }
+    const auto count = static_cast<double>(trees.size());
+    double total = 0;
+    for (int other = 0; other < genomes; ++other) {
+        total += std::sqrt(count * squares[other] - sums[other] * sums[other]) / count;
+    }
+    return total / std::max(genomes - 1, 1);
+}
+
 }  // namespace
 
 void find_unsettled_regions(Summary& summary) {
@@ -95,9 +114,8 @@ void find_unconfirmed_regions(Summary& summary) {
     const auto keys = split_keys(tree, status.rooted);
     std::vector<double> differences(tree.size());
     for (const std::string& newick : status.search_trees) {
-        const std::string source = "a tree of status.json";
-        const auto found =
-            inner_keys(match_tree(parse_newick(newick, source), status.genomes, source).tree, status.rooted);
+        const auto found = inner_keys(
+            parse_matched_tree(newick, status.genomes, "a tree of status.json").tree, status.rooted);
         for (int node = tree.leaf_count; node < tree.size(); ++node) {
             if (node != tree.root && summary.best.branches[node].support >= firm_support &&
                 !std::ranges::binary_search(found, keys[node]))
@@ -105,6 +123,15 @@ void find_unconfirmed_regions(Summary& summary) {
         }
     }
     summary.unconfirmed = regions_with(differences, tree, status.rooted);
+}
+
+std::vector<GenomeInstability> genome_instabilities(const std::vector<const Tree*>& trees) {
+    std::vector<GenomeInstability> result(trees.front()->leaf_count);
+    parallel_for(result.size(), [&](int genome) {
+        result[genome] = {genome, instability_of(genome, trees)};
+    });
+    std::ranges::stable_sort(result, std::greater(), &GenomeInstability::instability);
+    return result;
 }
 
 }  // namespace genetide

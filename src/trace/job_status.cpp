@@ -1,12 +1,10 @@
 #include "trace/job_status.hpp"
 
-#include <fmt/format.h>
-
-#include <cmath>
 #include <limits>
 #include <nlohmann/json.hpp>
 
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "genetide/error.hpp"
 
 namespace genetide {
@@ -67,9 +65,8 @@ JobStatus read_status(const std::filesystem::path& path) {
         nlohmann::json document = nlohmann::json::parse(read_file(path));
         const int format = document.at("format");
         if (format > status_format) {
-            throw InputError(
-                fmt::format("{}: has format {}, but this version of genetide reads only up to {}",
-                            path.string(), format, status_format));
+            throw input_error("{}: has format {}, but this version of genetide reads only up to {}",
+                              path.string(), format, status_format);
         }
         restore_non_finite(document);
         auto status = document.get<JobStatus>();
@@ -84,7 +81,7 @@ JobStatus read_status(const std::filesystem::path& path) {
         }
         return status;
     } catch (const nlohmann::json::exception& error) {
-        throw InputError(fmt::format("{}: is damaged: {}", path.string(), error.what()));
+        throw input_error("{}: is damaged: {}", path.string(), error.what());
     }
 }
 

@@ -1,4 +1,5 @@
 #include "reconstruction/reconstruct.hpp"
+#include "data/tree_edit.hpp"
 
 #include <fstream>
 #include <map>
@@ -6,9 +7,9 @@
 #include "ancestry/family_rates.hpp"
 #include "ancestry/node_names.hpp"
 #include "ancestry/sample_plan.hpp"
-#include "core/cells.hpp"
 #include "core/files.hpp"
 #include "core/parallel.hpp"
+#include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "genetide/error.hpp"

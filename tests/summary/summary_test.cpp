@@ -6,12 +6,11 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "core/cells.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/newick.hpp"
 #include "genetide/error.hpp"
-#include "summary/topology.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_job.hpp"

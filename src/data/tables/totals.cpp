@@ -3,21 +3,21 @@
 #include <algorithm>
 #include <set>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/names.hpp"
 #include "data/tables/cell.hpp"
-#include "data/tables/wide_table.hpp"
+#include "data/tables/readers.hpp"
 #include "data/tables/words.hpp"
 
 namespace genetide {
 namespace {
 
 bool says_statistic(const std::string& name) {
-    return is_among(
-        key_of(name),
-        "total totals grandtotal rowtotal coltotal columntotal totalgenes totalcount totalcounts "
-        "genestotal rowsum rowsums colsum colsums sum summe gesamt somme totale totaal mean average "
-        "median variance stdev stddev minimum maximum rowmeans colmeans");
+    return is_among(key_of(name),
+                    "total totals grandtotal rowtotal coltotal columntotal totalgenes totalcount totalcounts "
+                    "genestotal rowsum rowsums colsum colsums sum summe gesamt somme totale totaal mean "
+                    "average median variance stdev stddev minimum maximum rowmeans colmeans");
 }
 
 /// These also name genes, such as Max and Mad.
@@ -85,10 +85,9 @@ std::pair<std::set<int>, std::multiset<int>> totals_by_content(const Table& writ
 bool hints_at_total(const std::string& name) {
     const std::string key = key_of(name);
     for (const std::string_view start : {"", "n", "no", "nr", "nb", "num", "number", "numberof", "total"}) {
-        if (key.starts_with(start) &&
-            is_among(key.substr(start.size()),
-                     "gene genes genecount proteins copies genome genomes genomecount "
-                     "species speciescount taxa strains isolates size"))
+        if (key.starts_with(start) && is_among(key.substr(start.size()),
+                                               "gene genes genecount proteins copies genome genomes "
+                                               "genomecount species speciescount taxa strains isolates size"))
             return true;
     }
     return key.empty() || may_say_statistic(name);
@@ -96,11 +95,10 @@ bool hints_at_total(const std::string& name) {
 
 void remove_totals(Table& written, const TableOptions& options, std::vector<std::string>& notes) {
     const auto remove = [&](bool rows, const std::set<int>& lines) {
-        std::vector<int> kept;
-        std::vector<std::string> removed;
-        for (int i = 0; const std::string& name : rows ? written.families : written.genomes)
-            lines.contains(i++) ? removed.push_back(name) : kept.push_back(i - 1);
-        if (removed.empty()) return;
+        if (lines.empty()) return;
+        const std::vector<std::string>& names = rows ? written.families : written.genomes;
+        const auto removed = picked(names, lines);
+        const auto kept = numbers_where(names.size(), [&](int line) { return !lines.contains(line); });
         written = rows ? select_families(written, kept) : select_genomes(written, kept);
         notes.push_back(fmt::format("left out the summary {}{} {} (--keep-totals)", rows ? "row" : "column",
                                     removed.size() > 1 ? "s" : "", list_some(removed)));

@@ -1,4 +1,4 @@
-#include "data/tables/wide_table.hpp"
+#include "data/tables/readers.hpp"
 
 #include <fmt/format.h>
 
@@ -6,13 +6,14 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "data/gene_names.hpp"
 #include "data/limits.hpp"
-#include "data/tables/body.hpp"
 #include "data/tables/cell.hpp"
-#include "data/tables/layout.hpp"
+#include "data/tables/header.hpp"
 #include "data/tables/words.hpp"
+#include "data/tree_edit.hpp"
 #include "data/workbook.hpp"
 
 namespace genetide {
@@ -122,14 +123,12 @@ private:
     }
 
     void keep_clade() {
-        std::vector<int> inside;
-        std::vector<std::string> outside;
-        for (int genome = 0; genome < table_.genome_count(); ++genome) {
+        const auto inside = numbers_where(table_.genomes.size(), [&](int genome) {
             int family = 0;
             while (family < table_.family_count() && table_.row(family)[genome] == 0) ++family;
-            family < table_.family_count() ? inside.push_back(genome)
-                                           : outside.push_back(table_.genomes[genome]);
-        }
+            return family < table_.family_count();
+        });
+        const auto outside = picked(table_.genomes, other_genomes(inside, table_.genome_count()));
         if (outside.empty()) return;
         table_ = select_genomes(table_, inside);
         notes_.push_back(
@@ -194,11 +193,10 @@ private:
         }
         if (twice.empty()) return;
         if (of_rows && (names.size() >= 2 * seen.size() || table_.genome_count() == 1)) {
-            throw input_.error(
-                line(twice),
-                in_quotes(twice) +
-                    " names several rows. If there is a row for each pair "
-                    "of family and genome, or for each gene, give --genome-column; else --name-column");
+            throw input_.error(line(twice),
+                               in_quotes(twice) +
+                                   " names several rows. If there is a row for each pair of family and "
+                                   "genome, or for each gene, give --genome-column; else --name-column");
         }
         if (of_rows == turned_)
             throw input_.error(line(twice), "the genome " + in_quotes(twice) + " is named twice");
@@ -223,7 +221,7 @@ private:
             throw error(bad, in_quotes(text_of(*bad)) + " " + why_not_a_count(text_of(*bad)) +
                                  "; if its column holds no counts, name it with --annotation");
         }
-        const bool has_zero = std::ranges::find(cells, 0) != cells.end();
+        const bool has_zero = contains(cells, 0);
         for (const int kind : {empty_cell, not_available}) {
             const auto first = std::ranges::find(cells, kind);
             if (first == cells.end()) continue;
