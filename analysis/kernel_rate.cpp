@@ -17,9 +17,9 @@
 #include <numeric>
 #include "core/parallel.hpp"
 #include "core/random.hpp"
-#include "data/names.hpp"
-#include "data/table_file.hpp"
-#include "data/tree_file.hpp"
+#include "input/names.hpp"
+#include "input/table_file.hpp"
+#include "input/tree_file.hpp"
 #include "likelihood/bounds.hpp"
 #include "likelihood/survivors.hpp"
 

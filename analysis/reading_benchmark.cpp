@@ -12,7 +12,7 @@
 #include <iostream>
 
 #include "core/random.hpp"
-#include "data/table_file.hpp"
+#include "input/table_file.hpp"
 
 namespace {
 

@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "core/random.hpp"
-#include "data/tree_edit.hpp"
-#include "summary/summary.hpp"
-#include "trace/trace_writer.hpp"
+#include "inference/trace/trace_writer.hpp"
+#include "input/tree_edit.hpp"
+#include "results/summary/summary.hpp"
 
 using namespace genetide;
 

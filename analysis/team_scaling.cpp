@@ -12,7 +12,7 @@
 #include "core/parallel.hpp"
 #include "likelihood/bounds.hpp"
 #include "likelihood/survivors.hpp"
-#include "model/simulator.hpp"
+#include "model/process/simulator.hpp"
 
 namespace {
 

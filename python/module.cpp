@@ -7,7 +7,7 @@
 #include <mutex>
 #include <sstream>
 
-#include "cli/commands.hpp"
+#include "front/cli/commands.hpp"
 #include "genetide/error.hpp"
 
 namespace py = pybind11;

@@ -12,10 +12,10 @@ API_HEADER = "genetide/genetide.hpp"
 
 
 def folder_order() -> list[str]:
-    listed = re.search(r"set\(GENETIDE_FOLDERS ([^)]*)\)", (ROOT / "src/CMakeLists.txt").read_text())
+    listed = re.search(r"set\(GENETIDE_FOLDERS\s([^)]*)\)", (ROOT / "src/CMakeLists.txt").read_text())
     if listed is None:
         sys.exit("src/CMakeLists.txt does not set GENETIDE_FOLDERS")
-    return listed[1].split() + ["cli"]
+    return listed[1].split() + ["front/cli"]
 
 
 def includes(path: Path) -> Iterator[tuple[str, str, bool]]:
@@ -25,13 +25,17 @@ def includes(path: Path) -> Iterator[tuple[str, str, bool]]:
             yield f"{path.relative_to(ROOT)}:{number}", found[2], found[1] == '"'
 
 
+def folder_of(header: str, order: list[str]) -> str | None:
+    return next((folder for folder in order if header.startswith(folder + "/")), None)
+
+
 def internal_faults(path: Path, order: list[str]) -> Iterator[str]:
-    folder = path.relative_to(ROOT / "src").parts[0]
-    if folder not in order:
+    folder = folder_of(path.relative_to(ROOT / "src").as_posix(), order)
+    if folder is None:
         yield f"{path.relative_to(ROOT)}: is in none of the GENETIDE_FOLDERS of src/CMakeLists.txt"
         return
     for place, header, _ in includes(path):
-        target = "api" if header == API_HEADER else header.split("/")[0]
+        target = "front/api" if header == API_HEADER else folder_of(header, order)
         if ".." in header.split("/"):
             yield f"{place}: name {header} by its path from src/"
         elif header == "fmt/core.h":

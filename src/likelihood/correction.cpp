@@ -3,7 +3,7 @@
 #include <cmath>
 #include <limits>
 
-#include "model/observable.hpp"
+#include "model/process/observable.hpp"
 
 namespace genetide {
 

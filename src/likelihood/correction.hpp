@@ -5,7 +5,7 @@
 
 #include "core/parallel.hpp"
 #include "likelihood/rows.hpp"
-#include "model/slopes.hpp"
+#include "model/process/slopes.hpp"
 
 namespace genetide {
 

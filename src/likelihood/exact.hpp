@@ -12,7 +12,7 @@
 #include "likelihood/correction.hpp"
 #include "likelihood/exact_step.hpp"
 #include "likelihood/plan.hpp"
-#include "model/coefficients.hpp"
+#include "model/process/coefficients.hpp"
 
 namespace genetide {
 

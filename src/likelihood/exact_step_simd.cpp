@@ -19,7 +19,7 @@
 #include <limits>
 #include <span>
 
-#include "data/table.hpp"
+#include "input/table.hpp"
 #include "likelihood/exact_step.hpp"
 #include "likelihood/flush_to_zero.hpp"
 #include "likelihood/targets.hpp"

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "data/tree.hpp"
-#include "model/coefficients.hpp"
+#include "input/tree.hpp"
+#include "model/process/coefficients.hpp"
 
 namespace genetide {
 

@@ -11,7 +11,7 @@
 #include "likelihood/buffer.hpp"
 #include "likelihood/expectations.hpp"
 #include "likelihood/rows.hpp"
-#include "model/slopes.hpp"
+#include "model/process/slopes.hpp"
 
 namespace genetide {
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "data/table.hpp"
+#include "input/table.hpp"
 
 namespace genetide {
 

@@ -9,7 +9,7 @@
 #include "core/team.hpp"
 #include "likelihood/plan.hpp"
 #include "likelihood/rows.hpp"
-#include "model/slopes.hpp"
+#include "model/process/slopes.hpp"
 
 namespace genetide {
 

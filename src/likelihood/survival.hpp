@@ -2,7 +2,7 @@
 // A gene survives if it has a descendant in a genome whose count is known.
 #pragma once
 
-#include "model/coefficients.hpp"
+#include "model/process/coefficients.hpp"
 
 namespace genetide {
 

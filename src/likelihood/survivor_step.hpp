@@ -8,7 +8,7 @@
 
 #include "likelihood/buffer.hpp"
 #include "likelihood/rows.hpp"
-#include "model/coefficients.hpp"
+#include "model/process/coefficients.hpp"
 
 namespace genetide {
 

@@ -8,8 +8,8 @@
 
 #include "likelihood/buffer.hpp"
 #include "likelihood/wide.hpp"
-#include "model/coefficients.hpp"
-#include "model/gene_total.hpp"
+#include "model/process/coefficients.hpp"
+#include "model/process/gene_total.hpp"
 
 namespace genetide {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "data/table.hpp"
+#include "input/table.hpp"
 #include "likelihood/survival.hpp"
 #include "likelihood/wide.hpp"
 

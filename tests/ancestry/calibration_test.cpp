@@ -1,9 +1,9 @@
 // Tables are simulated with a tree length drawn from a prior on a grid, whose posterior is then exact.
 #include <cmath>
 
-#include "ancestry/unobserved.hpp"
-#include "model/simulator.hpp"
-#include "reconstruction/node_results.hpp"
+#include "history/ancestry/unobserved.hpp"
+#include "history/reconstruction/node_results.hpp"
+#include "model/process/simulator.hpp"
 #include "support/catch.hpp"
 #include "support/small_models.hpp"
 

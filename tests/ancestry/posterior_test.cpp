@@ -2,15 +2,15 @@
 #include <cmath>
 #include <fstream>
 
-#include "ancestry/family_posterior.hpp"
-#include "ancestry/unobserved.hpp"
 #include "core/text.hpp"
-#include "data/names.hpp"
-#include "data/table_file.hpp"
-#include "data/tree_edit.hpp"
-#include "data/tree_file.hpp"
 #include "genetide/error.hpp"
-#include "model/simulator.hpp"
+#include "history/ancestry/family_posterior.hpp"
+#include "history/ancestry/unobserved.hpp"
+#include "input/names.hpp"
+#include "input/table_file.hpp"
+#include "input/tree_edit.hpp"
+#include "input/tree_file.hpp"
+#include "model/process/simulator.hpp"
 #include "support/brute_force.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"

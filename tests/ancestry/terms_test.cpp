@@ -6,11 +6,11 @@
 #include <map>
 #include <set>
 
-#include "ancestry/tidy_table.hpp"
-#include "checks/significance.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
-#include "data/table_file.hpp"
+#include "history/ancestry/tidy_table.hpp"
+#include "history/checks/significance.hpp"
+#include "input/table_file.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

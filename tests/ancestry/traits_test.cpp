@@ -5,11 +5,11 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "data/traits.hpp"
-#include "data/tree_edit.hpp"
 #include "genetide/error.hpp"
-#include "model/simulator.hpp"
-#include "reconstruction/reconstruct.hpp"
+#include "history/reconstruction/reconstruct.hpp"
+#include "input/traits.hpp"
+#include "input/tree_edit.hpp"
+#include "model/process/simulator.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_job.hpp"

@@ -5,10 +5,10 @@
 #include <sstream>
 
 #include "core/files.hpp"
-#include "data/table_file.hpp"
+#include "inference/trace/sample_reader.hpp"
+#include "input/table_file.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
-#include "trace/sample_reader.hpp"
 
 namespace genetide {
 namespace {

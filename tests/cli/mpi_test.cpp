@@ -3,8 +3,8 @@
 #include <sstream>
 
 #include "core/files.hpp"
-#include "data/newick.hpp"
-#include "data/table_file.hpp"
+#include "input/newick.hpp"
+#include "input/table_file.hpp"
 #include "likelihood/exact.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "core/files.hpp"
-#include "store/output_files.hpp"
+#include "job/store/output_files.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

@@ -3,9 +3,9 @@
 #include <nlohmann/json.hpp>
 
 #include "core/files.hpp"
-#include "evidence/clade_distribution.hpp"
-#include "evidence/evidence.hpp"
-#include "evidence/reference.hpp"
+#include "job/evidence/clade_distribution.hpp"
+#include "job/evidence/evidence.hpp"
+#include "job/evidence/reference.hpp"
 #include "sampler/problems.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"

@@ -2,10 +2,10 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "data/split_keys.hpp"
-#include "fit/ml_estimates.hpp"
-#include "fit/ml_fit.hpp"
-#include "model/simulator.hpp"
+#include "inference/fit/ml_estimates.hpp"
+#include "inference/fit/ml_fit.hpp"
+#include "input/split_keys.hpp"
+#include "model/process/simulator.hpp"
 #include "support/catch.hpp"
 #include "support/random_trees.hpp"
 #include "support/small_models.hpp"

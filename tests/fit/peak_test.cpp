@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "fit/search.hpp"
-#include "fit/settling.hpp"
-#include "model/simulator.hpp"
+#include "inference/fit/search.hpp"
+#include "inference/fit/settling.hpp"
+#include "model/process/simulator.hpp"
 #include "support/catch.hpp"
 #include "support/random_trees.hpp"
 

@@ -1,4 +1,4 @@
-#include "store/checkpoint.hpp"
+#include "job/store/checkpoint.hpp"
 
 #include "target.hpp"
 

@@ -1,4 +1,4 @@
-#include "data/completeness.hpp"
+#include "input/completeness.hpp"
 
 #include "target.hpp"
 

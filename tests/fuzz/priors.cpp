@@ -1,6 +1,6 @@
-#include "prior/priors.hpp"
+#include "model/prior/priors.hpp"
 
-#include "data/text_input.hpp"
+#include "input/text_input.hpp"
 #include "target.hpp"
 
 void genetide::fuzz::try_input(const std::string& bytes) {

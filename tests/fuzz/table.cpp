@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "data/table_file.hpp"
+#include "input/table_file.hpp"
 #include "target.hpp"
 
 void genetide::fuzz::try_input(const std::string& bytes) {

@@ -1,5 +1,5 @@
-#include "data/names.hpp"
-#include "data/tree_file.hpp"
+#include "input/names.hpp"
+#include "input/tree_file.hpp"
 #include "target.hpp"
 
 void genetide::fuzz::try_input(const std::string& bytes) {

@@ -1,4 +1,4 @@
-#include "store/checkpoint.hpp"
+#include "job/store/checkpoint.hpp"
 
 #include <fmt/format.h>
 
@@ -7,8 +7,8 @@
 
 #include "core/archive.hpp"
 #include "core/files.hpp"
-#include "fit/ml_fit.hpp"
-#include "setup/chosen_problem.hpp"
+#include "inference/fit/ml_fit.hpp"
+#include "job/setup/chosen_problem.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

@@ -6,7 +6,7 @@
 #include <sstream>
 
 #include "core/files.hpp"
-#include "summary/wgd_evidence.hpp"
+#include "results/summary/wgd_evidence.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

@@ -1,4 +1,4 @@
-#include "ensemble/memory.hpp"
+#include "inference/ensemble/memory.hpp"
 
 #include <cmath>
 #include <numeric>

@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "ensemble/ensemble.hpp"
-#include "job/status.hpp"
+#include "inference/ensemble/ensemble.hpp"
+#include "inference/trace/diagnostics.hpp"
+#include "job/stages/status.hpp"
 #include "sampler/problems.hpp"
-#include "summary/diagnostics.hpp"
 #include "support/catch.hpp"
 
 namespace genetide::test {

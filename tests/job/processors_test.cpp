@@ -3,8 +3,8 @@
 
 #include <Eigen/Core>
 
-#include "cluster/rank_pool.hpp"
 #include "genetide/error.hpp"
+#include "job/cluster/rank_pool.hpp"
 #include "support/catch.hpp"
 
 namespace genetide::test {

@@ -5,10 +5,10 @@
 
 #include "core/archive.hpp"
 #include "core/files.hpp"
-#include "data/split_keys.hpp"
+#include "input/split_keys.hpp"
+#include "job/store/checkpoint.hpp"
+#include "job/store/folder_claim.hpp"
 #include "sampler/problems.hpp"
-#include "store/checkpoint.hpp"
-#include "store/folder_claim.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/files.hpp"
-#include "store/checkpoint.hpp"
+#include "job/store/checkpoint.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

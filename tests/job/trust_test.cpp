@@ -7,7 +7,7 @@
 #include <iterator>
 #include <sstream>
 #include "core/files.hpp"
-#include "job/ladder.hpp"
+#include "job/stages/ladder.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/skip.hpp"
@@ -70,7 +70,8 @@ TEST_CASE("the ladder takes the simplest model within a standard error of the pa
 
 TEST_CASE("the ladder takes tilts only where they bring a tenth of the gain") {
     const auto takes_tilts = [](double score) {
-        std::vector<Rung> rungs{{"same", "same"}, {"gamma:4", "same"}, {"lognormal:16", "free"}, {"lognormal:16", "by-family"}};
+        std::vector<Rung> rungs{
+            {"same", "same"}, {"gamma:4", "same"}, {"lognormal:16", "free"}, {"lognormal:16", "by-family"}};
         judge_rungs({{-9, -9}, {-5, -5}, {-3, -3}, {score, score}}, rungs);
         CHECK(rungs[2].chosen != rungs[3].chosen);
         return rungs[3].chosen;

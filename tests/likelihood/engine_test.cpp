@@ -8,7 +8,7 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "data/tree_edit.hpp"
+#include "input/tree_edit.hpp"
 #include "likelihood/bounds.hpp"
 #include "likelihood/exact.hpp"
 #include "likelihood/pruning.hpp"

@@ -8,10 +8,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "data/tree_edit.hpp"
+#include "inference/posterior/slide.hpp"
+#include "input/tree_edit.hpp"
 #include "likelihood/bounds.hpp"
-#include "model/simulator.hpp"
-#include "posterior/slide.hpp"
+#include "model/process/simulator.hpp"
 #include "support/catch.hpp"
 #include "support/random_trees.hpp"
 

@@ -2,10 +2,10 @@
 #include <array>
 #include <tuple>
 
-#include "data/newick.hpp"
-#include "data/table_file.hpp"
-#include "model/family_filter.hpp"
-#include "model/simulator.hpp"
+#include "input/newick.hpp"
+#include "input/table_file.hpp"
+#include "model/process/family_filter.hpp"
+#include "model/process/simulator.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/random_trees.hpp"

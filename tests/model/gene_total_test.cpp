@@ -1,4 +1,4 @@
-#include "model/gene_total.hpp"
+#include "model/process/gene_total.hpp"
 
 #include <array>
 #include <boost/math/special_functions/gamma.hpp>

@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "data/newick.hpp"
-#include "model/slopes.hpp"
+#include "input/newick.hpp"
+#include "model/process/slopes.hpp"
 #include "support/catch.hpp"
 
 namespace genetide::test {

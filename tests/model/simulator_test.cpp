@@ -1,4 +1,4 @@
-#include "model/simulator.hpp"
+#include "model/process/simulator.hpp"
 
 #include <cmath>
 #include <map>

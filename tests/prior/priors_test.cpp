@@ -1,10 +1,10 @@
-#include "prior/priors.hpp"
+#include "model/prior/priors.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "genetide/error.hpp"
-#include "prior/forms.hpp"
+#include "model/prior/forms.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

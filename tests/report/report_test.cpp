@@ -1,10 +1,10 @@
 #include <unistd.h>
 
-#include "ancestry/results.hpp"
 #include "core/files.hpp"
-#include "data/newick.hpp"
-#include "job/report_of_folder.hpp"
-#include "reconstruction/result_files.hpp"
+#include "history/ancestry/results.hpp"
+#include "history/reconstruction/result_files.hpp"
+#include "input/newick.hpp"
+#include "job/stages/report_of_folder.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_job.hpp"

@@ -1,4 +1,4 @@
-#include "sampler/chart.hpp"
+#include "inference/sampler/chart.hpp"
 
 #include <Eigen/LU>
 

@@ -10,8 +10,8 @@
 #include <numeric>
 #include <utility>
 
-#include "fit/optimiser.hpp"
-#include "sampler/chain.hpp"
+#include "inference/fit/optimiser.hpp"
+#include "inference/sampler/chain.hpp"
 #include "sampler/problems.hpp"
 
 namespace genetide::test {

@@ -1,4 +1,4 @@
-#include "posterior/jump.hpp"
+#include "inference/posterior/jump.hpp"
 
 #include "sampler/problems.hpp"
 #include "support/catch.hpp"

@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "data/names.hpp"
-#include "data/newick.hpp"
-#include "data/tree_edit.hpp"
-#include "model/simulator.hpp"
-#include "posterior/parameters.hpp"
+#include "inference/posterior/parameters.hpp"
+#include "input/names.hpp"
+#include "input/newick.hpp"
+#include "input/tree_edit.hpp"
+#include "model/process/simulator.hpp"
 #include "support/random_trees.hpp"
 
 namespace genetide::test {

@@ -1,6 +1,6 @@
 #include <set>
 
-#include "ensemble/ensemble.hpp"
+#include "inference/ensemble/ensemble.hpp"
 #include "sampler/harness.hpp"
 #include "support/catch.hpp"
 

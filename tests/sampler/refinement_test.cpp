@@ -1,4 +1,4 @@
-#include "sampler/refinement.hpp"
+#include "inference/sampler/refinement.hpp"
 
 #include "sampler/problems.hpp"
 #include "support/catch.hpp"

@@ -1,4 +1,4 @@
-#include "summary/convergence.hpp"
+#include "results/summary/convergence.hpp"
 
 #include <cmath>
 #include <functional>

@@ -1,4 +1,4 @@
-#include "summary/summary.hpp"
+#include "results/summary/summary.hpp"
 
 #include <fmt/format.h>
 
@@ -8,9 +8,9 @@
 
 #include "core/files.hpp"
 #include "core/text.hpp"
-#include "data/names.hpp"
-#include "data/newick.hpp"
 #include "genetide/error.hpp"
+#include "input/names.hpp"
+#include "input/newick.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_job.hpp"

@@ -4,11 +4,11 @@
 #include <nlohmann/json.hpp>
 
 #include "core/files.hpp"
-#include "data/tree_edit.hpp"
-#include "job/status.hpp"
-#include "report/report.hpp"
+#include "input/tree_edit.hpp"
+#include "job/stages/status.hpp"
+#include "results/report/report.hpp"
+#include "results/summary/wording.hpp"
 #include "sampler/problems.hpp"
-#include "summary/wording.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_job.hpp"

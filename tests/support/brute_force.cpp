@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "data/table.hpp"
+#include "input/table.hpp"
 
 namespace genetide::test {
 namespace {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "model/model.hpp"
+#include "model/process/model.hpp"
 
 namespace genetide::test {
 

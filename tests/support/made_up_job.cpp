@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "data/tree_edit.hpp"
+#include "input/tree_edit.hpp"
 
 namespace genetide::test {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/random.hpp"
-#include "trace/job_status.hpp"
-#include "trace/trace_writer.hpp"
+#include "inference/trace/job_status.hpp"
+#include "inference/trace/trace_writer.hpp"
 
 namespace genetide::test {
 

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "core/random.hpp"
-#include "data/table.hpp"
-#include "data/tree.hpp"
+#include "input/table.hpp"
+#include "input/tree.hpp"
 
 namespace genetide::test {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "data/table.hpp"
-#include "model/model.hpp"
+#include "input/table.hpp"
+#include "model/process/model.hpp"
 
 namespace genetide::test {
 

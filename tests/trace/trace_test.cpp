@@ -5,15 +5,15 @@
 #include <limits>
 
 #include "core/files.hpp"
-#include "data/names.hpp"
-#include "data/newick.hpp"
-#include "data/split_keys.hpp"
-#include "data/tree_file.hpp"
 #include "genetide/error.hpp"
+#include "inference/trace/sample_reader.hpp"
+#include "input/names.hpp"
+#include "input/newick.hpp"
+#include "input/split_keys.hpp"
+#include "input/tree_file.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_job.hpp"
-#include "trace/sample_reader.hpp"
 
 using namespace genetide;
 
