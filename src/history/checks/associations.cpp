@@ -113,7 +113,8 @@ std::vector<Association> associate(const Table& table, const Tree& tree, const s
 
     const auto postorder = tree.postorder();
     std::vector<Association> result;
-    for (int i = 0; const auto& [row, families] : alike) {
+    for (int i = 0; const auto& group : alike) {
+        const std::vector<int>& families = group.second;
         const Regression& best = evidence[evidence[1][i].p_value < evidence[0][i].p_value ? 1 : 0][i];
         const auto pairs = [&](bool rises) {
             std::vector<unsigned char> kinds(tree.leaf_count);
