@@ -18,8 +18,7 @@ void parallel_for(std::size_t count, const std::function<void(int)>& work) {
         return;
     }
     // Cancelled is held back until all have ended, since the thread library would otherwise cut short the
-    // loops
-    // nested in the others without telling them.
+    // loops nested in the others without telling them.
     std::atomic<bool> is_cancelled = false;
     const auto guarded = [&](int index) {
         try {

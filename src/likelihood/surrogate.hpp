@@ -36,8 +36,7 @@ public:
                           CoefficientSlopes& slopes);
 
     /// Evaluates under this stop signal. Where there is a bound, gives ln P(row), or if each class has bounds
-    /// of
-    /// its own, ln P(row | class), class by class for each row.
+    /// of its own, ln P(row | class), class by class for each row.
     std::vector<double> log_probabilities(const Tree& tree, const Coefficients& coefficients,
                                           StopSignal stop);
 

@@ -132,6 +132,16 @@ TEST_CASE("the correction does not cancel where hardly any family has enough gen
           Approx(1).epsilon(1e-10));
 }
 
+TEST_CASE("a class that hardly ever reaches two genomes has no likelihood above 1") {
+    auto [name, model, state] = small_models().front();
+    model.observation.min_genomes = 2;
+    state.globals = {1e-7, 1, 1e-20};
+    for (Node& node : state.tree.nodes) node.length = 200;
+    const Coefficients coefficients = observed_coefficients(model, state);
+    CHECK(std::log(Observable(model.observation, state.tree, coefficients).probability(0)) >=
+          twin_log_probability(state.tree, coefficients, 0, std::vector{1, 1, 0, 0}));
+}
+
 TEST_CASE("kernel and twin agree on random trees, with every set of vector instructions") {
     Random random(11);
     for (int trial = 0; trial < 40; ++trial) {

@@ -65,6 +65,18 @@ TEST_CASE("each move alone keeps the prior, and does not without any one of its 
     CHECK(terms >= 9);
 }
 
+TEST_CASE("trajectories that are retried with finer steps keep the prior by themselves", "[slow]") {
+    Bench bench(Case("free branches", {.family_rates = "same", .branch_rates = "free"}));
+    int retries = 0;
+    Move move = altered(bench.moves.front(), [&](Proposal& proposal, const Point&, const Point&, Density&) {
+        retries += proposal.is_retry ? 1 : 0;
+        if (!proposal.is_retry) proposal.log_ratio[0] = log_zero;
+    });
+    move.first_step = 0.7;
+    CHECK(bench.under_prior({move}, 4000, 2, 1).largest().second < largest_fair_drift);
+    CHECK(retries > 100);
+}
+
 TEST_CASE("all moves together keep the prior of every model", "[slow]") {
     for (const Case& each : all_cases()) {
         INFO(each.name);

@@ -222,7 +222,8 @@ bool Search::restart_rates(const Density& density) {
 }
 
 bool Search::restart_classes(const Density& density) {
-    if (restarts_ >= std::max(3 * effort_, must_restart_ ? 4.0 : 0)) return false;
+    const int patience = work_ < work_allowed(density) / 30 ? 12 : 3;
+    if (restarts_ >= std::max(patience * effort_, must_restart_ ? 4.0 : 0)) return false;
     ++restarts_;
     const Parameters& parameters = density.parameters();
     Point start = parameters.with_fresh_classes(best().point, random_);

@@ -210,8 +210,15 @@ Point Parameters::start(Tree tree, Random& random) const {
 
 Point Parameters::with_fresh_classes(Point point, Random& random) const {
     const auto fresh = globals_.start(random);
+    // The classes' points are not symmetric, so loadings with other signs lay them out in another way.
+    const bool keeps_sizes = random.below(3) > 0;
     for (int i = 0; i < globals_.without_spreads(); ++i) {
-        if (!model_.table.globals[globals_.variate(i).parameter].is_logged) point.globals[i] = fresh[i];
+        const ModelParameter& own = model_.table.globals[globals_.variate(i).parameter];
+        if (own.spread != no_parameter) {
+            point.globals[i] = keeps_sizes ? point.globals[i] * (2 * random.below(2) - 1) : random.normal();
+        } else if (!own.is_logged) {
+            point.globals[i] = fresh[i];
+        }
     }
     for (int node = 0; node < point.tree.size(); ++node) {
         for (int part = first_factor(); part < per_branch(); ++part) {

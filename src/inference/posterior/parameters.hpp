@@ -69,7 +69,7 @@ public:
 
     /// With the lengths of `tree` as far as the prior allows, and no variation among branches.
     [[nodiscard]] Point start(Tree tree, Random& random) const;
-    /// With the parameters that the table cannot identify as at another start, and without tilts.
+    /// With the latent classes laid out anew, and without tilts.
     [[nodiscard]] Point with_fresh_classes(Point point, Random& random) const;
     /// Of everything but the topology.
     [[nodiscard]] Point draw_from_prior(Tree tree, Random& random) const;

@@ -127,8 +127,7 @@ void GeneTotal::expand(int terms, std::span<const Role> roles) {
         lift(node);
     }
     // The function is exp(G), so j P(j) is the sum of i G(i) P(j - i). P(0) may underflow where later terms
-    // do
-    // not. So they start too high by a factor, which is taken out again as they grow.
+    // do not. So they start too high by a factor, which is taken out again as they grow.
     double log_excess = std::clamp(-600 - log_[0], 0.0, 1e7);
     const auto take_out = [&](double log_factor) {
         for (long double& term : probabilities_) term *= std::exp(-log_factor);

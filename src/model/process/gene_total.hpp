@@ -62,8 +62,8 @@ private:
     std::vector<double> not_foot_;  ///< Per node 1 - f(0), and
     std::vector<double> not_top_;   ///< 1 - h(0), without cancellation.
     std::vector<double> log_;       ///< The sum of all G.
-    std::vector<long double>
-        probabilities_;           ///< For the digits, where a platform has more; never for the range.
+    /// Long for the digits, where a platform has more; never for the range.
+    std::vector<long double> probabilities_;
     std::vector<double> by_log_;  ///< The derivatives of the last result by the terms of log_.
 };
 

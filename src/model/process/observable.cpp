@@ -46,7 +46,8 @@ double Observable::probability(int rate_class, std::span<const int> missing, Coe
         sum += term(1, 1);
         give(Role::decisive);
     }
-    return sum > rounding ? sum : 0;
+    // The likelihood divides by this, so where the terms cancel it must not be too small.
+    return std::max(sum, rounding);
 }
 
 }  // namespace genetide

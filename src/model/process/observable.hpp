@@ -15,8 +15,7 @@ public:
     Observable(const Observation& observation, const Tree& tree, const Coefficients& coefficients);
 
     /// For a family of this class whose cells of the genomes in `missing` are unknown. Adds `weight` times
-    /// its
-    /// derivatives to `slopes`, if given.
+    /// its derivatives to `slopes`, if given.
     double probability(int rate_class, std::span<const int> missing = {}, CoefficientSlopes* slopes = nullptr,
                        double weight = 0);
 

@@ -10,6 +10,11 @@
 // distribution with that precision, wherever its centre, the three shears are then exactly its rotation by h.
 // So only the posterior's departure from it limits the step, and where there is little, one gradient gives a
 // new draw.
+//
+// A step that suits most of the posterior diverges in its stiff places, and a chain would stick there. So a
+// trajectory that diverges may be tried again with finer steps. Its end is proposed only if the coarse steps
+// diverge on the way back too, which makes both ways equally likely (delayed rejection: Modi, Barnett and
+// Carpenter 2024). The range of the energy, which defines a divergence, is the same in both directions.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -23,10 +28,6 @@ constexpr double most_leaps = 100;
 /// A trajectory along which the energy has a wider range has met a place that is too stiff for its step.
 constexpr double most_energy_range = 15;
 constexpr int refinement_of_step = 3;
-double env(const char* n, double d) {
-    const char* v = std::getenv(n);
-    return v ? std::atof(v) : d;
-}
 
 double squared_norm(const std::vector<double>& x) {
     return std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
@@ -95,7 +96,7 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
     // leave its likelihood as it was. Where steps must be short the posterior is not normal, and its bent
     // ridges need longer. A shorter step now and then gets out of places stiffer than the peak.
     const double roughness = std::clamp((0.6 - context.step) / 0.3, 0.0, 1.0);
-    const double duration = 1.3 + (0.6 + env("DUR", 0.9) * roughness) * context.random.uniform();
+    const double duration = 1.3 + (0.6 + 1.5 * roughness) * context.random.uniform();
     const int leaps =
         static_cast<int>(std::min(std::ceil(duration / std::min(context.step, 1.9)), most_leaps));
     const double step =
@@ -115,7 +116,7 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
 
     auto end = dynamics.follow(start, leaps, step, true);
     const bool is_retry = !end;
-    if (is_retry && context.random.uniform() < env("DR", 0.33)) {
+    if (is_retry && context.random.uniform() < 1.0 / refinement_of_step) {
         end = dynamics.follow(start, leaps * refinement_of_step, step / refinement_of_step, false);
         if (end && dynamics.follow(*end, leaps, step, false)) return std::nullopt;
     }
@@ -133,8 +134,8 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
 void add_hamiltonian_move(const Parameters& parameters, Moves& moves) {
     const bool is_hierarchical = parameters.globals().size() > parameters.globals().without_spreads();
     if (parameters.globals().without_spreads() + parameters.per_branch() > 0)
-        moves.push_back({"Hamiltonian", leapfrog, 1, is_hierarchical ? 0.1 : 0.4,
-                         is_hierarchical ? env("AIM", 0.78) : 0.87});
+        moves.push_back(
+            {"Hamiltonian", leapfrog, 1, is_hierarchical ? 0.1 : 0.4, is_hierarchical ? 0.75 : 0.87});
 }
 
 }  // namespace genetide
