@@ -171,7 +171,7 @@ Tree in_standard_order(Tree tree, std::span<const std::string> names) {
         std::ranges::sort(tree[node].children, [&](int a, int b) {
             return names.empty() ? first[a] < first[b] : names[first[a]] < names[first[b]];
         });
-        if (!tree.is_leaf(node)) first[node] = first[tree[node].children.front()];
+        if (!tree[node].children.empty()) first[node] = first[tree[node].children.front()];
     }
     return tree;
 }

@@ -88,7 +88,8 @@ TEST_CASE_METHOD(DatedJobs,
                  "[slow]") {
     tree = "--tree " + scratch.write("tree.nwk", "(((大麦:0.1,小麦:0.1):3.9,C:4):2,(D:0.1,E:0.1):5.9);");
     simulate(
-        "--dated --model presence --loss 0.06 --transfer 0.03 --annotation-error --set error.missed=0.1");
+        "--dated --model presence --loss 0.06 --transfer 0.03 --annotation-error --set error.missed=0.1 "
+        "--set error.spurious=0.001");
     const Outcome outcome = attempt(
         "run counts.tsv --dated --model presence --family-rates same --error-by-genome --samples 50 --seed 1 "
         "--out job " +

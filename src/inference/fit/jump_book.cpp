@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "inference/fit/search.hpp"
+
 namespace genetide {
 namespace {
 
@@ -21,7 +23,11 @@ void JumpBook::add(const Jump& jump, double weight) {
 }
 
 void JumpBook::link(const Parameters& parameters, const Peak& from, const Peak& to) {
-    const double weight = weight_of_jump(to.value - from.value);
+    double weight = weight_of_jump(to.value - from.value);
+    // Layouts of latent classes differ in shape too, so a jump between two of like height is seldom accepted.
+    if (parameters.model().has_latent_classes && parameters.topologies().are_one() &&
+        !have_like_rates(from.point, to.point))
+        weight *= 8 * weight;
     add(jump_between(parameters, from.point, to.point), weight);
     for (const Jump& jump : regional_jumps(parameters, from.point, to.point)) add(jump, weight);
 }

@@ -13,7 +13,6 @@ namespace genetide {
 namespace {
 
 constexpr int topology_probes = 6;
-constexpr int throws_for_side_peaks = 3;
 constexpr std::array<std::int64_t, 12> retuning_draws{-60, -15, 15,  40,  75,  120,
                                                       180, 260, 380, 550, 800, 1200};
 
@@ -138,8 +137,10 @@ void Run::measure(Density& density) {
     const Point& peak = mass_.curvature.peak();
     if (side_search_.is_done()) {
         if (!mass_.curvature.measure(density, 16)) return;
+        // In a large tree each throw finds more, and costs more.
+        const double throws = std::clamp(3000.0 / static_cast<double>(peak.branches.size() + 1), 3.0, 8.0);
         if (parameters.model().has_side_peaks && density.uses_data())
-            side_search_ = {peak, static_cast<int>(std::ceil(throws_for_side_peaks * search_.effort()))};
+            side_search_ = {peak, static_cast<int>(std::round(throws * search_.effort()))};
     } else if (const auto side =
                    side_search_.step(density, mass_.metric(parameters, peak.tree, peak.globals), random_)) {
         jumps_.link(parameters, side_search_.peak(), *side);

@@ -103,7 +103,10 @@ void Ladder::list_models(const RankPool* pool) {
     for (const auto& [family_rates, branch_rates, root] : variations) {
         Variation variation{family_rates, branch_rates, options_.root.empty() ? root : options_.root};
         // Where only presence is known, a tilt can switch a class wholly on or off, and then has no bound.
-        if (variation.branch_rates == "by-family" && job_.spec.problem.model.has_two_states) continue;
+        // And tilts give no better tree, at several times the cost of each change of it.
+        if (variation.branch_rates == "by-family" &&
+            (job_.spec.problem.model.has_two_states || !job_.spec.problem.tree))
+            continue;
         // Named clades have settled whether branches vary.
         if (const ModelSpec& given = job_.spec.problem.model.spec;
             !given.clades.empty() && (variation.branch_rates == "same" || given.branch_rates == "same"))
