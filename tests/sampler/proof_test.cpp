@@ -73,7 +73,7 @@ TEST_CASE("trajectories that are retried with finer steps keep the prior by them
         if (!proposal.is_retry) proposal.log_ratio[0] = log_zero;
     });
     move.first_step = 0.7;
-    CHECK(bench.under_prior({move}, 4000, 2, 1).largest().second < largest_fair_drift);
+    CHECK(bench.under_prior({move}, 4000, 2, 10).largest().second < largest_fair_drift);
     CHECK(retries > 100);
 }
 

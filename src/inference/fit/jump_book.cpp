@@ -4,8 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "inference/fit/search.hpp"
-
 namespace genetide {
 namespace {
 
@@ -23,11 +21,7 @@ void JumpBook::add(const Jump& jump, double weight) {
 }
 
 void JumpBook::link(const Parameters& parameters, const Peak& from, const Peak& to) {
-    double weight = weight_of_jump(to.value - from.value);
-    // Layouts of latent classes differ in shape too, so a jump between two of like height is seldom accepted.
-    if (parameters.model().has_latent_classes && parameters.topologies().are_one() &&
-        !have_like_rates(from.point, to.point))
-        weight *= 8 * weight;
+    const double weight = weight_of_jump(to.value - from.value);
     add(jump_between(parameters, from.point, to.point), weight);
     for (const Jump& jump : regional_jumps(parameters, from.point, to.point)) add(jump, weight);
 }

@@ -96,8 +96,12 @@ void Run::retune(Density& density) {
 void Run::leave_search(const Parameters& parameters, const Point& start, std::vector<double> pivot,
                        int iterations) {
     const auto& peaks = search_.peaks();
-    for (std::size_t rival = 1; rival < peaks.size(); ++rival)
-        jumps_.link(parameters, peaks.front(), peaks[rival]);
+    // Other layouts of latent classes differ in shape too, so that no jump to them would be of use.
+    for (std::size_t rival = 1; rival < peaks.size(); ++rival) {
+        if (!parameters.model().has_latent_classes ||
+            have_like_rates(peaks.front().point, peaks[rival].point))
+            jumps_.link(parameters, peaks.front(), peaks[rival]);
+    }
     stage_ = Stage::settle;
     settling_ = Settling(parameters, start);
     pivot_ = std::move(pivot);
@@ -250,7 +254,7 @@ void Run::record(const Parameters& parameters, const Columns& columns) {
 
 void Run::start_sampling(const JumpBook& jumps, int thinning, int discarded) {
     adapt(jumps, thinning);
-    drawn_ = -discarded;
+    drawn_ -= discarded;
     stage_ = Stage::sample;
     refinement_ = {};
     surveyed_ = {};
