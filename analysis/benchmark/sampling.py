@@ -55,7 +55,7 @@ JOB_HEADER = ["Table", "How far it got", "CPU seconds", "Units", "MiB"]
 
 FREE_BRANCHES = ["--family-rates", "gamma:4", "--branch-rates", "free"]
 # The table, the job's kind, its options, whether it has the published tree, and the target in units.
-TARGETS = [
+TARGETS: list[tuple[str, str, list[str], bool, int]] = [
     ("williams2017", "fixed", GAMMA, True, 50),
     ("p75", "fixed", GAMMA, True, 120),
     ("coleman2021-cog", "fixed", GAMMA, True, 200),

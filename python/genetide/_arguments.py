@@ -110,11 +110,11 @@ class Arguments:
         if isinstance(value, Mapping):
             value = pd.Series(dict(value), name=name).rename_axis("genome" if name in OF_GENOMES else "family")
         if isinstance(value, (pd.DataFrame, pd.Series)):
-            value = one_term_a_row(value) if name == "terms" else value
-            is_numbered = value.index.name is None and pd.api.types.is_integer_dtype(value.index)
-            has_names = not all(map(pd.api.types.is_numeric_dtype, pd.DataFrame(value).dtypes.iloc[:1]))
-            return self._file(name, value.to_csv(sep="\t", na_rep="NA", index=not (is_numbered and has_names),
-                                                 index_label=value.index.name or "family"))
+            table = one_term_a_row(value) if name == "terms" else value
+            is_numbered = table.index.name is None and pd.api.types.is_integer_dtype(table.index)
+            has_names = not all(map(pd.api.types.is_numeric_dtype, pd.DataFrame(table).dtypes.iloc[:1]))
+            return self._file(name, table.to_csv(sep="\t", na_rep="NA", index=not (is_numbered and has_names),
+                                                 index_label=table.index.name or "family"))
         if isinstance(value, str) and re.fullmatch(r"\s*[(\[].*;\s*", value, re.DOTALL):
             return self._file(name, value)
         if isinstance(value, (list, tuple)):

@@ -17,10 +17,10 @@ namespace genetide {
 namespace {
 
 /// Where a file or a folder is filled. What is left of it is removed at the end.
-struct Partial {
-    explicit Partial(const std::filesystem::path& name)
+struct PartialFile {
+    explicit PartialFile(const std::filesystem::path& name)
         : path(fmt::format("{}.{}.partial", name.string(), getpid())) {}
-    ~Partial() {
+    ~PartialFile() {
         std::error_code ignored;
         std::filesystem::remove_all(path, ignored);
     }
@@ -56,7 +56,7 @@ std::string read_file(const std::filesystem::path& path) {
 
 void with_partial_folder(const std::filesystem::path& name,
                          const std::function<void(const std::filesystem::path&)>& work) {
-    const Partial partial(name);
+    const PartialFile partial(name);
     std::filesystem::create_directory(partial.path);
     OpenFile in_use(partial.path, O_RDONLY);
     in_use.try_lock(LOCK_EX);
@@ -84,7 +84,7 @@ void sync_to_disk(const std::filesystem::path& path) {
 
 void replace_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write,
                   Durability durability) {
-    const Partial partial(path);
+    const PartialFile partial(path);
     OpenFile in_use(partial.path, O_WRONLY | O_CREAT);
     in_use.try_lock(LOCK_EX);
     std::ofstream out(partial.path, std::ios::binary);

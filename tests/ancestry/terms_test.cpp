@@ -17,7 +17,7 @@
 namespace genetide {
 namespace {
 
-using Rows = std::vector<std::vector<std::string>>;
+using Cells = std::vector<std::vector<std::string>>;
 
 Table table_with_genes(const std::string& file) {
     TableOptions options;
@@ -60,9 +60,9 @@ constexpr const char* small_ontology =
     "other\n\n"
     "[Term]\nid: GO:6\nname: obsolete\nis_obsolete: true\n\n[Typedef]\nid: part_of\nis_a: overlaps\n";
 
-Rows cells_below_header(const std::string& path) {
+Cells cells_below_header(const std::string& path) {
     std::ifstream in(path);
-    Rows rows;
+    Cells rows;
     for (std::vector<std::string> cells; read_cells(in, cells);) rows.push_back(cells);
     REQUIRE(!rows.empty());
     return {rows.begin() + 1, rows.end()};
@@ -92,7 +92,7 @@ std::map<std::string, std::vector<std::string>> enriched_in(const std::filesyste
                                         "--dated --root poisson --root-mean 2 " + options);
     INFO(outcome.err);
     REQUIRE(outcome.status == 0);
-    const Rows rows = cells_below_header(scratch / "out/enrichment.tsv");
+    const Cells rows = cells_below_header(scratch / "out/enrichment.tsv");
     REQUIRE(!rows.empty());
     std::map<std::string, std::vector<std::string>> enriched;
     for (const auto& row : rows) {
@@ -114,8 +114,8 @@ TEST_CASE("terms are known by their form, wherever they and the names stand") {
              "Entry\tGene Ontology\na1\tone [GO:1]; two, or more [GO:2]\na3\ttwo [GO:2]\n",
              "a1 a kinase\tP:GO:1; F:GO:2\nB|b2\tF:GO:2\n",
              "DB\ta1\tx\tenables\tGO:1\nDB\ta1\tx\t\tGO:2\nDB\ta3\tx\tNOT|enables\tGO:1\nDB\ta3\tx\t\tGO:2\n",
-             "## emapper\n#query\tevalue\tDescription\tGOs\na1\t0\tx\tGO:1,GO:2\n"
-             "a2\t0\tx\tGO:1,GO:2,GO:3\nb1\t0\tx\t-\nb3\t0\tlike GO:9\tGO:2\n",
+             ("## emapper\n#query\tevalue\tDescription\tGOs\na1\t0\tx\tGO:1,GO:2\n"
+              "a2\t0\tx\tGO:1,GO:2,GO:3\nb1\t0\tx\t-\nb3\t0\tlike GO:9\tGO:2\n"),
              fmt::format("a1{0}GO:1(InterPro,PANTHER)|GO:2(PANTHER)\nb2{0}GO:2\nb2{0}-\n", match)}) {
         INFO(text);
         CHECK(terms(text) == "GO:1=0;GO:2=01;");

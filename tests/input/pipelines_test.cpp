@@ -99,7 +99,7 @@ TEST_CASE("Completeness is read from joined reports, and refused where no genome
     CHECK(read("Name,Completeness,x\na,50,1\nx,Name,Completeness\n2,b,75\n") == "a b 0.5 0.75");
     CHECK(read("bin,found\na,0.5\nbin,found\nb,1\n") == "a b 0.5 1");
     for (const std::string& text :
-         {result, head + "a" + result + result, std::string("S:90.00%, 180\nN:200\n")})
+         {result, fmt::format("{0}a{1}{1}", head, result), std::string("S:90.00%, 180\nN:200\n")})
         CHECK_THROWS_WITH(read(text), Catch::Contains("does not name its genome"));
     CHECK_THROWS_WITH(read(head + "a\n" + head + "b" + result), Catch::Contains("line 1: genome 'a'"));
 }

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <filesystem>
 #include <map>
 #include <sstream>
@@ -53,8 +54,8 @@ TEST_CASE("Every reported file is read right, or refused for its cause", "[share
         } else if (stem == "names_parsnp") {
             const std::string table = path.substr(0, path.rfind('.')) + ".table.tsv";
             CHECK(
-                run_program("loglik --duplication 0.5 --transfer 0.2 " + table + " --tree " + path).status ==
-                0);
+                run_program(fmt::format("loglik --duplication 0.5 --transfer 0.2 {} --tree {}", table, path))
+                    .status == 0);
         } else if (stem.starts_with("busco")) {
             CHECK_THROWS_WITH(check_shares(path, "\n"),
                               path + ", line 4: BUSCO has " + causes.at(stem) + ": 'Run failed; check logs'");

@@ -86,7 +86,8 @@ TEST_CASE_METHOD(PlainJobs, "a simple table gets a plain model, and its dates un
     CHECK(summary["chosen_model"]["family_rates"] != "lognormal:16");
     CHECK(summary["parameters"]["loss"]["mean"].get<double>() == Approx(0.1).margin(0.03));
     for (const std::string options : {"--undated", "--family-rates same"}) {
-        CHECK_THAT(genetide(run + "--samples 5 --no-ancestors " + options).err, !Contains("of one age"));
+        CHECK_THAT(genetide(fmt::format("{}--samples 5 --no-ancestors {}", run, options)).err,
+                   !Contains("of one age"));
         CHECK(json("results/summary.json")["parameters"].contains("treeLength"));
     }
 }

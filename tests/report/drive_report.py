@@ -50,12 +50,12 @@ def result(name: str) -> pd.DataFrame:
 
 class Report:
     def __init__(self) -> None:
-        options = webdriver.ChromeOptions()
+        options: Any = webdriver.ChromeOptions()
         for word in ("--headless", "--disable-gpu", "--disable-background-networking", "--window-size=1300,900",
                      *["--no-sandbox"] * (os.geteuid() == 0)):
             options.add_argument(word)
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-        self.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        self.browser: Any = webdriver.Chrome(service=Service(str(shutil.which("chromedriver"))), options=options)
         self.browser.get(Path("job/report.html").resolve().as_uri())
 
     def all(self, selector: str) -> Any:

@@ -143,9 +143,11 @@ int Search::affordable_sweeps(const Density& density) const {
 }
 
 // In the units of Climb::cost: some minutes of one core, and with hundreds of genomes up to half an hour. A
-// search also ends by failing to improve.
+// search also ends by failing to improve. Latent classes start from the tree of a cheaper model, and get
+// less.
 double Search::work_allowed(const Density& density) const {
-    return effort_ * 5e11 * std::clamp(std::pow(1.0 * density.rows().genomes() / many_genomes, 2), 1.0, 6.0);
+    return effort_ * (has_latent_classes(density) ? 1.5e11 : 5e11) *
+           std::clamp(std::pow(1.0 * density.rows().genomes() / many_genomes, 2), 1.0, 6.0);
 }
 
 bool Search::may_polish(const Density& density) const { return work_ < 1.5 * work_allowed(density); }
@@ -222,7 +224,7 @@ bool Search::restart_rates(const Density& density) {
 }
 
 bool Search::restart_classes(const Density& density) {
-    const int patience = work_ < work_allowed(density) / 30 ? 12 : 3;
+    const int patience = work_ < work_allowed(density) / 10 ? 12 : 3;
     if (restarts_ >= std::max(patience * effort_, must_restart_ ? 4.0 : 0)) return false;
     ++restarts_;
     const Parameters& parameters = density.parameters();

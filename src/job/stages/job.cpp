@@ -21,6 +21,8 @@ namespace {
 
 /// Left to itself, a job gives up after so many further samples per run, while Tracer still opens its logs.
 constexpr int samples_without_limit = 50000;
+/// And after so many if it would need several times as many again.
+constexpr int samples_without_progress = 4000;
 
 std::vector<BranchValues> branch_values_of(const Model& model, const State& state) {
     std::vector<BranchValues> all;
@@ -152,6 +154,9 @@ std::optional<Ending> Job::check_samples() {
             record_.stuck_since = 0;
             return Ending::different_peaks;
         }
+        if (!controls_.samples && record_.samples >= samples_at_start_ + samples_without_progress &&
+            assessment_.sample_factor > 4)
+            return Ending::samples;
     }
     return record_.samples >= most_samples_ ? std::optional(Ending::samples) : std::nullopt;
 }

@@ -101,9 +101,12 @@ function explore(root, data) {
     const parts = lists.sort((a, b) => isExact(b) - isExact(a)).flatMap(([items, show]) => show(items));
     if (parts.length === 0) parts.push(paragraph("Nothing matches."));
     if (families.length < data.familyCount) {
-      parts.push(paragraph(`This page holds the ${whole(families.length)} families that changed most. “genetide figure FOLDER --family NAME --out family.svg” draws any other.`));
+      parts.push(paragraph(`This page holds the ${whole(families.length)} families that changed most. ` +
+        "“genetide figure FOLDER --family NAME --out family.svg” draws any other."));
     }
-    if (families.some((family) => family.genes === undefined)) parts.push(paragraph("Not all genes fit on this page; background_genes.tsv has their families."));
+    if (families.some((family) => family.genes === undefined)) {
+      parts.push(paragraph("Not all genes fit on this page; background_genes.tsv has their families."));
+    }
     return parts;
   }
 
@@ -153,7 +156,8 @@ function explore(root, data) {
     const parts = [];
     if (family || branch || term) parts.push(paragraph(link("← Whole tree", {})));
     if (traits.size > 0) {
-      const menu = element("select", { "data-key": "trait" }, new Option("none", ""), ...[...traits.keys()].map((name) => new Option(name, name, false, name === trait)));
+      const menu = element("select", { "data-key": "trait" }, new Option("none", ""),
+        ...[...traits.keys()].map((name) => new Option(name, name, false, name === trait)));
       menu.addEventListener("change", () => { location.hash = address({ ...choice(), trait: menu.value }); });
       parts.push(paragraph(element("label", {}, "Trait beside the genomes ", menu)));
     }

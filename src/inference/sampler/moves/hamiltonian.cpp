@@ -33,7 +33,7 @@ double squared_norm(const std::vector<double>& x) {
     return std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
 }
 
-struct Phase {
+struct Particle {
     Point point;
     Score score;
     std::vector<double> place;
@@ -47,47 +47,48 @@ struct Dynamics {
     Chart chart;
     Refinement* refinement;
 
-    [[nodiscard]] double energy(const Phase& phase) const {
-        return squared_norm(phase.momentum) / 2 - context.density.guide(phase.score) -
-               chart.log_jacobian(phase.place);
+    [[nodiscard]] double energy(const Particle& particle) const {
+        return squared_norm(particle.momentum) / 2 - context.density.guide(particle.score) -
+               chart.log_jacobian(particle.place);
     }
 
     /// The end with its momentum negated, or nothing if the trajectory diverges.
-    [[nodiscard]] std::optional<Phase> follow(Phase phase, int leaps, double step, bool is_observed) const {
-        const Selection all = context.parameters().everything(phase.point.tree);
+    [[nodiscard]] std::optional<Particle> follow(Particle particle, int leaps, double step,
+                                                 bool is_observed) const {
+        const Selection all = context.parameters().everything(particle.point.tree);
         const auto half_kick = [&] {
-            for (std::size_t i = 0; i < phase.force.size(); ++i)
-                phase.momentum[i] += std::tan(step / 2) * phase.force[i];
+            for (std::size_t i = 0; i < particle.force.size(); ++i)
+                particle.momentum[i] += std::tan(step / 2) * particle.force[i];
         };
-        double lowest = energy(phase);
+        double lowest = energy(particle);
         double highest = lowest;
         for (int leap = 1; leap <= leaps; ++leap) {
             half_kick();
-            for (std::size_t i = 0; const double drift : metric.unwhiten(phase.momentum))
-                phase.place[i++] += std::sin(step) * drift;
-            chart.place(phase.place, phase.point);
+            for (std::size_t i = 0; const double drift : metric.unwhiten(particle.momentum))
+                particle.place[i++] += std::sin(step) * drift;
+            chart.place(particle.place, particle.point);
             std::vector<double> gradient;
             if (leap < leaps) {
-                phase.score = context.density.surrogate(phase.point, all, gradient);
+                particle.score = context.density.surrogate(particle.point, all, gradient);
             } else {  // The next trajectory most likely starts from one of the two ends.
-                const Density::Slope& slope = context.density.slope_at(phase.point);
-                phase.score = slope.score;
+                const Density::Slope& slope = context.density.slope_at(particle.point);
+                particle.score = slope.score;
                 gradient = slope.gradient;
             }
-            if (phase.score.log_prior == log_zero) return std::nullopt;
-            gradient = chart.gradient(phase.place, std::move(gradient));
-            phase.force = metric.whiten(gradient);
+            if (particle.score.log_prior == log_zero) return std::nullopt;
+            gradient = chart.gradient(particle.place, std::move(gradient));
+            particle.force = metric.whiten(gradient);
             half_kick();
-            const double now = energy(phase);
+            const double now = energy(particle);
             lowest = std::min(now, lowest);
             highest = std::max(now, highest);
             if (!(highest - lowest < most_energy_range)) return std::nullopt;
             if (is_observed && refinement != nullptr && leap % 2 == 0)
-                refinement->observe(context.parameters(), context.tuning.mass.curvature, phase.point,
-                                    phase.place, gradient);
+                refinement->observe(context.parameters(), context.tuning.mass.curvature, particle.point,
+                                    particle.place, gradient);
         }
-        for (double& p : phase.momentum) p = -p;
-        return phase;
+        for (double& p : particle.momentum) p = -p;
+        return particle;
     }
 };
 
@@ -109,7 +110,7 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
                             roughness > 0 ? context.tuning.refinement : nullptr};
     const Density::Slope& slope = context.density.slope_at(point);
     if (slope.score.log_prior == log_zero) return std::nullopt;
-    Phase start{
+    Particle start{
         point, slope.score, dynamics.chart.read(point), {}, std::vector<double>(slope.gradient.size())};
     start.force = dynamics.metric.whiten(dynamics.chart.gradient(start.place, slope.gradient));
     for (double& p : start.momentum) p = context.random.normal();
