@@ -94,6 +94,7 @@ Traits read_traits(const std::string& file, std::span<const std::string> genomes
     rows.erase(rows.begin());
     const auto column_of = [&](std::size_t column) {
         std::vector<std::string> cells;
+        cells.reserve(rows.size());
         for (const TraitRow& row : rows) cells.push_back(row.cells[column]);
         return cells;
     };

@@ -48,6 +48,7 @@ std::vector<Regression> regress(const Eigen::MatrixXf& counts, const Eigen::Matr
     const Eigen::ArrayXf highest = scores.cwiseAbs().colwise().maxCoeff();
     const double p_of_trait = (highest >= 0.9999F * highest[0]).cast<double>().mean();
     std::vector<Regression> result;
+    result.reserve(scores.rows());
     for (int row = 0; row < scores.rows(); ++row)
         result.push_back({(tails[bin(scores(row, 0))] + 1) / (tails[0] + 1), std::abs(scores(row, 0)),
                           slopes[row], p_of_trait});

@@ -221,8 +221,8 @@ FamilyChanges ChangeTest::test(int row) const {
     FamilyChanges result;
     for (const int node : prepared_.node_of) {
         // What a process cannot make at all is left untested.
-        result.p_values.push_back(
-            sums.history[node] == Expectations() && sums.p_values[node] == 0 ? 1 : sums.p_values[node]);
+        const bool is_impossible = std::ranges::all_of(sums.history[node], [](double x) { return x == 0; });
+        result.p_values.push_back(is_impossible && sums.p_values[node] == 0 ? 1 : sums.p_values[node]);
         result.history.push_back(sums.history[node]);
     }
     return result;

@@ -47,7 +47,7 @@ Ending work_through(std::span<Refit> refits, const StoredJob& job, const JobCont
         progress.phase = fmt::format("{} {} of {}", what, std::min(done + 1, refits.size()), refits.size());
         progress.seconds = seconds;
         const double rest = left > 0 ? seconds_per_weight * first_weight - seconds_since(begun) : 0;
-        if (rest >= 0) progress.seconds_left = rest;
+        if (rest >= 0) progress.seconds_left = std::clamp(-seconds_since(controls.deadline), 0.0, rest);
         progress.left_of = "stage";
         controls.progress(progress);
     }
