@@ -28,9 +28,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 if(GENETIDE_SANITIZE)
-    # Checking every pointer again, after the address sanitizer, would double the time of compiling the kernels.
-    set(sanitizers -fsanitize=address,undefined -fno-sanitize=null,alignment,object-size,pointer-overflow
-                   -fno-sanitize-recover=all)
+    set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
     add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
     add_link_options(${sanitizers})
 elseif(NOT PROJECT_IS_TOP_LEVEL)

@@ -160,7 +160,7 @@ struct RunSettings {
     std::function<bool()> should_stop{};
     /// Called about once a second, with the phase in words and the samples per run.
     std::function<void(const std::string& phase, int samples)> progress{};
-    bool choose_model = false;       ///< --auto. The model's two kinds of variation must be left as they are.
+    bool choose_model = false;       ///< --auto, which names the default and refuses a named model.
     std::optional<int> stability{};  ///< Resampled tables, with a free topology.
     std::vector<std::filesystem::path> tree_sample{};  ///< For a dataset without a tree.
     std::string burn_in{};

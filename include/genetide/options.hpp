@@ -13,8 +13,8 @@ struct ModelOptions {
     std::string family_rates = "same";  ///< same, gamma:K, groups:K or lognormal:K.
     std::string branch_rates = "same";  ///< same, free or by-family. Empty: the program's choice.
     std::vector<std::string> clades{};  ///< --clade-rates, each NAME=A,B,...
-    std::string
-        root{};  ///< equilibrium, poisson, negative-binomial or heavy-tailed. Empty: as fits the rest.
+    /// equilibrium, poisson, negative-binomial, heavy-tailed or stem. Empty: as fits the rest.
+    std::string root{};
     bool dated = false;                ///< The tree's lengths are times, and fixed.
     std::vector<std::string> stems{};  ///< --stem-rates, each NAME=A,B,...
     std::string rate_tree{};           ///< A file.

@@ -84,6 +84,9 @@ TEST_CASE("each run divides its time evenly between a branch's two side peaks, a
 
     problem.priors.named["gamma_shape"] = Distribution::fixed_at(1e5);
     problem.priors.named["loss_tilt_spread"] = Distribution::fixed_at(1);
+    // With a free spread, a run would go on learning jumps while it samples.
+    for (const char* spread : {"duplication_spread", "transfer_spread", "transfer_tilt_spread"})
+        problem.priors.named[spread] = Distribution::fixed_at(0.3);
     const Model& model = problem.model;
     const auto tilt = std::ranges::find(model.table.per_branch, "lossTilt1", &ModelParameter::name) -
                       model.table.per_branch.begin();
