@@ -79,6 +79,7 @@ TEST_CASE("each run divides its time evenly between a branch's two side peaks, a
           "[slow]") {
     JobSpec spec{
         Case("tilts", {.family_rates = "gamma:2", .branch_rates = "by-family"}).problem, {}, false, 1};
+    spec.search_effort = 4;
     Problem& problem = spec.problem;
     problem.tree = case_tree("(((g1:0.5,g2:0.1):0.1,g3:0.2):0.1,(g4:0.2,(g5:0.1,g6:0.1):0.1):0.1);");
 

@@ -72,7 +72,13 @@ TEST_CASE_METHOD(PlainJobs, "the plain command gives believable mammals", "[slow
 }
 
 TEST_CASE_METHOD(PlainJobs, "the plain command gives believable archaea", "[slow][shared]") {
-    check_slice("williams2017", 40);
+    check_slice("williams2017", 10);
+}
+
+TEST_CASE_METHOD(PlainJobs, "the plain command gives believable water fleas under latent classes",
+                 "[slow][shared]") {
+    check_slice("daphnia7", 1);
+    CHECK(json("results/summary.json")["chosen_model"]["family_rates"] == "lognormal:16");
 }
 
 TEST_CASE_METHOD(PlainJobs, "a simple table gets a plain model, and its dates unless they are turned down",

@@ -28,6 +28,8 @@ constexpr std::array<std::array<const char*, 3>, 7> variations{{{"same", "same",
                                                                 {"lognormal:16", "free", "stem"},
                                                                 {"lognormal:16", "by-family", "stem"}}};
 constexpr std::size_t better_models = 3;
+/// With fewer, a latent class has only a few dozen, and chains wander between layouts of like height.
+constexpr int families_for_latent_classes = 1000;
 
 /// Every family is held out once. A small table can spare fewer at a time, and afford more fits.
 int fold_count(const Table& table) {
@@ -114,6 +116,7 @@ void Ladder::list_models(const RankPool* pool) {
         if (!if_meaningful(variation, job_.spec.problem.model)) variation.root = options_.root;
         const std::optional<Model> model = if_meaningful(variation, job_.spec.problem.model);
         if (!model || std::ranges::count(state_.models, variation) > 0) continue;
+        if (model->has_latent_classes && job_.table.family_count() < families_for_latent_classes) continue;
         StoredJob rung{{}, job_.spec, job_.user_tree};
         rung.table.genomes = job_.table.genomes;
         rung.spec.problem.model = *model;
