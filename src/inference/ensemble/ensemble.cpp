@@ -89,6 +89,8 @@ void Ensemble::synchronise_if_due() {
         return;
     if (state_.runs.front().stage() == Run::Stage::search) {
         synchronise_after_search();
+    } else if (state_.runs.front().stage() == Run::Stage::sample) {
+        synchronise_after_discarding();
     } else {
         synchronise_after_window();
     }

@@ -57,7 +57,7 @@ public:
     /// `state` must come from an ensemble with the same table and specification.
     void restore(EnsembleState state) { state_ = std::move(state); }
     void serialize(auto& archive) { state_.serialize(archive); }
-    [[nodiscard]] bool is_warm() const { return state_.runs.front().stage() == Run::Stage::sample; }
+    [[nodiscard]] bool is_warm() const { return state_.runs.front().is_warm(); }
     /// Of all runs' searches.
     [[nodiscard]] const Peak& highest_peak() const;
     /// Once the searches have ended: whether the run samples from the highest peak in place of its own.
@@ -91,6 +91,7 @@ public:
 private:
     void synchronise_after_search();
     void synchronise_after_window();
+    void synchronise_after_discarding();
     /// Roughly the cost of an iteration, in cells of the table.
     [[nodiscard]] double iteration_cost() const;
 

@@ -123,4 +123,22 @@ void Ensemble::synchronise_after_window() {
         run.adapt(jumps, static_cast<int>(first_window() * std::pow(1.5, state_.windows)));
 }
 
+// A run that has come to a higher layout of the latent classes has ended the search, and the others join it.
+// Within one peak the runs' mean densities differ by far less than its standard deviation.
+void Ensemble::synchronise_after_discarding() {
+    const auto late_densities = [](const Run& run) {
+        const std::vector<double>& all = run.window().front();
+        return std::vector(all.end() - (std::ssize(all) + 2) / 3, all.end());
+    };
+    const auto height = [&](const Run& run) { return sample_mean(late_densities(run)); };
+    const Run best = std::ranges::max(state_.runs, {}, height);
+    JumpBook jumps;
+    for (const Run& run : state_.runs) jumps.merge(run.jumps());
+    for (Run& run : state_.runs) {
+        if (height(run) < height(best) - std::sqrt(sample_variance(late_densities(best))))
+            run.start_like(best);
+        run.end_warm_up(jumps);
+    }
+}
+
 }  // namespace genetide

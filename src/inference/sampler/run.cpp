@@ -33,6 +33,7 @@ std::string Run::activity() const {
     if (stage_ == Stage::search) return "search, " + search_.activity();
     if (stage_ == Stage::settle) return fmt::format("settling on the peak, step {}", steps_);
     if (!side_search_.is_done()) return fmt::format("looking for side peaks, step {}", steps_);
+    if (stage_ == Stage::sample) return fmt::format("{} last draws to discard", -drawn_);
     if (stage_ == Stage::measure) return fmt::format("measuring the peak, step {}", steps_);
     return fmt::format("tuning, iteration {} of {} in this round, step {}", iteration_, iterations_, steps_);
 }
@@ -62,7 +63,11 @@ void Run::step(Density& density, const Columns& columns) {
             iterate(density, Chain::Adapt::no, sweeps);
             if ((iteration_ += sweeps) < iterations_) return;
             iteration_ = 0;
-            if (++drawn_ > 0) draws_.push_back({chain_.point(), chain_.log_likelihood()});
+            if (++drawn_ > 0) {
+                draws_.push_back({chain_.point(), chain_.log_likelihood()});
+            } else {
+                record(density.parameters(), columns);
+            }
             if (is_retuning(density) && std::ranges::binary_search(retuning_draws, drawn_)) retune(density);
     }
 }

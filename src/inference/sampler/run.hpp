@@ -50,11 +50,17 @@ public:
     void adapt(const JumpBook& jumps, int iterations);
     /// Takes over the jumps, and ends the warm-up but for so many draws that nobody sees.
     void start_sampling(const JumpBook& jumps, int thinning, int discarded = 0);
+    /// After those draws, which are in the window.
+    void end_warm_up(const JumpBook& jumps) {
+        jumps_ = jumps;
+        window_.clear();
+    }
     /// Samples on until it has drawn so many in all.
     void draw_until(std::int64_t samples) { wanted_ = samples; }
     /// Removes the oldest draws and returns them.
     std::vector<Draw> take_draws(std::size_t count);
 
+    [[nodiscard]] bool is_warm() const { return stage_ == Stage::sample && drawn_ >= 0 && window_.empty(); }
     [[nodiscard]] Stage stage() const { return stage_; }
     /// What it is doing in the warm-up, in a few words that change with every step.
     [[nodiscard]] std::string activity() const;

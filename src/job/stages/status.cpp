@@ -143,10 +143,7 @@ Progress progress_of(const Ensemble& ensemble, double seconds) {
     };
     const Run& slowest = *std::min_element(runs.begin(), runs.end(), earlier);
     Progress progress;
-    progress.phase = !ensemble.is_warm() ? "warm-up: " + slowest.activity()
-                     : slowest.drawn() < 0
-                         ? fmt::format("warm-up: {} last draws to discard", -slowest.drawn())
-                         : "sampling";
+    progress.phase = ensemble.is_warm() ? "sampling" : "warm-up: " + slowest.activity();
     progress.seconds_left = slowest.seconds_left();
     if (progress.seconds_left) progress.left_of = "round";
     if (const double done = slowest.search().share_done();
