@@ -52,15 +52,16 @@ std::optional<Proposal> carry_with_spread(Point& point, int spread, const MoveCo
     return std::nullopt;
 }
 
-/// Far below the peak's spread the table says nothing of the coordinates, and they can simply scale along.
-/// That is asked of the middle of the step, which is the same for the way back.
+/// Far below the peak's spread, or below the error of a count of a tenth of the genes, the table says little
+/// of the coordinates, and they can simply scale along. That is asked of the middle of the step, which is the
+/// same for the way back.
 std::optional<Proposal> scale_with_small_spread(Point& point, int spread, const MoveContext& context) {
     const Parameters& parameters = context.parameters();
     const Globals& globals = parameters.globals();
     const double before = globals.value(spread, point.globals[spread]);
     const double after = globals.value(spread, point.globals[spread] += 0.7 * bactrian(context.random));
-    if (std::sqrt(before * after) >
-        0.6 * globals.value(spread, context.tuning.mass.curvature.peak().globals[spread]))
+    const double at_peak = globals.value(spread, context.tuning.mass.curvature.peak().globals[spread]);
+    if (std::sqrt(before * after) > std::max(0.6 * at_peak, 3 / std::sqrt(parameters.genes() + 9)))
         return std::nullopt;
     const Selection all = parameters.everything(point.tree);
     const auto spreads = parameters.spreads_of(all);
