@@ -23,9 +23,17 @@ NodeTotals mean_totals(const SamplePlan& plan, const SampleTotals& totals, int n
     return means;
 }
 
-Extent widened(double mean, const Extent& interval, double lean, double to_rivals) {
-    return {std::max(mean - std::hypot(mean - interval.low, lean, to_rivals), 0.0),
-            mean + std::hypot(interval.high - mean, lean, to_rivals)};
+/// Downwards the errors are taken as factors, so that a rival three times as high does not bring 0 within
+/// reach.
+Extent widened(double mean, const Extent& interval, double lean, const std::vector<double>& rivals) {
+    double farthest = 0;
+    double farthest_log = 0;
+    for (const double rival : rivals) {
+        farthest = std::fmax(farthest, std::abs(rival - mean));
+        farthest_log = std::fmax(farthest_log, std::abs(std::log(rival / mean)));
+    }
+    const double down = std::hypot(std::log(mean / interval.low), lean / mean, farthest_log);
+    return {std::fmax(mean * std::exp(-down), 0), mean + std::hypot(interval.high - mean, lean, farthest)};
 }
 
 /// In the order of Turnover. A branch's gains follow from its losses and the genes at its two ends.
@@ -50,10 +58,9 @@ void set_ranges(const SamplePlan& plan, const SampleTotals& in_table, std::span<
     for (int node = 0; node < results.tree.size(); ++node) {
         const NodeTotals own = mean_totals(plan, in_table, node);
         const auto range = [&](int which, const Extent& interval) {
-            double farthest = 0;
-            for (const RivalTotals& rival : rivals)
-                farthest = std::fmax(farthest, std::abs(rival.nodes[node][which] - own[which].mean));
-            return widened(own[which].mean, interval, shared_lean * own[which].variance, farthest);
+            std::vector<double> others;
+            for (const RivalTotals& rival : rivals) others.push_back(rival.nodes[node][which]);
+            return widened(own[which].mean, interval, shared_lean * own[which].variance, others);
         };
         NodeResult& result = results.nodes[node];
         result.genes_range = range(quantity::genes, result.genes_in_table_95);
@@ -82,14 +89,11 @@ void set_turnover(const SamplePlan& plan, const SampleTotals& in_table, std::spa
         std::ranges::transform(mean_totals(plan, in_table, node), nodes[node].begin(),
                                &MeanAndVariance::mean);
     const auto means = turnover_of(tree, nodes);
-    std::array<double, 4> farthest{};
-    const auto reach = [&](const std::vector<NodeMeans>& other) {
-        for (std::size_t i = 0; const double rate : turnover_of(tree, other)) {
-            farthest[i] = std::fmax(farthest[i], std::abs(rate - means[i]));
-            ++i;
-        }
-    };
-    for (const RivalTotals& rival : rivals) reach(rival.nodes);
+    std::array<std::vector<double>, 4> others;
+    for (const RivalTotals& rival : rivals) {
+        for (std::size_t i = 0; const double rate : turnover_of(tree, rival.nodes))
+            others[i++].push_back(rate);
+    }
     std::array<double, 4> variances{};
     for (int sample = 0; sample < plan.even; ++sample) {
         std::vector<NodeMeans> own = nodes;
@@ -106,7 +110,7 @@ void set_turnover(const SamplePlan& plan, const SampleTotals& in_table, std::spa
                                                       &all.gained_per_genome, &all.lost_per_genome}) {
         const double counted = std::max(means[2 + i % 2] * tree.total_length(), 1.0);
         const double half = 1.96 * std::sqrt(variances[i] + means[i] * means[i] / counted);
-        const auto [low, high] = widened(means[i], {means[i] - half, means[i] + half}, 0, farthest[i]);
+        const auto [low, high] = widened(means[i], {means[i] - half, means[i] + half}, 0, others[i]);
         *rate = {means[i++], low, high};
     }
 }
