@@ -41,8 +41,9 @@ public:
                std::uint64_t seed)
         : model_(model), table_(table), reported_(reported), plan_(plan), seed_(seed), checks_(table) {
         largest_cell_ = std::ranges::max(table.counts);
-        // Each table may take this much, or in a small problem a good part of the whole budget.
-        most_work_ = std::max(work_budget / 4, 100.0 * table.family_count() * reported.size());
+        // A strict filter may pass only one in thousands of a class's families, which each family's share
+        // allows for. A small table may take a good part of the whole budget.
+        most_work_ = std::max(work_budget / 4, table.family_count() * (1e5 + 100.0 * reported.size()));
     }
 
     [[nodiscard]] const ShapeChecks& checks() const { return checks_; }
