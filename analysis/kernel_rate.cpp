@@ -96,10 +96,10 @@ std::string gradient_rate(const Rows& rows, const Tree& tree, Coefficients coeff
     exact.log_likelihood(tree, coefficients);
     const auto bounds = survivor_bounds(rows, exact, tree, coefficients, 2e-4);
     SurvivorKernel surrogate(rows, {1, 0, {}}, coefficients.classes, bounds);
-    CoefficientSlopes slopes;
+    CoefficientDerivatives derivatives;
     const double seconds = least_seconds([&] {
         for (Branch& branch : coefficients.branches) branch.gain *= 1.001;
-        surrogate.log_likelihood(tree, coefficients, tree.postorder(), slopes);
+        surrogate.log_likelihood(tree, coefficients, tree.postorder(), derivatives);
     });
     return fmt::format("{:.1f}\t{:.1f}", 1e3 * seconds,
                        3 * coefficients.classes * useful_flops(rows, tree, bounds) / seconds / 1e9);

@@ -109,8 +109,8 @@ void measure(int genomes, int families) {
         return
             [&, kernel = std::make_shared<SurvivorKernel>(rows, model.observation, model.classes, bounds,
                                                           team)](const Coefficients& coefficients) mutable {
-                CoefficientSlopes slopes;
-                kernel->log_likelihood(state.tree, coefficients, state.tree.postorder(), slopes);
+                CoefficientDerivatives derivatives;
+                kernel->log_likelihood(state.tree, coefficients, state.tree.postorder(), derivatives);
             };
     });
 }

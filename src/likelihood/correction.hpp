@@ -5,7 +5,7 @@
 
 #include "core/parallel.hpp"
 #include "likelihood/rows.hpp"
-#include "model/process/slopes.hpp"
+#include "model/process/derivatives.hpp"
 
 namespace genetide {
 
@@ -14,9 +14,9 @@ struct Correction {
     double total = 0;
 };
 
-/// Adds the derivatives of the total to `slopes`, if given.
+/// Adds the derivatives of the total to `derivatives`, if given.
 Correction correction(const Rows& rows, const Observation& observation, const Tree& tree,
-                      const Coefficients& coefficients, CoefficientSlopes* slopes = nullptr,
+                      const Coefficients& coefficients, CoefficientDerivatives* derivatives = nullptr,
                       const StopSignal& stop = {});
 
 }  // namespace genetide

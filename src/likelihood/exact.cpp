@@ -164,7 +164,7 @@ ExactKernel::ExactKernel(const Rows& rows, Observation observation, int classes,
             by_size.push_back(row);
             costs[row] = total * total + 60 * total + 10.0 * rows.genomes();
         } else if (team.owns(row)) {
-            giants_.push_back(row);
+            largest_.push_back(row);
         }
     }
     std::ranges::stable_sort(by_size, std::greater(), [&](int row) { return rows[row].total; });
@@ -273,7 +273,7 @@ void ExactKernel::evaluate_counts(const Tree& tree, const Coefficients& coeffici
     results_.assign(rows_.size() * (classes_ + 1), 0);
     is_doubtful_.assign(rows_.size() * classes_, 1);
     const auto evaluate_part = [&](int part) {
-        if (part >= shards_.size()) return redo_by_twin(giants_[part - shards_.size()], tree, coefficients);
+        if (part >= shards_.size()) return redo_by_twin(largest_[part - shards_.size()], tree, coefficients);
         auto doubtful = evaluate(shards_[part], plan, tasks, coefficients);
         if (doubtful.empty()) return;
         ExactShard untrimmed(rows_, std::move(doubtful), static_cast<int>(classes_), false, 0);
@@ -284,7 +284,7 @@ void ExactKernel::evaluate_counts(const Tree& tree, const Coefficients& coeffici
     };
     try {
         team_.fill_together(results_, [&] {
-            parallel_for(shards_.size() + giants_.size(), evaluate_part);
+            parallel_for(shards_.size() + largest_.size(), evaluate_part);
             correction_ = correction(rows_, observation_, tree, coefficients, nullptr, stop_);
         });
     } catch (const Cancelled&) {

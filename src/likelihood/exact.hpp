@@ -114,7 +114,7 @@ private:
     const Team& team_;
     StopSignal stop_;
     std::vector<ExactShard> shards_;
-    std::vector<int> giants_;  ///< Rows whose tables would be too large; the twin needs none.
+    std::vector<int> largest_;  ///< Rows whose tables would be too large; the twin needs none.
     ChangeTracker accepted_;
     ChangeTracker current_;
     std::vector<double> results_;

@@ -175,7 +175,8 @@ void ClassPruning::forward(const PruningTask& task) {
     steps.join(groups_, sides, sums.data(), exponents.data());
 }
 
-void ClassPruning::reverse(const PruningTask& task, const double* by_sums, BranchSlope* slopes) const {
+void ClassPruning::reverse(const PruningTask& task, const double* by_sums,
+                           BranchDerivative* derivatives) const {
     // Adjoints live only until their operation is reversed, so a few buffers per thread serve all.
     thread_local std::vector<Buffer> spare;
     const Schedule& schedule = task.schedule;
@@ -209,11 +210,11 @@ void ClassPruning::reverse(const PruningTask& task, const double* by_sums, Branc
             if (operation.left == no_node && marginals.of_place != nullptr) {
                 add_end_marginals(own, marginals);
             } else if (operation.kind == Operation::Kind::root) {
-                slopes[operation.slot] = steps.reverse_root(along, own);
+                derivatives[operation.slot] = steps.reverse_root(along, own);
             } else if (operation.kind == Operation::Kind::leaf) {
-                slopes[operation.slot] = steps.reverse_leaf(along, own);
+                derivatives[operation.slot] = steps.reverse_leaf(along, own);
             } else {
-                slopes[operation.slot] =
+                derivatives[operation.slot] =
                     steps.reverse_carry(along, start(operation.left), start(operation.right), own, marginals);
             }
             stop.after(cost_);
@@ -290,8 +291,8 @@ const ShardSums& PruningShard::evaluate(const PruningTask& task) {
     sums_.log_probability = mix(task.coefficients.weights);
     if (task.is_reversed.empty()) return sums_;
     const std::size_t slots = task.plan.slots();
-    sums_.slopes.resize(classes_.size() * slots);
-    sums_.weight_slopes.resize(classes_.size());
+    sums_.derivatives.resize(classes_.size() * slots);
+    sums_.weight_derivatives.resize(classes_.size());
     for (int place = 0; place < members_.size(); ++place) mixed_[place] = families_[place] / mixed_[place];
     for_classes([&](int k) {
         const ClassPruning& own = classes_[k];
@@ -304,8 +305,8 @@ const ShardSums& PruningShard::evaluate(const PruningTask& task) {
             by_sums[i] = weight * power_of_two(own.exponents[i] - exponents_[place]) * mixed_[place];
             by_weight += by_sums[i] * own.sums[i];
         }
-        sums_.weight_slopes[k] = by_weight;
-        own.reverse(task, by_sums.data(), &sums_.slopes[k * slots]);
+        sums_.weight_derivatives[k] = by_weight;
+        own.reverse(task, by_sums.data(), &sums_.derivatives[k * slots]);
     });
     return sums_;
 }

@@ -22,7 +22,7 @@ struct PruningTask {
     /// Per operation, whether the reverse pass goes through it. Empty for the value alone.
     std::vector<char> is_reversed{};
     /// Slot by slot for each member of one shard. If given, the reverse pass adds to these in place of
-    /// finding slopes.
+    /// finding derivatives.
     std::span<Expectations> marginals{};
 };
 
@@ -44,8 +44,9 @@ public:
                  Purpose purpose);
 
     void forward(const PruningTask& task);
-    /// `by_sums` has the derivatives by the members' sums. Sets the slopes of the reversed operations' nodes.
-    void reverse(const PruningTask& task, const double* by_sums, BranchSlope* slopes) const;
+    /// `by_sums` has the derivatives by the members' sums. Sets the derivatives of the reversed operations'
+    /// nodes.
+    void reverse(const PruningTask& task, const double* by_sums, BranchDerivative* derivatives) const;
 
     /// Per member. P(row | class) is its sum times 2 to its exponent.
     std::vector<int> places;
@@ -74,7 +75,7 @@ public:
     /// `bounds` is class by class, row by row. Each member needs a bound in some class.
     PruningShard(const Rows& rows, std::vector<int> members, std::span<const int> bounds, Purpose purpose);
 
-    /// With the slopes if the task has a reverse pass.
+    /// With the derivatives if the task has a reverse pass.
     const ShardSums& evaluate(const PruningTask& task);
 
     /// Of the last evaluation: sets ln P(row | class), in the order of the bounds, where there is a bound.
@@ -106,7 +107,7 @@ public:
     void focus(int node) override { focus_ = node; }
 
 private:
-    /// A chain of operators is one matrix here. It has no slopes, and the cache knows only its lowest
+    /// A chain of operators is one matrix here. It has no derivatives, and the cache knows only its lowest
     /// operator.
     [[nodiscard]] Plan plan_for(const Tree& tree, const Coefficients& /*coefficients*/) const override {
         return Plan(tree);

@@ -11,7 +11,7 @@
 #include "likelihood/buffer.hpp"
 #include "likelihood/expectations.hpp"
 #include "likelihood/rows.hpp"
-#include "model/process/slopes.hpp"
+#include "model/process/derivatives.hpp"
 
 namespace genetide {
 
@@ -45,7 +45,7 @@ struct Adjoined {
 /// Where a reverse pass adds the posterior expectations of a node, if each pattern is one row. The product of
 /// a value and its adjoint is the posterior probability of that copy number, in that class.
 struct Marginals {
-    Expectations* of_place = nullptr;  ///< None for the slopes alone.
+    Expectations* of_place = nullptr;  ///< None for the derivatives alone.
     const int* places = nullptr;       ///< Per pattern.
 
     Expectations& operator[](int pattern) const { return of_place[places[pattern]]; }
@@ -59,12 +59,12 @@ struct PruningSteps {
     void (*carry)(const BranchChain& chain, bool downwards, const Message& left, const Message& right,
                   Message& result);
 
-    /// Their reverses return the branch's slopes. The last is for a message that went up, and adds to the
-    /// adjoints of its sources.
-    BranchSlope (*reverse_leaf)(const BranchChain& chain, Adjoined leaf);
-    BranchSlope (*reverse_root)(const BranchChain& chain, Adjoined root);
-    BranchSlope (*reverse_carry)(const BranchChain& chain, Adjoined left, Adjoined right, Adjoined result,
-                                 Marginals marginals);
+    /// Their reverses return the branch's derivatives. The last is for a message that went up, and adds to
+    /// the adjoints of its sources.
+    BranchDerivative (*reverse_leaf)(const BranchChain& chain, Adjoined leaf);
+    BranchDerivative (*reverse_root)(const BranchChain& chain, Adjoined root);
+    BranchDerivative (*reverse_carry)(const BranchChain& chain, Adjoined left, Adjoined right,
+                                      Adjoined result, Marginals marginals);
 
     /// Row by row, the sum over copy numbers of the product of the three messages at the virtual root, and
     /// the sum of their exponents.

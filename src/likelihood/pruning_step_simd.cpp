@@ -1,11 +1,12 @@
 // A branch turns L(m), the product of two messages at its foot, into K(n) = sum over m of P(n, m) L(m). In
 // reverse it turns the adjoints K'(n) into L'(m) = sum over n of K'(n) P(n, m).
 //
-// The slopes need no derivative of P. If F_n(z) generates row n of P, then
+// The derivatives need no derivative of P. If F_n(z) generates row n of P, then
 //   dF_n / d ln(1 - p) = n (F_n - F_{n-1}),
 //   dF_n / d logit q   = (z - 1)(q z d/dz + gain) F_n,
 //   dF_n / d ln gain   = (ln P(no gain) + gain * sum over j > 0 of q^(j-1) z^j / j) F_n.
-// So the first slope is the sum of n K'(n) (K(n) - K(n - 1)), and the others are sums over L'(m) L(m + j).
+// So the first derivative is the sum of n K'(n) (K(n) - K(n - 1)), and the others are sums over L'(m) L(m +
+// j).
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -159,10 +160,10 @@ public:
         }
     }
 
-    [[nodiscard]] BranchSlope slope(const Branch& branch, double log_none_gained) {
+    [[nodiscard]] BranchDerivative derivative(const Branch& branch, double log_none_gained) {
         const hn::CappedTag<double, 4> d;
         double* const by_offset = sums_ + bound_ * stride_;
-        BranchSlope result;
+        BranchDerivative result;
         for (Index m = 0; m < bound_; ++m) {
             const double* from = sums_ + m * stride_ + m;
             result.growth += (branch.gain + branch.q * static_cast<double>(m)) * (from[1] - from[0]);
@@ -192,7 +193,7 @@ HWY_INLINE void add_product(D d, double* target, hn::Vec<D> first, hn::Vec<D> se
     hn::StoreU(hn::MulAdd(first, second, hn::LoadU(d, target)), d, target);
 }
 
-/// One pattern's terms of the slope by ln(1 - p). The number before its values is read, and meets n = 0.
+/// One pattern's terms of the derivative by ln(1 - p). The number before its values is read, and meets n = 0.
 template <class W>
 HWY_INLINE auto survival_terms(W width, const double* adjoints, const double* values) {
     const typename W::Tag d;
@@ -327,9 +328,9 @@ void read_leaf(const BranchChain& chain, Message& leaf) {
 }
 
 // L is 1 at the count and 0 elsewhere, so only L'(count - j) is needed.
-BranchSlope reverse_leaf(const BranchChain& chain, Adjoined leaf) {
+BranchDerivative reverse_leaf(const BranchChain& chain, Adjoined leaf) {
     const Branch& branch = chain.front();
-    BranchSlope slope;
+    BranchDerivative derivative;
     for_leaf_patterns(
         chain, leaf.message, [&](auto width, const Transitions& table, int i, Index at) HWY_ATTR {
             const typename decltype(width)::Tag d;
@@ -358,13 +359,13 @@ BranchSlope reverse_leaf(const BranchChain& chain, Adjoined leaf) {
                 gain = hn::MulAdd(hn::Set(d, branch.gain / j), fewer, gain);
             }
             const auto survival = survival_terms(width, leaf.adjoints + at, leaf.message.values.data() + at);
-            slope.add({sum_of_lanes(d, survival), sum_of_lanes(d, growth), sum_of_lanes(d, gain)});
+            derivative.add({sum_of_lanes(d, survival), sum_of_lanes(d, growth), sum_of_lanes(d, gain)});
         });
-    return slope;
+    return derivative;
 }
 
 // The root hangs from a parent without genes, so its message is L' and its adjoints are L.
-BranchSlope reverse_root(const BranchChain& chain, Adjoined root) {
+BranchDerivative reverse_root(const BranchChain& chain, Adjoined root) {
     const auto& groups = root.message.groups;
     FootProducts products(groups.front().bound);
     for_groups(groups, [&](auto width, std::size_t g) HWY_ATTR {
@@ -372,7 +373,7 @@ BranchSlope reverse_root(const BranchChain& chain, Adjoined root) {
         products.add(width, root.message.values.data() + at, root.adjoints + at,
                      groups[g].end - groups[g].begin);
     });
-    return products.slope(chain.front(), log_no_gain(chain.front()));
+    return products.derivative(chain.front(), log_no_gain(chain.front()));
 }
 
 void carry(const BranchChain& chain, bool downwards, const Message& first, const Message& second,
@@ -414,8 +415,8 @@ void carry(const BranchChain& chain, bool downwards, const Message& first, const
     });
 }
 
-BranchSlope reverse_carry(const BranchChain& chain, Adjoined first, Adjoined second, Adjoined result,
-                          Marginals marginals) {
+BranchDerivative reverse_carry(const BranchChain& chain, Adjoined first, Adjoined second, Adjoined result,
+                               Marginals marginals) {
     const Message& message = result.message;
     const int largest = message.groups.front().bound;
     Transitions& table = scratch().table;
@@ -481,9 +482,9 @@ BranchSlope reverse_carry(const BranchChain& chain, Adjoined first, Adjoined sec
         }
         survival += sum_of_lanes(d, survivals);
     });
-    BranchSlope slope = products.slope(chain.front(), table.log_none_gained);
-    slope.survival = survival;
-    return slope;
+    BranchDerivative derivative = products.derivative(chain.front(), table.log_none_gained);
+    derivative.survival = survival;
+    return derivative;
 }
 
 void join(std::span<const BoundGroup> rows, std::span<const Adjoined, 3> sides, double* sums,

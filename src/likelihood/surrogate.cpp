@@ -37,11 +37,11 @@ double Surrogate::log_likelihood(const Tree& tree, const Coefficients& coefficie
 }
 
 double Surrogate::log_likelihood(const Tree& tree, const Coefficients& coefficients,
-                                 std::span<const int> nodes, CoefficientSlopes& slopes) {
-    slopes = CoefficientSlopes(coefficients);
+                                 std::span<const int> nodes, CoefficientDerivatives& derivatives) {
+    derivatives = CoefficientDerivatives(coefficients);
     std::vector<int> slots(nodes.begin(), nodes.end());
     for (int i = 0; i < coefficients.upper_nodes.size(); ++i) slots.push_back(tree.size() + i);
-    return sum_shards(tree, coefficients, slots, &slopes);
+    return sum_shards(tree, coefficients, slots, &derivatives);
 }
 
 std::vector<double> Surrogate::log_probabilities(const Tree& tree, const Coefficients& coefficients,
@@ -57,12 +57,12 @@ std::vector<double> Surrogate::log_probabilities(const Tree& tree, const Coeffic
 }
 
 double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
-                             CoefficientSlopes* slopes) {
+                             CoefficientDerivatives* derivatives) {
     const Plan plan = plan_for(tree, coefficients);
-    begin(plan, coefficients, slopes == nullptr ? nullptr : &nodes);
+    begin(plan, coefficients, derivatives == nullptr ? nullptr : &nodes);
 
-    // Per shard: its sum, and for each class the slope of its weight and those of the nodes.
-    const int classes = slopes == nullptr ? 0 : coefficients.classes;
+    // Per shard: its sum, and for each class the derivative of its weight and those of the nodes.
+    const int classes = derivatives == nullptr ? 0 : coefficients.classes;
     const std::size_t size = 1 + classes * (1 + 3 * nodes.size());
     std::vector<double> parts(shard_count() * size);
     const auto fill_part = [&](int number) {
@@ -71,17 +71,18 @@ double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients,
         double* part = &parts[number * size];
         *part++ = shard.log_probability;
         for (int k = 0; k < classes; ++k) {
-            *part++ = shard.weight_slopes[k];
+            *part++ = shard.weight_derivatives[k];
             for (const int node : nodes) {
-                const BranchSlope& slope = shard.slopes[k * plan.slots() + node];
-                for (const double value : {slope.survival, slope.growth, slope.gain}) *part++ = value;
+                const BranchDerivative& derivative = shard.derivatives[k * plan.slots() + node];
+                for (const double value : {derivative.survival, derivative.growth, derivative.gain})
+                    *part++ = value;
             }
         }
     };
     double sum = 0;
     try {
         team_.fill_together(parts, [&] {
-            sum = correction(rows_, observation_, tree, coefficients, slopes, stop_).total;
+            sum = correction(rows_, observation_, tree, coefficients, derivatives, stop_).total;
             if (!is_small()) return parallel_for(shard_count(), fill_part);
             for (int shard = 0; shard < shard_count(); ++shard) fill_part(shard);
         });
@@ -93,9 +94,9 @@ double Surrogate::sum_shards(const Tree& tree, const Coefficients& coefficients,
     for (auto part = parts.begin(); part != parts.end();) {
         sum += *part++;
         for (int k = 0; k < classes; ++k) {
-            slopes->weights[k] += *part++;
+            derivatives->weights[k] += *part++;
             for (const int node : nodes) {
-                slopes->at(node, k).add({part[0], part[1], part[2]});
+                derivatives->at(node, k).add({part[0], part[1], part[2]});
                 part += 3;
             }
         }

@@ -9,15 +9,15 @@
 #include "core/team.hpp"
 #include "likelihood/plan.hpp"
 #include "likelihood/rows.hpp"
-#include "model/process/slopes.hpp"
+#include "model/process/derivatives.hpp"
 
 namespace genetide {
 
-/// What a shard's rows add to the log-likelihood, and to its slopes.
+/// What a shard's rows add to the log-likelihood, and to its derivatives.
 struct ShardSums {
     double log_probability = 0;
-    std::vector<BranchSlope> slopes;    ///< Class by class, slot by slot.
-    std::vector<double> weight_slopes;  ///< By the logarithms of the classes' weights.
+    std::vector<BranchDerivative> derivatives;  ///< Class by class, slot by slot.
+    std::vector<double> weight_derivatives;     ///< By the logarithms of the classes' weights.
 };
 
 class Surrogate {
@@ -31,9 +31,9 @@ public:
 
     double log_likelihood(const Tree& tree, const Coefficients& coefficients);
     /// Also the derivatives by the class weights and by the coefficients of `nodes` and of all further
-    /// operators. Other entries of `slopes` mean nothing.
+    /// operators. Other entries of `derivatives` mean nothing.
     double log_likelihood(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
-                          CoefficientSlopes& slopes);
+                          CoefficientDerivatives& derivatives);
 
     /// Evaluates under this stop signal. Where there is a bound, gives ln P(row), or if each class has bounds
     /// of its own, ln P(row | class), class by class for each row.
@@ -75,7 +75,7 @@ protected:
 
 private:
     double sum_shards(const Tree& tree, const Coefficients& coefficients, std::span<const int> nodes,
-                      CoefficientSlopes* slopes);
+                      CoefficientDerivatives* derivatives);
 
     Observation observation_;
     std::size_t results_;

@@ -83,7 +83,7 @@ struct SurvivorStep {
 
 void lift_survivors(const SurvivorStep& step, SurvivorValues& result);
 
-/// Posterior expectations on one branch, summed over the families. All its slopes follow from them.
+/// Posterior expectations on one branch, summed over the families. All its derivatives follow from them.
 struct SurvivorCounts {
     Lanes families{};
     Lanes weight{};   ///< The same, but for SurvivorStep::counts_triples.

@@ -34,11 +34,11 @@ std::vector<Merge> by_sizes(const std::vector<Merge>& merges) {
 /// What a node's reverse step leaves for its children, for one class.
 struct FromParent {
     double at_foot = 0;      ///< Surviving genes.
-    double by_survival = 0;  ///< The slope by ln(1 - D) there, apart from the merge's own terms.
+    double by_survival = 0;  ///< The derivative by ln(1 - D) there, apart from the merge's own terms.
 };
 
-/// The slope of a whole-genome duplication along a change of its chances, given how many genes survive it in
-/// each number of copies, and the slope by the logarithm of their sum.
+/// The derivative of a whole-genome duplication along a change of its chances, given how many genes survive
+/// it in each number of copies, and the derivative by the logarithm of their sum.
 double along(const FoundCopies& copies, const FoundCopies::ByNumber& change,
              const FoundCopies::ByNumber& genes, double by_survival) {
     double sum = 0;
@@ -52,35 +52,37 @@ double along(const FoundCopies& copies, const FoundCopies::ByNumber& change,
 // In a merge, a surviving gene is on the left only, on both sides or on the right only, with probabilities in
 // the ratio (1 - D) E : (1 - D)(1 - E) : D (1 - E). Thinning a branch to the genes that survive at its foot
 // adds ln(1 - D) to logit q, and makes 1 - p into (1 - p)(1 - D) / (1 - D q).
-BranchSlope slope_of(const SurvivorTask& task, const Step& step, int k, int lane,
-                     const SurvivorCounts& counts, double triples, const FromParent& from,
-                     FromParent& for_children) {
+BranchDerivative derivative_of(const SurvivorTask& task, const Step& step, int k, int lane,
+                               const SurvivorCounts& counts, double triples, const FromParent& from,
+                               FromParent& for_children) {
     const int classes = task.coefficients->classes;
     const auto& [foot, branch, log_none_gained] = task.branches[step.slot * classes + k];
     const double top = counts.at_top[lane];
     const double added = counts.at_foot[lane] - top;
-    BranchSlope slope;
+    BranchDerivative derivative;
     if (step.parent != no_node) {
         const Step& parent = (*task.plan)[step.parent];
         const double sibling_dies =
             task.branches[(parent.left + parent.right - step.slot) * classes + k].thinned.p;
         const double either = task.branches[step.parent * classes + k].foot.survives;
-        slope.survival = top + counts.at_top_of_missing[lane];
-        if (branch.p > 0) slope.survival -= branch.not_p / branch.p * (from.at_foot - slope.survival);
+        derivative.survival = top + counts.at_top_of_missing[lane];
+        if (branch.p > 0)
+            derivative.survival -= branch.not_p / branch.p * (from.at_foot - derivative.survival);
         if (either > 0)
-            slope.survival += (from.by_survival - from.at_foot) * branch.not_p * sibling_dies / either;
+            derivative.survival += (from.by_survival - from.at_foot) * branch.not_p * sibling_dies / either;
     }
     if (branch.is_wgd()) {
         const FoundCopies copies(branch, foot.survives, foot.dies);
         const FoundCopies::ByNumber genes{top, top - added + triples, added - 2 * triples, triples};
-        for_children = {counts.at_foot[lane], along(copies, copies.by_found, genes, slope.survival)};
-        return {0, along(copies, copies.by_retention, genes, slope.survival), 0};
+        for_children = {counts.at_foot[lane], along(copies, copies.by_found, genes, derivative.survival)};
+        return {0, along(copies, copies.by_retention, genes, derivative.survival), 0};
     }
-    slope.growth = branch.not_q * added - branch.gain * counts.families[lane] - branch.q * top;
-    slope.gain = counts.families[lane] * log_none_gained + counts.gained[lane];
-    for_children = {counts.at_foot[lane], slope.growth + branch.not_q * slope.survival};
-    if (step.has_branch) slope.growth += (task.coefficients->at(step.slot, k).q - branch.q) * slope.survival;
-    return slope;
+    derivative.growth = branch.not_q * added - branch.gain * counts.families[lane] - branch.q * top;
+    derivative.gain = counts.families[lane] * log_none_gained + counts.gained[lane];
+    for_children = {counts.at_foot[lane], derivative.growth + branch.not_q * derivative.survival};
+    if (step.has_branch)
+        derivative.growth += (task.coefficients->at(step.slot, k).q - branch.q) * derivative.survival;
+    return derivative;
 }
 
 }  // namespace
@@ -161,7 +163,7 @@ void SurvivorShard::mix(const SurvivorTask& task) {
     by_root_.resize(members_.size() * width);
     log_probabilities_.resize(members_.size());
     sums_.log_probability = 0;
-    sums_.weight_slopes.assign(classes, 0);
+    sums_.weight_derivatives.assign(classes, 0);
     std::vector<double> terms(width);
     for (std::size_t member = 0; member < members_.size(); ++member) {
         const SurvivorLayout::Span span = layouts_[root].spans[layouts_[root].patterns.of_row[member]];
@@ -190,7 +192,7 @@ void SurvivorShard::mix(const SurvivorTask& task) {
         const double share = sum > 0 ? families / sum : 0;
         for (int k = 0; k < classes && !task.is_reversed.empty(); ++k) {
             adjoints[k] *= share;
-            sums_.weight_slopes[k] += terms[k] * share;
+            sums_.weight_derivatives[k] += terms[k] * share;
         }
     }
 }
@@ -235,7 +237,7 @@ void SurvivorShard::reverse(const SurvivorTask& task, int block, const StopSigna
             const SurvivorCounts counts = run(false);
             check.after(layouts_[*at].cost);
             for (int lane = 0, k = block * lanes_; lane < lanes_ && k < classes; ++lane, ++k) {
-                sums_.slopes[k * plan.slots() + *at] = slope_of(
+                sums_.derivatives[k * plan.slots() + *at] = derivative_of(
                     task, step, k, lane, counts, triples[lane],
                     step.parent == no_node ? FromParent() : above[step.parent][lane], above[*at][lane]);
             }
@@ -269,7 +271,7 @@ const ShardSums& SurvivorShard::evaluate(const SurvivorTask& task, const StopSig
     const bool is_single = precision_ == Precision::single;
     is_single ? mix<float>(task) : mix<double>(task);
     if (task.is_reversed.empty()) return sums_;
-    sums_.slopes.resize(static_cast<std::size_t>(task.coefficients->classes) * task.plan->slots());
+    sums_.derivatives.resize(static_cast<std::size_t>(task.coefficients->classes) * task.plan->slots());
     for_blocks([&](int block) {
         is_single ? reverse<float>(task, block, stop) : reverse<double>(task, block, stop);
     });

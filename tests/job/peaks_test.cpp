@@ -69,7 +69,7 @@ TEST_CASE("each run divides its time between two peaks by their weights, and wit
     for (const auto& draws : uneven.sample(samples)) CHECK(share(draws) == Approx(weight).margin(0.07));
 
     EnsembleState state = ensemble.state();
-    for (Run& run : state.runs) run.start_sampling(JumpBook(), state.thinning);
+    for (Run& run : state.runs) run.start_sampling(JumpTable(), state.thinning);
     ensemble.restore(std::move(state));
     for (const auto& draws : ensemble.sample(samples)) CHECK(std::abs(share(draws) - 0.5) > 0.45);
 }
@@ -101,7 +101,7 @@ TEST_CASE("each run divides its time evenly between a branch's two side peaks, a
     Ensemble ensemble(table, spec);
     constexpr int samples = 300;
     ensemble.sample(1);
-    const auto sample_with = [&](const JumpBook& jumps) {
+    const auto sample_with = [&](const JumpTable& jumps) {
         EnsembleState state = ensemble.state();
         for (Run& run : state.runs) run.start_sampling(jumps, 4);
         ensemble.restore(std::move(state));

@@ -58,10 +58,10 @@ TEST_CASE("the ladder takes the simplest model within a standard error of the pa
     const auto chosen = [&](const std::vector<double>& behind) {
         std::vector<std::vector<double>> scores{{-9, -60, -9, log_zero}, best, best};
         for (std::size_t i = 0; i < best.size(); ++i) scores[1][i] -= behind[i];
-        std::vector<Rung> rungs(3);
-        judge_rungs(scores, rungs);
-        CHECK(std::ranges::count(rungs, true, &Rung::chosen) == 1);
-        return std::ranges::find(rungs, true, &Rung::chosen) - rungs.begin();
+        std::vector<Candidate> candidates(3);
+        judge_candidates(scores, candidates);
+        CHECK(std::ranges::count(candidates, true, &Candidate::chosen) == 1);
+        return std::ranges::find(candidates, true, &Candidate::chosen) - candidates.begin();
     };
     CHECK(chosen({1.1, -0.9, 1.1, -0.9}) == 1);
     // Far less than the families' own spread, but the same in all.
@@ -70,11 +70,11 @@ TEST_CASE("the ladder takes the simplest model within a standard error of the pa
 
 TEST_CASE("the ladder takes tilts only where they bring a tenth of the gain") {
     const auto takes_tilts = [](double score) {
-        std::vector<Rung> rungs{
+        std::vector<Candidate> candidates{
             {"same", "same"}, {"gamma:4", "same"}, {"lognormal:16", "free"}, {"lognormal:16", "by-family"}};
-        judge_rungs({{-9, -9}, {-5, -5}, {-3, -3}, {score, score}}, rungs);
-        CHECK(rungs[2].chosen != rungs[3].chosen);
-        return rungs[3].chosen;
+        judge_candidates({{-9, -9}, {-5, -5}, {-3, -3}, {score, score}}, candidates);
+        CHECK(candidates[2].chosen != candidates[3].chosen);
+        return candidates[3].chosen;
     };
     CHECK(takes_tilts(-2.7));
     CHECK_FALSE(takes_tilts(-2.8));

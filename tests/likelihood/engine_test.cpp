@@ -55,7 +55,7 @@ struct DiverseCase {
     Observation observation;
 };
 
-/// A branch moved by `step` along one of the coordinates of BranchSlope.
+/// A branch moved by `step` along one of the coordinates of BranchDerivative.
 Branch moved(Branch branch, int coordinate, double step) {
     const double factor = std::exp(step);
     if (coordinate == 0) {
@@ -86,11 +86,11 @@ TEST_CASE("bounds by class leave out classes but no row, and keep their toleranc
     std::vector<double> values;
     for (const int threads : {1, 3}) {
         with_threads(threads, [&] {
-            CoefficientSlopes slopes;
+            CoefficientDerivatives derivatives;
             values.push_back(
                 PruningKernel(rows, test.observation, 16, bounds)
-                    .log_likelihood(test.tree, test.coefficients, test.tree.postorder(), slopes));
-            values.push_back(slopes.at(3, 5).gain);
+                    .log_likelihood(test.tree, test.coefficients, test.tree.postorder(), derivatives));
+            values.push_back(derivatives.at(3, 5).gain);
         });
     }
     CHECK(values[0] < expected);
@@ -112,11 +112,11 @@ TEST_CASE("the survivor kernel keeps its tolerance, with the same bits on any nu
     std::vector<double> values;
     for (const int threads : {1, 3}) {
         with_threads(threads, [&] {
-            CoefficientSlopes slopes;
+            CoefficientDerivatives derivatives;
             values.push_back(
                 SurvivorKernel(rows, test.observation, classes, bounds)
-                    .log_likelihood(test.tree, test.coefficients, test.tree.postorder(), slopes));
-            values.push_back(slopes.at(3, 0).gain);
+                    .log_likelihood(test.tree, test.coefficients, test.tree.postorder(), derivatives));
+            values.push_back(derivatives.at(3, 0).gain);
         });
     }
     CHECK(values[0] + left_out < expected + 1e-8);
@@ -137,12 +137,12 @@ TEST_CASE(
         const int b = test.random.below(test.tree.size());
         if (!is_within(test.tree, a, b) && !is_within(test.tree, b, a)) swap_subtrees(test.tree, a, b);
         test.coefficients.at(a, 1).gain *= 1.5;
-        CoefficientSlopes local;
+        CoefficientDerivatives local;
         const double value = kept.log_likelihood(test.tree, test.coefficients, std::vector{b}, local);
         for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
             INFO(hwy::TargetName(target));
             hwy::SetSupportedTargetsForTest(target);
-            CoefficientSlopes whole;
+            CoefficientDerivatives whole;
             const double fresh =
                 SurvivorKernel(rows, test.observation, classes, bounds)
                     .log_likelihood(test.tree, test.coefficients, test.tree.postorder(), whole);
@@ -164,8 +164,8 @@ TEMPLATE_TEST_CASE("a surrogate's slopes are those of its value, with uneven bou
     for (int i = 0; i < bounds.size(); ++i)
         bounds[i] = 4 * (test.random.below(6) + (i < rows.size() ? 1 : 0));
     TestType surrogate(rows, test.observation, 3, bounds);
-    CoefficientSlopes slopes;
-    surrogate.log_likelihood(test.tree, test.coefficients, test.tree.postorder(), slopes);
+    CoefficientDerivatives derivatives;
+    surrogate.log_likelihood(test.tree, test.coefficients, test.tree.postorder(), derivatives);
     const auto difference = [&](const auto& change) {
         Coefficients up = test.coefficients;
         Coefficients down = up;
@@ -176,11 +176,11 @@ TEMPLATE_TEST_CASE("a surrogate's slopes are those of its value, with uneven bou
         return Approx(rise / 2e-6).margin(1e-4);
     };
     for (int k = 0; k < 3; ++k) {
-        CHECK(slopes.weights[k] ==
+        CHECK(derivatives.weights[k] ==
               difference([&](Coefficients& at, double step) { at.weights[k] *= std::exp(step); }));
         for (int node = 0; node < test.tree.size(); ++node) {
-            const BranchSlope slope = slopes.at(node, k);
-            for (int i = 0; const double value : {slope.survival, slope.growth, slope.gain}) {
+            const BranchDerivative derivative = derivatives.at(node, k);
+            for (int i = 0; const double value : {derivative.survival, derivative.growth, derivative.gain}) {
                 INFO("node " << node << ", class " << k << ", coordinate " << i);
                 REQUIRE(value == difference([&](Coefficients& at, double step) {
                             at.at(node, k) = moved(at.at(node, k), i, step);

@@ -65,12 +65,12 @@ TEST_CASE(
             hwy::SetSupportedTargetsForTest(target);
             PruningKernel surrogate(rows, test.model.observation, test.model.classes,
                                     std::vector(rows.size(), bound));
-            CoefficientSlopes slopes;
+            CoefficientDerivatives derivatives;
             std::vector numbers{
-                surrogate.log_likelihood(test.state.tree, test.coefficients(), nodes, slopes)};
+                surrogate.log_likelihood(test.state.tree, test.coefficients(), nodes, derivatives)};
             hwy::SetSupportedTargetsForTest(0);
-            for (const BranchSlope& slope : slopes.branches)
-                numbers.insert(numbers.end(), {slope.survival, slope.growth, slope.gain});
+            for (const BranchDerivative& derivative : derivatives.branches)
+                numbers.insert(numbers.end(), {derivative.survival, derivative.growth, derivative.gain});
             if (first.empty()) first = numbers;
             REQUIRE(std::ranges::equal(numbers, first,
                                        [](double a, double b) { return std::abs(a - b) < 1e-8; }));
@@ -130,8 +130,8 @@ TEST_CASE("a focus changes no value or slope, whatever is changed afterwards") {
         if (!is_within(tree, a, b) && !is_within(tree, b, a)) swap_subtrees(tree, a, b);
         std::vector<int> all(tree.size());
         std::iota(all.begin(), all.end(), 0);
-        CoefficientSlopes local;
-        CoefficientSlopes whole;
+        CoefficientDerivatives local;
+        CoefficientDerivatives whole;
         const double fresh = PruningKernel(rows, test.model.observation, 3, bounds)
                                  .log_likelihood(tree, test.coefficients(), all, whole);
         REQUIRE(focused.log_likelihood(tree, test.coefficients(), std::vector{b}, local) ==

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "input/newick.hpp"
-#include "model/process/slopes.hpp"
+#include "model/process/derivatives.hpp"
 #include "support/catch.hpp"
 
 namespace genetide::test {
@@ -63,7 +63,7 @@ TEST_CASE("a class's dispersion at the root rises with its duplication, but leve
 TEST_CASE("slopes pass through the limit on growth") {
     const Model model({.family_rates = "lognormal:4", .branch_rates = "free"});
     const State state = fast_state(model, GENERATE(1.2, 2.5));
-    // The sum of the logarithms of all duplications, whose slope by each is 1.
+    // The sum of the logarithms of all duplications, whose derivative by each is 1.
     const auto value = [&](const State& at) {
         const Evolution evolution = model.evolution(at);
         double sum = 0;
@@ -75,9 +75,9 @@ TEST_CASE("slopes pass through the limit on growth") {
     };
     const Evolution evolution = model.evolution(state);
     REQUIRE(std::ranges::min(evolution.branch_factors, {}, &Rates::duplication).duplication < 0.9);
-    Evolution slopes{std::vector(4, FamilyClass{{4, 0, 0}, 0, 0, 0}),
-                     std::vector(evolution.branch_factors.size(), Rates{1, 0, 0})};
-    const State by = model.pull_back(state, evolution, slopes);
+    Evolution derivatives{std::vector(4, FamilyClass{{4, 0, 0}, 0, 0, 0}),
+                          std::vector(evolution.branch_factors.size(), Rates{1, 0, 0})};
+    const State by = model.pull_back(state, evolution, derivatives);
     const auto difference = [&](const auto& part) {
         State moved = state;
         part(moved) *= std::exp(1e-7);

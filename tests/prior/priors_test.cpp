@@ -75,7 +75,7 @@ TEST_CASE("Density, slope, cdf and quantile of each distribution agree and give 
               Approx(known.mean).epsilon(1e-3));
         for (const double x : {low, high}) {
             const double rise = prior.log_density(x * (1 + 1e-6)) - prior.log_density(x * (1 - 1e-6));
-            CHECK(prior.slope(x) == Approx(rise / (2e-6 * x)).margin(1e-6));
+            CHECK(prior.derivative(x) == Approx(rise / (2e-6 * x)).margin(1e-6));
         }
         for (const double x : {-1.0, prior.upper() * 1.01, std::nan("")}) CHECK(density(x) == 0);
         for (const double x : {0.0, 1e-300, 1e300}) CHECK_FALSE(std::isnan(prior.log_density(x)));
@@ -181,8 +181,8 @@ TEST_CASE("A priors file reads however an editor saved it") {
 TEST_CASE("The priors of the five-genome reference read", "[shared]") {
     const Priors priors = load_priors(test::shared_file("reference/five-genomes/priors.toml").string());
     CHECK(priors.duplication.distribution.cdf(0.3) == Approx(0.3));
-    CHECK(priors.transfer.distribution.slope(1) == Approx(-2));
-    CHECK(priors.branch_lengths.distribution.slope(1) == Approx(-1 / 0.3));
+    CHECK(priors.transfer.distribution.derivative(1) == Approx(-2));
+    CHECK(priors.branch_lengths.distribution.derivative(1) == Approx(-1 / 0.3));
     CHECK_FALSE(priors.branch_lengths.compound);
 }
 

@@ -145,10 +145,10 @@ public:
     }
 
     /// With the likelihood off, while moves still use the table to propose.
-    Drift under_prior(const Moves& chosen, int starts, int iterations, double guide_power,
+    Drift under_prior(const Moves& chosen, int starts, int iterations, double proposal_power,
                       bool ends_at_drift = false) {
         const Rows rows(table_);
-        Density density(parameters, rows, {0, guide_power, &Team::alone(), {}});
+        Density density(parameters, rows, {0, proposal_power, &Team::alone(), {}});
         density.use_bounds(bounds_);
         while (draws_.size() < starts) {
             const Point point = prior_draw(parameters, random_);
@@ -209,7 +209,7 @@ private:
     Table table_;
     std::vector<int> bounds_;
     MassMatrix mass_;
-    JumpBook jumps_;
+    JumpTable jumps_;
     std::vector<std::pair<Point, Statistics>> draws_;
 };
 

@@ -208,13 +208,14 @@ TEST_CASE("the gradient matches differences in every model") {
         for (std::size_t i = 0; i < gradient.size(); ++i) {
             std::vector<double> step(gradient.size());
             step[i] = 1e-5;
-            const auto guide_at = [&](double sign) {
+            const auto objective_at = [&](double sign) {
                 Point moved = point;
                 all.shift(moved, step, sign);
-                return density.guide(density.surrogate(moved));
+                return density.objective(density.surrogate(moved));
             };
             INFO("coordinate " << i);
-            CHECK(gradient[i] == Approx((guide_at(1) - guide_at(-1)) / 2e-5).epsilon(1e-5).margin(1e-5));
+            CHECK(gradient[i] ==
+                  Approx((objective_at(1) - objective_at(-1)) / 2e-5).epsilon(1e-5).margin(1e-5));
         }
     }
 }

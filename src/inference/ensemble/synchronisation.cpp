@@ -84,7 +84,7 @@ void Ensemble::synchronise_after_search() {
 }
 
 void Ensemble::synchronise_after_window() {
-    JumpBook jumps;
+    JumpTable jumps;
     Windows windows;
     for (const Run& run : state_.runs) {
         jumps.merge(run.jumps());
@@ -96,10 +96,10 @@ void Ensemble::synchronise_after_window() {
         for (Run& run : state_.runs) run.adapt(jumps, first_window());
         return;
     }
-    const bool book_is_steady =
+    const bool jumps_are_steady =
         jumps.total_weight() <= 1.15 * state_.last_jump_weight + 1 || state_.windows >= 3;
     const bool is_cheap = first_window() > 40;
-    const bool is_ready = book_is_steady && is_steady(state_.last_posteriors, windows, is_cheap);
+    const bool is_ready = jumps_are_steady && is_steady(state_.last_posteriors, windows, is_cheap);
     ++state_.windows;
     if (is_ready || state_.windows == most_windows) {
         // With many classes the exact kernel costs as much as an iteration, and it decides once per sample.
@@ -132,7 +132,7 @@ void Ensemble::synchronise_after_discarding() {
     };
     const auto height = [&](const Run& run) { return sample_mean(late_densities(run)); };
     const Run best = std::ranges::max(state_.runs, {}, height);
-    JumpBook jumps;
+    JumpTable jumps;
     for (const Run& run : state_.runs) jumps.merge(run.jumps());
     for (Run& run : state_.runs) {
         if (height(run) < height(best) - std::sqrt(sample_variance(late_densities(best))))

@@ -71,9 +71,9 @@ void Climb::settle(Density& density) {
         if (std::abs(error) > 2 && settling_steps_ < most_steps) {
             density.widen_bounds(bounds_, point);
             if (std::abs(density.surrogate(point).log_likelihood - score.log_likelihood) > 0.5) return;
-            peak_.value = density.guide(density.surrogate(point));
+            peak_.value = density.objective(density.surrogate(point));
         }
-        if (is_last) peak_.value = density.guide({score.log_prior, score.log_likelihood + error});
+        if (is_last) peak_.value = density.objective({score.log_prior, score.log_likelihood + error});
     }
     stage_ = is_last ? Stage::done : Stage::regraft;
     if (!is_last) optimiser_ = {};

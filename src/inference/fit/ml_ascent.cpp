@@ -24,7 +24,7 @@ Ascent::Ascent(const Parameters& parameters, const Rows& rows, std::function<boo
     : parameters_(parameters),
       density_(parameters, rows, {.should_stop = std::move(should_stop), .is_precise = true}) {}
 
-// The surrogate's error moves the maximum only by its slope, which costs about the square of the error.
+// The surrogate's error moves the maximum only by its derivative, which costs about the square of the error.
 void Ascent::suit(Maximum& maximum) {
     density_.unfocus();
     maximum.log_likelihood = density_.exact_log_likelihood(maximum.point);
@@ -80,7 +80,7 @@ bool Ascent::interchange_neighbours(Point& point) {
     // An interchange that starts this far below is beyond what its five branches can make up for.
     constexpr double hopeless = 60;
     density_.set_prior_power(faintest_prior);
-    double value = density_.guide(density_.surrogate(point));
+    double value = density_.objective(density_.surrogate(point));
     const double before = value;
     const auto is_free = parameters_.topologies().free_branches(point.tree);
     for (int node = 0; node < point.tree.size(); ++node) {
@@ -95,7 +95,7 @@ bool Ascent::interchange_neighbours(Point& point) {
                     *other.branch(branch) = parameters_.lengths().lifted(*other.branch(branch));
             }
             density_.focus(other, around);
-            if (density_.guide(density_.surrogate(other)) < value - hopeless) continue;
+            if (density_.objective(density_.surrogate(other)) < value - hopeless) continue;
             const double there = optimise_branches(density_, other, around, {40, gain_worth_having, value});
             if (there < value + 5 * gain_worth_having) continue;
             point = std::move(other);

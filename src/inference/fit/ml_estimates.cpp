@@ -129,7 +129,7 @@ void MlEstimates::add_errors(Fit& fit, const Maximum& maximum, const std::vector
     const Selection all = fitted_.everything(point.tree);
     const auto size = std::ssize(on_boundary);
     const auto here = row(reported_state(point), fit);
-    const auto units = fitted_.relative_slopes(point, all);
+    const auto units = fitted_.relative_derivatives(point, all);
     Eigen::MatrixXd gradients = Eigen::MatrixXd::Zero(maximum.curvature ? size : 0, std::ssize(here));
     Eigen::MatrixXd information;
     if (maximum.curvature) {
@@ -161,8 +161,8 @@ void MlEstimates::add_errors(Fit& fit, const Maximum& maximum, const std::vector
         information.row(i) *= is_flat ? 0 : scale;
         information.col(i) *= is_flat ? 0 : scale;
         for (int j = 0; j < here.size(); ++j) {
-            const double slope = scale * (there[j] - here[j]) / step[i];
-            gradients(i, j) = is_flat && std::abs(slope) < 1e-3 * std::abs(here[j]) ? 0 : slope;
+            const double derivative = scale * (there[j] - here[j]) / step[i];
+            gradients(i, j) = is_flat && std::abs(derivative) < 1e-3 * std::abs(here[j]) ? 0 : derivative;
         }
     }
     const Eigen::VectorXd errors =

@@ -27,8 +27,8 @@ double trusted_share(const Parameters& parameters, const Point& point, const Sel
         double change = std::abs(step[i]);
         if (const auto at = static_cast<int>(i) - selection.globals;
             at >= 0 && parameters.has_lengths() && at % point.per_branch() == 0) {
-            change *=
-                0.3 * parameters.lengths().log_slope(*point.branch(selection.nodes[at / point.per_branch()]));
+            change *= 0.3 * parameters.lengths().log_derivative(
+                                *point.branch(selection.nodes[at / point.per_branch()]));
         }
         largest = std::max(largest, change);
     }
@@ -93,7 +93,7 @@ Optimiser::Result Optimiser::climb(Density& density, Point& point, const Selecti
                                    const OptimiserLimits& limits, const Preconditioner& preconditioner) {
     Vector gradient;
     Vector next_gradient;
-    double value = density.guide(density.surrogate(point, selection, gradient));
+    double value = density.objective(density.surrogate(point, selection, gradient));
     if (value == log_zero || gradient.empty()) return {value, true};
     double recent_gain = 0;
     for (int evaluations = 1; evaluations < limits.evaluations;) {
@@ -111,7 +111,7 @@ Optimiser::Result Optimiser::climb(Density& density, Point& point, const Selecti
         for (int attempt = 0;; ++attempt) {
             next = point;
             selection.shift(next, step, share);
-            gain = density.guide(density.surrogate(next, selection, next_gradient)) - value;
+            gain = density.objective(density.surrogate(next, selection, next_gradient)) - value;
             ++evaluations;
             if (gain > 1e-4 * share * slope) break;
             if (attempt == 5) return {value, true, slope / 2};
@@ -139,7 +139,7 @@ Vector response(Density& density, const Point& peak, Vector force, Preconditione
     constexpr int most_steps = 40;
     const Selection all = density.parameters().everything(peak.tree);
     if (!solve) solve = rough_solver(density, peak, all);
-    const Vector gradient = density.slope_at(peak).gradient;
+    const Vector gradient = density.evaluation_at(peak).gradient;
     Vector result(gradient.size());
     Vector direction(gradient.size());
     double last_size = 1;

@@ -1,4 +1,4 @@
-// L-BFGS on the guide density, for the search, the warm-up and maximum likelihood. It is written here because
+// L-BFGS on the objective, for the search, the warm-up and maximum likelihood. It is written here because
 // they need what libraries lack: a preconditioner, so that a few steps do, and a state that fits in a
 // checkpoint.
 #pragma once
@@ -43,7 +43,7 @@ private:
     std::vector<std::vector<double>> changes_;  ///< By which each step lowered the gradient.
 };
 
-/// Optimises these branches alone, in focus, and returns the guide density.
+/// Optimises these branches alone, in focus, and returns the objective.
 double optimise_branches(Density& density, Point& point, const std::vector<int>& branches,
                          const OptimiserLimits& limits);
 

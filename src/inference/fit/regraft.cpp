@@ -101,7 +101,7 @@ std::vector<Regraft> regrafts(Density& density, const Peak& from, BranchEnd end,
             place.crossed.push_back(across);
             const Tree& slid = place.peak.point.tree;
             density.focus(place.peak.point, slid[end.node(slid)].children);
-            place.peak.value = density.guide(density.surrogate(place.peak.point));
+            place.peak.value = density.objective(density.surrogate(place.peak.point));
             if (place.peak.value != log_zero) places.push_back(std::move(place));
         }
     };

@@ -12,7 +12,7 @@ namespace genetide {
 
 struct Peak {
     Point point;
-    double value = log_zero;  ///< Of the guide density.
+    double value = log_zero;  ///< Of the objective.
 
     void serialize(auto& archive) { archive("point", point, "value", value); }
 };

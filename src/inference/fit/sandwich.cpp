@@ -12,7 +12,7 @@ namespace {
 
 /// Of a parameter's transform, by Parameters::everything.
 struct ParameterGradient {
-    std::vector<double> slopes;
+    std::vector<double> derivatives;
     double own_variance = 0;  ///< What would remain if all those coordinates were known.
 };
 
@@ -39,7 +39,7 @@ std::vector<ParameterGradient> gradients_of(const Parameters& parameters, const 
         for (std::size_t j = 0; j < places.size(); ++j) {
             const bool is_real =
                 places[j] != no_parameter && parameters.model().table.globals[places[j]].is_real();
-            gradients[j].slopes.push_back((changed[j] - values[j]) / step / (is_real ? 1 : values[j]));
+            gradients[j].derivatives.push_back((changed[j] - values[j]) / step / (is_real ? 1 : values[j]));
         }
     }
     // A spread follows the root mean square of what it spreads.
@@ -48,7 +48,8 @@ std::vector<ParameterGradient> gradients_of(const Parameters& parameters, const 
         if (places[j] == no_parameter || count == 0) continue;
         gradients[j].own_variance = 1 / (2 * count);
         for (std::size_t i = 0; i < x.size(); ++i)
-            gradients[j].slopes[i] = spreads[i] == places[j] ? x[i] / (count * values[j] * values[j]) : 0;
+            gradients[j].derivatives[i] =
+                spreads[i] == places[j] ? x[i] / (count * values[j] * values[j]) : 0;
     }
     return gradients;
 }
@@ -85,9 +86,10 @@ std::vector<Scatter> scatter_among_tables(Density& density, const Columns& colum
     const auto families = static_cast<double>(rows.of_family().size());
 
     std::vector<Scatter> result;
-    for (const auto& [slopes, own_variance] : gradients_of(parameters, columns, centre, pivot)) {
-        const auto direction = response(density, centre, slopes, roughly);
-        const double along = std::inner_product(slopes.begin(), slopes.end(), direction.begin(), 0.0);
+    for (const auto& [derivatives, own_variance] : gradients_of(parameters, columns, centre, pivot)) {
+        const auto direction = response(density, centre, derivatives, roughly);
+        const double along =
+            std::inner_product(derivatives.begin(), derivatives.end(), direction.begin(), 0.0);
         Scatter& scatter = result.emplace_back(Scatter{1, std::vector<double>(rows.size())});
         if (!(along > 0)) continue;
         const double step = 0.02 / std::sqrt(along);

@@ -1,9 +1,9 @@
 // How much estimates would scatter among tables of other families, if the model is wrong (White 1982).
 //
 // With the posterior's precision H, a family with the score s moves a parameter with the gradient g by g'
-// H^-1 s. That is its log-likelihood's slope along H^-1 g, so two exact evaluations give it for all families.
-// Under the right model the squares of these slopes add up to the likelihood's curvature along the same line.
-// Their excess is the variance that the posterior leaves out.
+// H^-1 s. That is its log-likelihood's derivative along H^-1 g, so two exact evaluations give it for all
+// families. Under the right model the squares of these derivatives add up to the likelihood's curvature along
+// the same line. Their excess is the variance that the posterior leaves out.
 #pragma once
 
 #include <span>

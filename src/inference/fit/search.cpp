@@ -114,7 +114,7 @@ void Search::step(Density& density) {
         bounds_ = climb_.bounds();
         visits_ = climb_.visits();
     }
-    if (found.value > before + 1) failures_ = 0;
+    if (found.value > before + same_height) failures_ = 0;
     record(density.parameters().topologies(), found);
 }
 
@@ -203,7 +203,7 @@ bool Search::restart(const Density& density) {
 }
 
 bool Search::restart_rates(const Density& density) {
-    constexpr double throw_by = 2;
+    constexpr double restart_distance = 2;
     const Parameters& parameters = density.parameters();
     const int globals = parameters.globals().without_spreads();
     const int directions = globals + (parameters.has_lengths() ? 1 : 0);
@@ -213,7 +213,7 @@ bool Search::restart_rates(const Density& density) {
     if (restarts_ >= std::min(2.0 * directions, wanted)) return false;
     // Of many directions, a few must do.
     const int direction = 2 * directions > wanted ? random_.below(directions) : restarts_ / 2;
-    const double step = restarts_++ % 2 == 0 ? throw_by : -throw_by;
+    const double step = restarts_++ % 2 == 0 ? restart_distance : -restart_distance;
     Point start = best().point;
     if (direction < globals) start.globals[direction] += step;
     for (int node = 0; node < start.tree.size() && direction == globals; ++node)
@@ -273,7 +273,7 @@ bool Search::cross(Density& density, const Peak& other) {
     if (jumps.size() < 2) return false;
     density.use_bounds(bounds_);
     density.unfocus();
-    Peak crossed{best().point, density.guide(density.surrogate(best().point))};
+    Peak crossed{best().point, density.objective(density.surrogate(best().point))};
     bool is_higher = false;
     for (const Jump& jump : jumps) {
         Point point = crossed.point;

@@ -7,23 +7,23 @@ namespace genetide {
 namespace {
 
 // In standard deviations of the posterior. Side peaks lie 2 to 6 away, and climbs from much farther get lost.
-constexpr double throw_by = 6;
+constexpr double restart_distance = 6;
 constexpr double least_distance = 1.2;
 
 /// A chain would hardly ever visit a lower peak.
 constexpr double depth = 6;
 constexpr int most_steps = 5;
-/// A throw that changes more has upset the whole tree.
+/// A restart that changes more has upset the whole tree.
 constexpr int most_regions = 6;
 
 }  // namespace
 
-SidePeakSearch::SidePeakSearch(Point peak, int throws)
-    : stage_(throws > 0 ? Stage::peak : Stage::done), point_(std::move(peak)), throws_left_(throws) {}
+SidePeakSearch::SidePeakSearch(Point peak, int restarts)
+    : stage_(restarts > 0 ? Stage::peak : Stage::done), point_(std::move(peak)), restarts_left_(restarts) {}
 
 std::optional<Peak> SidePeakSearch::step(Density& density, const Metric& metric, Random& random) {
     const Parameters& parameters = density.parameters();
-    const OptimiserLimits limits{30, stage_ == Stage::thrown ? 0.2 : 0.02,
+    const OptimiserLimits limits{30, stage_ == Stage::restart ? 0.2 : 0.02,
                                  stage_ == Stage::region ? peak_.value - depth : log_zero};
     const auto result =
         optimiser_.climb(density, point_, parameters.everything(point_.tree), limits,
@@ -34,7 +34,7 @@ std::optional<Peak> SidePeakSearch::step(Density& density, const Metric& metric,
     std::optional<Peak> found;
     if (stage_ == Stage::peak) {
         peak_ = {point_, result.value};
-    } else if (stage_ == Stage::thrown) {
+    } else if (stage_ == Stage::restart) {
         landed_ = point_;
         regions_left_ = std::isfinite(result.value) ? most_regions : 0;
     } else if (!is_back && result.value > peak_.value - depth) {
@@ -72,12 +72,12 @@ void SidePeakSearch::start_next_climb(const Parameters& parameters, const Metric
         }
         --regions_left_;
         stage_ = Stage::region;
-    } else if (throws_left_ > 0) {
+    } else if (restarts_left_ > 0) {
         std::vector<double> step(metric.size());
         for (double& x : step) x = random.normal();
-        parameters.everything(point_.tree).shift(point_, metric.unwhiten(std::move(step)), throw_by);
-        --throws_left_;
-        stage_ = Stage::thrown;
+        parameters.everything(point_.tree).shift(point_, metric.unwhiten(std::move(step)), restart_distance);
+        --restarts_left_;
+        stage_ = Stage::restart;
     } else {
         stage_ = Stage::done;
     }

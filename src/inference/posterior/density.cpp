@@ -44,7 +44,8 @@ void Density::widen_bounds(std::vector<int>& bounds, const Point& point) {
     bounds.resize(needed.size());
     const auto highest = highest_bounds(needed, rows_);
     for (std::size_t i = 0; i < needed.size(); ++i)
-        bounds[i] = keeps_giants() && highest[i % rows_.size()] == 0 ? 0 : std::max(bounds[i], needed[i]);
+        bounds[i] =
+            sets_largest_apart() && highest[i % rows_.size()] == 0 ? 0 : std::max(bounds[i], needed[i]);
     use_bounds(bounds);
 }
 
@@ -78,17 +79,17 @@ void Density::make_surrogate(const std::vector<int>& bounds, std::span<const Pre
     recent_ = {};
     const auto of_family = picked(highest_bounds(bounds, rows_), rows_.of_family());
     const auto left_out = numbers_where(of_family.size(), [&](int family) { return of_family[family] == 0; });
-    giants_.reset();
-    if (left_out.empty() || !keeps_giants()) return;
-    giants_.emplace(select_families(rows_.table(), left_out), model.classes, *options_.team)
+    largest_.reset();
+    if (left_out.empty() || !sets_largest_apart()) return;
+    largest_.emplace(select_families(rows_.table(), left_out), model.classes, *options_.team)
         .kernel.stop_on(options_.should_stop);
 }
 
-const Density::Slope& Density::slope_at(const Point& point) {
+const Density::Evaluation& Density::evaluation_at(const Point& point) {
     unfocus();
     if (recent_[0].point != point) std::swap(recent_[0], recent_[1]);
     if (recent_[0].point == point) return recent_[0];
-    Slope fresh{point, {}, {}};
+    Evaluation fresh{point, {}, {}};
     fresh.score = surrogate(point, parameters_.everything(point.tree), fresh.gradient);
     return recent_[0] = std::move(fresh);
 }
@@ -98,16 +99,16 @@ bool Density::prunes() const {
     return model.has_two_states || (model.unrooted() && !parameters_.topologies().are_one());
 }
 
-bool Density::keeps_giants() const {
+bool Density::sets_largest_apart() const {
     return options_.is_precise ||
            (parameters_.topologies().are_one() && 2 * rows_.genomes() * parameters_.per_branch() <= 100);
 }
 
-double Density::of_giants(const Point& point) {
-    if (!giants_) return 0;
+double Density::of_largest(const Point& point) {
+    if (!largest_) return 0;
     throw_if(options_.should_stop);
     const State state = parameters_.values(point).state;
-    return giants_->kernel.log_likelihood(state.tree, observed_coefficients(parameters_.model(), state));
+    return largest_->kernel.log_likelihood(state.tree, observed_coefficients(parameters_.model(), state));
 }
 
 Score Density::surrogate(const Point& point) {
@@ -116,7 +117,7 @@ Score Density::surrogate(const Point& point) {
     Score score{finite_or_zero(values.prior.total())};
     if (surrogate_ && score.log_prior != log_zero) {
         score.log_likelihood =
-            finite_or_zero(of_giants(point) +
+            finite_or_zero(of_largest(point) +
                            surrogate_->log_likelihood(
                                values.state.tree, observed_coefficients(parameters_.model(), values.state)));
     }
@@ -132,29 +133,30 @@ Score Density::surrogate(const Point& point, const Selection& selection, std::ve
     if (score.log_prior == log_zero) return score;
     const Evolution evolution = model.evolution(state);
     const Coefficients coefficients = observed_coefficients(model, state.tree, evolution);
-    CoefficientSlopes slopes(coefficients);
-    const double of_large = of_giants(point);
+    CoefficientDerivatives derivatives(coefficients);
+    const double of_large = of_largest(point);
     if (surrogate_) {
         auto nodes = selection.globals > 0 ? state.tree.postorder() : selection.nodes;
         const auto [leader, follower] = parameters_.sharing_branches(state.tree);
         if (std::ranges::count(nodes, leader) > std::ranges::count(nodes, follower))
             nodes.push_back(follower);
-        score.log_likelihood =
-            finite_or_zero(of_large + surrogate_->log_likelihood(state.tree, coefficients, nodes, slopes));
+        score.log_likelihood = finite_or_zero(
+            of_large + surrogate_->log_likelihood(state.tree, coefficients, nodes, derivatives));
     }
-    gradient = parameters_.gradient(point, state, selection,
-                                    state_slopes(model, state, evolution, coefficients, std::move(slopes)),
-                                    options_.guide_power / prior_power_);
-    for (double& slope : gradient) slope *= prior_power_;
-    if (giants_) giants_->kernel.accept();
-    for (std::size_t i = 0; i < gradient.size() && giants_; ++i) {
+    gradient =
+        parameters_.gradient(point, state, selection,
+                             state_derivatives(model, state, evolution, coefficients, std::move(derivatives)),
+                             options_.proposal_power / prior_power_);
+    for (double& derivative : gradient) derivative *= prior_power_;
+    if (largest_) largest_->kernel.accept();
+    for (std::size_t i = 0; i < gradient.size() && largest_; ++i) {
         std::vector<double> step(gradient.size());
         step[i] = 1e-7;
         Point shifted = point;
         selection.shift(shifted, step);
-        gradient[i] += options_.guide_power * (of_giants(shifted) - of_large) / step[i];
+        gradient[i] += options_.proposal_power * (of_largest(shifted) - of_large) / step[i];
     }
-    for (double& slope : gradient) slope = std::isfinite(slope) ? slope : 0;
+    for (double& derivative : gradient) derivative = std::isfinite(derivative) ? derivative : 0;
     return score;
 }
 

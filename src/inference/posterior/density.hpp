@@ -27,8 +27,8 @@ struct Score {
 };
 
 struct DensityOptions {
-    double power = 1;        ///< On the likelihood in the density that is sampled.
-    double guide_power = 1;  ///< On the likelihood in gradients and searches, which only propose.
+    double power = 1;           ///< On the likelihood in the density that is sampled.
+    double proposal_power = 1;  ///< On the likelihood in gradients and searches, which only propose.
     const Team* team = &Team::alone();
     StopSignal should_stop{};
     /// For maximum likelihood: tighter bounds.
@@ -44,17 +44,17 @@ public:
     [[nodiscard]] const Parameters& parameters() const { return parameters_; }
     [[nodiscard]] const Rows& rows() const { return rows_; }
     [[nodiscard]] double power() const { return options_.power; }
-    [[nodiscard]] double guide_power() const { return options_.guide_power; }
+    [[nodiscard]] double proposal_power() const { return options_.proposal_power; }
     /// What gradients and searches follow. Its prior may have a power too, which must be positive.
-    [[nodiscard]] double guide(const Score& score) const {
-        return prior_power_ * score.at_power(options_.guide_power / prior_power_);
+    [[nodiscard]] double objective(const Score& score) const {
+        return prior_power_ * score.at_power(options_.proposal_power / prior_power_);
     }
     [[nodiscard]] double prior_power() const { return prior_power_; }
     void set_prior_power(double power) {
         prior_power_ = power;
         recent_ = {};
     }
-    [[nodiscard]] bool uses_data() const { return options_.power != 0 || options_.guide_power != 0; }
+    [[nodiscard]] bool uses_data() const { return options_.power != 0 || options_.proposal_power != 0; }
 
     /// Raises the surrogate's bounds, which may be empty, to suit this point too, and uses them.
     void widen_bounds(std::vector<int>& bounds, const Point& point);
@@ -67,15 +67,15 @@ public:
     [[nodiscard]] double surrogate_cost() const { return surrogate_ ? surrogate_->cost() : 0; }
 
     Score surrogate(const Point& point);
-    /// With the gradient of the guide by the selected coordinates.
+    /// With the gradient of the objective by the selected coordinates.
     Score surrogate(const Point& point, const Selection& selection, std::vector<double>& gradient);
-    struct Slope {
+    struct Evaluation {
         Point point;
         Score score;
         std::vector<double> gradient;  ///< By Parameters::everything.
     };
     /// The same without a focus, and at no cost for the last two points. Valid until the next call.
-    const Slope& slope_at(const Point& point);
+    const Evaluation& evaluation_at(const Point& point);
     /// Speeds up evaluations that differ from this point only in these branches and in how they are joined.
     void focus(const Point& point, std::span<const int> nodes);
     void unfocus();
@@ -88,8 +88,8 @@ public:
 private:
     /// The families that are too large for any bound. They enter the surrogate by the exact kernel, with a
     /// gradient by differences. Only a fit waits for that with a free topology or many coordinates.
-    struct Giants {
-        Giants(Table families, int classes, const Team& team)
+    struct LargestFamilies {
+        LargestFamilies(Table families, int classes, const Team& team)
             : table(std::move(families)),
               rows(table),
               kernel(rows, {}, classes, ExactKernel::Cache::values, team) {}
@@ -99,8 +99,8 @@ private:
     };
 
     void make_surrogate(const std::vector<int>& bounds, std::span<const Precision> precisions);
-    [[nodiscard]] bool keeps_giants() const;
-    double of_giants(const Point& point);
+    [[nodiscard]] bool sets_largest_apart() const;
+    double of_largest(const Point& point);
 
     const Parameters& parameters_;
     const Rows& rows_;
@@ -109,9 +109,9 @@ private:
     std::vector<int> bounds_;
     std::optional<Point> single_at_;  ///< Where the families in single precision were picked, if any are.
     std::unique_ptr<Surrogate> surrogate_;
-    std::optional<Giants> giants_;
+    std::optional<LargestFamilies> largest_;
     double prior_power_ = 1;
-    std::array<Slope, 2> recent_;
+    std::array<Evaluation, 2> recent_;
 };
 
 }  // namespace genetide

@@ -14,7 +14,7 @@ namespace {
 
 constexpr double unbounded = std::numeric_limits<double>::infinity();
 
-double log_slope_of_value(const Distribution& prior, double x) {
+double log_derivative_of_value(const Distribution& prior, double x) {
     if (prior.upper() == unbounded) return x;
     return std::log(prior.upper() - prior.lower()) - std::abs(x) - 2 * std::log1p(std::exp(-std::abs(x)));
 }
@@ -113,7 +113,7 @@ GlobalValues Globals::values(std::span<const double> x) const {
             const bool is_inside = number > own.prior.lower() && number < own.prior.upper();
             const double of_stick = own.stick == no_parameter ? 0 : std::log(rests[own.stick]);
             prior.density += is_inside ? own.prior.log_density(number) - of_stick : -unbounded;
-            prior.jacobian += log_slope_of_value(own.prior, x[next++]) + of_stick;
+            prior.jacobian += log_derivative_of_value(own.prior, x[next++]) + of_stick;
         }
         if (own.stick != no_parameter)
             number *= std::exchange(rests[own.stick], rests[own.stick] * (1 - number));

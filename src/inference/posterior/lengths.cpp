@@ -34,7 +34,7 @@ double Lengths::log_jacobian(double x) const {
     return std::log(2 * root * logistic(x / scale_)) - (range_ > 0 ? root * root / range_ : 0);
 }
 
-double Lengths::log_slope(double x) const { return std::exp(log_jacobian(x)) / length(x); }
+double Lengths::log_derivative(double x) const { return std::exp(log_jacobian(x)) / length(x); }
 
 void Lengths::start(Point& point) const {
     const double low = prior_.distribution.quantile(0.002);
@@ -97,7 +97,7 @@ std::vector<double> Lengths::gradient(const Point& point, std::span<const int> n
         by_total = -all / prior_.distribution.lower() -
                    std::accumulate(by_log_length.begin(), by_log_length.end(), 0.0) / total;
     } else if (prior_.compound) {
-        by_total = prior_.distribution.slope(total) - (all - 1) / total;
+        by_total = prior_.distribution.derivative(total) - (all - 1) / total;
     }
     std::vector<double> result;
     for (std::size_t i = 0; i < nodes.size(); ++i) {
@@ -106,10 +106,10 @@ std::vector<double> Lengths::gradient(const Point& point, std::span<const int> n
         const double root = scale_ * softplus(x / scale_);
         const double turn = logistic(x / scale_);
         const double of_prior = prior_.compound ? prior_.concentration - 1 + own * by_total
-                                                : own * prior_.distribution.slope(own);
+                                                : own * prior_.distribution.derivative(own);
         const double of_jacobian =
             turn / root + (1 - turn) / scale_ - (range_ > 0 ? 2 * root * turn / range_ : 0);
-        result.push_back((by_log_length[i] + of_prior) * log_slope(x) + of_jacobian);
+        result.push_back((by_log_length[i] + of_prior) * log_derivative(x) + of_jacobian);
     }
     return result;
 }

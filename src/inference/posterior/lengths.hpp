@@ -30,7 +30,7 @@ public:
     /// At least the coordinate of a length of about one event in the table, where gradients have not faded.
     [[nodiscard]] double lifted(double x) const { return std::max(x, 0.0); }
     /// d ln(length) / dx.
-    [[nodiscard]] double log_slope(double x) const;
+    [[nodiscard]] double log_derivative(double x) const;
 
     /// Sets the lengths of `tree`, which has the point's topology.
     LogPrior apply(const Point& point, Tree& tree) const;

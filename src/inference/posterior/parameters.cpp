@@ -95,8 +95,8 @@ Point Parameters::point_at(const State& state) const {
 }
 
 // The map from the few globals to the rates is cheap and smooth, so its chain rule is left to differences.
-double Parameters::global_slope(std::vector<double> x, int coordinate, const State& slopes,
-                                double weight) const {
+double Parameters::global_derivative(std::vector<double> x, int coordinate, const State& derivatives,
+                                     double weight) const {
     constexpr double step = 1e-5;
     double width = 0;
     // Beside the wall where duplication reaches loss, the difference is one-sided.
@@ -111,37 +111,38 @@ double Parameters::global_slope(std::vector<double> x, int coordinate, const Sta
     const GlobalValues low = beside(-step);
     const GlobalValues high = beside(step);
     double change = 0;
-    for (std::size_t i = 0; i < slopes.globals.size(); ++i) {
+    for (std::size_t i = 0; i < derivatives.globals.size(); ++i) {
         const double before = low.state.globals[i];
         const double after = high.state.globals[i];
-        if (before == after || slopes.globals[i] == 0) continue;
-        change += slopes.globals[i] *
+        if (before == after || derivatives.globals[i] == 0) continue;
+        change += derivatives.globals[i] *
                   (model_.table.globals[i].is_real() ? after - before : std::log(after / before));
     }
     return (weight * change + high.prior.total() - low.prior.total()) / width;
 }
 
 std::vector<double> Parameters::gradient(const Point& point, const State& state, const Selection& selection,
-                                         const State& slopes, double weight) const {
+                                         const State& derivatives, double weight) const {
     std::vector<double> result;
     result.reserve(selection.globals + selection.nodes.size() * per_branch());
     for (int i = 0; i < selection.globals; ++i)
-        result.push_back(global_slope(point.globals, i, slopes, weight));
+        result.push_back(global_derivative(point.globals, i, derivatives, weight));
     std::vector<double> by_length;
-    for (const int node : selection.nodes) by_length.push_back(weight * slopes.tree[node].length);
+    for (const int node : selection.nodes) by_length.push_back(weight * derivatives.tree[node].length);
     if (has_lengths()) by_length = lengths_.gradient(point, selection.nodes, by_length);
     const auto [leader, follower] = sharing_branches(point.tree);
     for (auto length = by_length.begin(); const int node : selection.nodes) {
         if (has_lengths()) result.push_back(*length++);
         for (int part = first_factor(); const int i : factors_) {
-            double slope = 0;
+            double derivative = 0;
             for (int j = 0; const ModelParameter& each : model_.table.per_branch) {
                 if ((j == i || each.tied_to == i) && node != follower)
-                    slope += slopes.branch(node)[j] + (node == leader ? slopes.branch(follower)[j] : 0);
+                    derivative +=
+                        derivatives.branch(node)[j] + (node == leader ? derivatives.branch(follower)[j] : 0);
                 ++j;
             }
             const double spread = state.globals[factor(part).spread];
-            result.push_back(weight * slope - point.branch(node)[part++] / (spread * spread));
+            result.push_back(weight * derivative - point.branch(node)[part++] / (spread * spread));
         }
     }
     return result;
@@ -157,15 +158,16 @@ BranchPrecision Parameters::rough_precision(const Point& point, const State& sta
         if (!factor(part).is_real()) events.*factor(part).rate *= std::exp(point.branch(node)[part]);
     }
     for (const RateKind& kind : rate_kinds) events.*kind.member /= 1 + events.*kind.member / (genes_ + 1);
-    const double slope = has_lengths() ? lengths_.log_slope(*point.branch(node)) : 0;
-    BranchPrecision precision{std::vector(per_branch(), slope * slope * (events.sum() + prior_power)),
-                              std::vector<double>(per_branch())};
+    const double derivative = has_lengths() ? lengths_.log_derivative(*point.branch(node)) : 0;
+    BranchPrecision precision{
+        std::vector(per_branch(), derivative * derivative * (events.sum() + prior_power)),
+        std::vector<double>(per_branch())};
 
     for (int part = first_factor(); part < per_branch(); ++part) {
         const ModelParameter& own = factor(part);
         precision.diagonal[part] = events.*own.rate * (own.is_real() ? reach * reach : 1) +
                                    prior_power / std::pow(state.globals[own.spread], 2);
-        if (!own.is_real()) precision.first_row[part] = slope * events.*own.rate;
+        if (!own.is_real()) precision.first_row[part] = derivative * events.*own.rate;
     }
     return precision;
 }
@@ -179,11 +181,12 @@ std::vector<BranchPrecision> Parameters::rough_precisions(const Point& point, co
         nodes, [&](int node) { return rough_precision(point, state, node, reaches[node], prior_power); });
 }
 
-std::vector<double> Parameters::relative_slopes(const Point& point, const Selection& selection) const {
-    std::vector<double> slopes(selection.globals + selection.nodes.size() * per_branch(), 1);
+std::vector<double> Parameters::relative_derivatives(const Point& point, const Selection& selection) const {
+    std::vector<double> derivatives(selection.globals + selection.nodes.size() * per_branch(), 1);
     for (std::size_t i = 0; i < selection.nodes.size() && has_lengths(); ++i)
-        slopes[selection.globals + i * per_branch()] = lengths_.log_slope(*point.branch(selection.nodes[i]));
-    return slopes;
+        derivatives[selection.globals + i * per_branch()] =
+            lengths_.log_derivative(*point.branch(selection.nodes[i]));
+    return derivatives;
 }
 
 double Parameters::global_precision() const {

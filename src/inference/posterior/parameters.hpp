@@ -51,9 +51,10 @@ public:
     [[nodiscard]] GlobalValues values(const Point& point) const;
     /// The reverse.
     [[nodiscard]] Point point_at(const State& state) const;
-    /// The derivatives of that prior plus `weight` times a function with these slopes (see Model::pull_back).
+    /// The derivatives of that prior plus `weight` times a function with these derivatives (see
+    /// Model::pull_back).
     [[nodiscard]] std::vector<double> gradient(const Point& point, const State& state,
-                                               const Selection& selection, const State& slopes,
+                                               const Selection& selection, const State& derivatives,
                                                double weight) const;
 
     /// Of these branches, with the prior raised to `prior_power`. Empty if branches have no coordinates.
@@ -61,7 +62,8 @@ public:
                                                                 const std::vector<int>& nodes,
                                                                 double prior_power = 1) const;
     /// Per selected coordinate, the change of its parameter's transform per unit: 1 but for lengths.
-    [[nodiscard]] std::vector<double> relative_slopes(const Point& point, const Selection& selection) const;
+    [[nodiscard]] std::vector<double> relative_derivatives(const Point& point,
+                                                           const Selection& selection) const;
     /// Of any global coordinate, very roughly.
     [[nodiscard]] double global_precision() const;
     /// Per selected coordinate, the global parameter that is its standard deviation, or no_parameter.
@@ -77,8 +79,8 @@ public:
 private:
     [[nodiscard]] BranchPrecision rough_precision(const Point& point, const State& state, int node,
                                                   double reach, double prior_power) const;
-    [[nodiscard]] double global_slope(std::vector<double> x, int coordinate, const State& slopes,
-                                      double weight) const;
+    [[nodiscard]] double global_derivative(std::vector<double> x, int coordinate, const State& derivatives,
+                                           double weight) const;
 
     Model model_;
     Topologies topologies_;

@@ -32,9 +32,10 @@ Chart::Chart(const Parameters& parameters, Point centre)
             const std::size_t first = all_.globals + i * parameters.per_branch();
             const double own = events[i].diagonal[part] + 1e-6;
             const double start = inverse_softplus(std::sqrt(own / few_events));
-            kind.push_back({first + part, first,
-                            parameters.has_lengths() ? parameters.lengths().log_slope(origin_[first]) : 0,
-                            own, start});
+            kind.push_back(
+                {first + part, first,
+                 parameters.has_lengths() ? parameters.lengths().log_derivative(origin_[first]) : 0, own,
+                 start});
             sum += own;
         }
         for (Amount& amount : kind) amount.share /= sum;
@@ -220,7 +221,7 @@ std::vector<double> Chart::gradient(const std::vector<double>& y, std::vector<do
             double& slope = slopes[amount.factor];
             if (parameters_.has_lengths())
                 slopes[amount.length] -=
-                    slope * parameters_.lengths().log_slope(origin_[amount.length] + y[amount.length]);
+                    slope * parameters_.lengths().log_derivative(origin_[amount.length] + y[amount.length]);
             by_scale += slope;
             slope = slope * own->slope + own->log_slope_change * (1 - amount.share / own->slope / sum);
             by_scale -= slope;

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "inference/fit/jump_book.hpp"
+#include "inference/fit/jump_table.hpp"
 #include "inference/posterior/density.hpp"
 #include "inference/sampler/mass_matrix.hpp"
 #include "inference/sampler/refinement.hpp"
@@ -17,7 +17,7 @@ namespace genetide {
 /// What has been learned for the moves. It must not change within an iteration.
 struct Tuning {
     MassMatrix& mass;
-    const JumpBook& jumps;
+    const JumpTable& jumps;
     Refinement* refinement = nullptr;  ///< While it learns, what long trajectories report to.
 };
 
@@ -57,9 +57,9 @@ void add_hamiltonian_move(const Parameters& parameters, Moves& moves);
 void add_scaler_moves(const Parameters& parameters, Moves& moves);
 void add_spread_moves(const Parameters& parameters, Moves& moves);
 void add_slide_moves(const Parameters& parameters, Moves& moves);
-void add_jump_move(const Parameters& parameters, const JumpBook& jumps, Moves& moves);
+void add_jump_move(const Parameters& parameters, const JumpTable& jumps, Moves& moves);
 
-inline Moves all_moves(const Parameters& parameters, const JumpBook& jumps) {
+inline Moves all_moves(const Parameters& parameters, const JumpTable& jumps) {
     Moves moves;
     add_hamiltonian_move(parameters, moves);
     add_scaler_moves(parameters, moves);

@@ -71,13 +71,13 @@ void Refinement::observe(const Parameters& parameters, const Curvature& curvatur
         if (places[i] >= 0) own_place[places[i]] = i;
     }
     std::vector<double> deviation;
-    std::vector<double> slope;
+    std::vector<double> derivative;
     for (const std::size_t i : order) {
         deviation.push_back(own_place[i] < 0 ? 0 : place[own_place[i]]);
-        slope.push_back(own_place[i] < 0 ? 0 : gradient[own_place[i]]);
+        derivative.push_back(own_place[i] < 0 ? 0 : gradient[own_place[i]]);
     }
     of_points_.add(metric.standardise(deviation), blocks);
-    of_gradients_.add(metric.whiten(std::move(slope)), blocks);
+    of_gradients_.add(metric.whiten(std::move(derivative)), blocks);
     const int first_spread = parameters.globals().without_spreads();
     spreads_.resize(point.globals.size() - first_spread);
     for (std::size_t i = 0; i < spreads_.size(); ++i) spreads_[i] += point.globals[first_spread + i];

@@ -146,10 +146,10 @@ void Run::measure(Density& density) {
     const Point& peak = mass_.curvature.peak();
     if (side_search_.is_done()) {
         if (!mass_.curvature.measure(density, 16)) return;
-        // In a large tree each throw finds more, and costs more.
-        const double throws = std::clamp(3000.0 / static_cast<double>(peak.branches.size() + 1), 3.0, 8.0);
+        // In a large tree each restart finds more, and costs more.
+        const double restarts = std::clamp(3000.0 / static_cast<double>(peak.branches.size() + 1), 3.0, 8.0);
         if (parameters.model().has_side_peaks && density.uses_data())
-            side_search_ = {peak, static_cast<int>(std::round(throws * search_.effort()))};
+            side_search_ = {peak, static_cast<int>(std::round(restarts * search_.effort()))};
     } else if (const auto side =
                    side_search_.step(density, mass_.metric(parameters, peak.tree, peak.globals), random_)) {
         jumps_.link(parameters, side_search_.peak(), *side);
@@ -163,7 +163,7 @@ void Run::measure(Density& density) {
     adapt(jumps_, iterations_);
 }
 
-void Run::adapt(const JumpBook& jumps, int iterations) {
+void Run::adapt(const JumpTable& jumps, int iterations) {
     stage_ = Stage::adapt;
     jumps_ = jumps;
     iteration_ = 0;
@@ -181,7 +181,7 @@ void Run::iterate(Density& density, Chain::Adapt adapt, int sweeps) {
     chain_.iterate(density, all_moves(density.parameters(), jumps_), tuning, adapt, sweeps);
 }
 
-/// Where the chain has come to splits whose neighbours the book does not know, it looks there. False if
+/// Where the chain has come to splits whose neighbours the jump table does not know, it looks there. False if
 /// there was nothing to do.
 bool Run::survey(Density& density) {
     const Parameters& parameters = density.parameters();
@@ -257,7 +257,7 @@ void Run::record(const Parameters& parameters, const Columns& columns) {
     for (std::size_t column = 0; column < row.size(); ++column) window_[column].push_back(row[column]);
 }
 
-void Run::start_sampling(const JumpBook& jumps, int thinning, int discarded) {
+void Run::start_sampling(const JumpTable& jumps, int thinning, int discarded) {
     adapt(jumps, thinning);
     drawn_ -= discarded;
     stage_ = Stage::sample;

@@ -47,11 +47,11 @@ public:
     /// and then takes its place there.
     void start_like(const Run& other);
     /// Takes over the jumps, and adapts for another window.
-    void adapt(const JumpBook& jumps, int iterations);
+    void adapt(const JumpTable& jumps, int iterations);
     /// Takes over the jumps, and ends the warm-up but for so many draws that nobody sees.
-    void start_sampling(const JumpBook& jumps, int thinning, int discarded = 0);
+    void start_sampling(const JumpTable& jumps, int thinning, int discarded = 0);
     /// After those draws, which are in the window.
-    void end_warm_up(const JumpBook& jumps) {
+    void end_warm_up(const JumpTable& jumps) {
         jumps_ = jumps;
         window_.clear();
     }
@@ -68,7 +68,7 @@ public:
     [[nodiscard]] std::optional<double> seconds_left() const;
     [[nodiscard]] const Search& search() const { return search_; }
     [[nodiscard]] const Chain& chain() const { return chain_; }
-    [[nodiscard]] const JumpBook& jumps() const { return jumps_; }
+    [[nodiscard]] const JumpTable& jumps() const { return jumps_; }
     [[nodiscard]] const Curvature& curvature() const { return mass_.curvature; }
     [[nodiscard]] const std::vector<int>& bounds() const { return bounds_; }
     [[nodiscard]] const std::vector<double>& pivot() const { return pivot_; }
@@ -112,8 +112,8 @@ private:
     MassMatrix mass_;
     SidePeakSearch side_search_;
     Refinement refinement_;
-    JumpBook jumps_;
-    Peak surveyed_;  ///< Whose ends the book is working through, if it has any nodes.
+    JumpTable jumps_;
+    Peak surveyed_;  ///< Whose ends the jump table is working through, if it has any nodes.
     int surveys_left_ = 0;
     Chain chain_;
     TreeTour tour_;

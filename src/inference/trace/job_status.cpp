@@ -22,7 +22,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WgdPlace, words, copies, branch, length)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CountsOnBranch, log_ratio, support, rival)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TreeSampleStatus, trees, distinct, by_counts)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyInfluence, family, factors)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Rung, family_rates, branch_rates, root, held_out,
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Candidate, family_rates, branch_rates, root, held_out,
                                                 standard_error, chosen, estimates, tree)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Robustness, widening, has_influences, influences, wanted_replicates,
                                    replicates, replicates_with_split, is_auto, ladder)

@@ -20,7 +20,7 @@ struct FamilyInfluence {
 };
 
 /// One of the models among which a job chooses.
-struct Rung {
+struct Candidate {
     std::string family_rates;
     std::string branch_rates;
     std::string root{};         ///< Empty: the usual one.
@@ -50,12 +50,12 @@ struct Robustness {
     std::map<std::uint64_t, int> replicates_with_split;  ///< By SplitKey.
 
     bool is_auto = false;
-    std::vector<Rung> ladder;  ///< The simplest first. Empty until one is chosen.
+    std::vector<Candidate> ladder;  ///< The simplest first. Empty until one is chosen.
 
     /// Null if there is none.
-    [[nodiscard]] const Rung* chosen() const {
-        for (const Rung& rung : ladder) {
-            if (rung.chosen) return &rung;
+    [[nodiscard]] const Candidate* chosen() const {
+        for (const Candidate& candidate : ladder) {
+            if (candidate.chosen) return &candidate;
         }
         return nullptr;
     }

@@ -159,7 +159,7 @@ private:
                     densities_[run] = std::make_unique<Density>(
                         ensemble_.parameters(), ensemble_.rows(),
                         DensityOptions{power, power, &Team::alone(), [this] { return is_late(0.95); }});
-                    densities_[run]->use_bounds(guide_->bounds());
+                    densities_[run]->use_bounds(tuned_run_->bounds());
                 }
                 auto& forth = ratios.of_reference[run];
                 while (forth.size() < std::min(first + 4, pairs)) {
@@ -185,10 +185,10 @@ private:
 
     /// Longer paths close more of the gap between the two sides, and cost more.
     PathShape choose_shape(const Reference& reference) {
-        const Moves moves = all_moves(ensemble_.parameters(), guide_->jumps());
+        const Moves moves = all_moves(ensemble_.parameters(), tuned_run_->jumps());
         const auto hamiltonian = std::ranges::find(moves, "Hamiltonian", &Move::name);
         if (hamiltonian == moves.end()) return {};
-        const double step = std::min(guide_->chain().steps()[hamiltonian - moves.begin()], 0.8);
+        const double step = std::min(tuned_run_->chain().steps()[hamiltonian - moves.begin()], 0.8);
         const int trials = std::min(result_.samples / 2, std::max(12 / spec_.runs, 1));
         PathShape best;
         double best_gap = HUGE_VAL;
@@ -214,10 +214,10 @@ private:
         std::vector<Draw> first_halves;
         for (const auto& run : draws_)
             first_halves.insert(first_halves.end(), run.begin(), run.begin() + held);
-        guide_ =
+        tuned_run_ =
             &*std::ranges::max_element(runs(), {}, [](const Run& run) { return run.search().best().value; });
         densities_.resize(spec_.runs);
-        const Reference reference(ensemble_.parameters(), guide_->curvature(), first_halves);
+        const Reference reference(ensemble_.parameters(), tuned_run_->curvature(), first_halves);
         const PathShape shape = choose_shape(reference);
         result_.path_steps = shape.steps;
         return walk(reference, shape, 1, held);
@@ -230,7 +230,7 @@ private:
     Ensemble ensemble_;
     std::vector<std::vector<Draw>> draws_;
     std::vector<Walk> walks_;
-    const Run* guide_ = nullptr;  ///< Whose curvature, bounds and step size the paths use.
+    const Run* tuned_run_ = nullptr;  ///< Whose curvature, bounds and step size the paths use.
     std::vector<std::unique_ptr<Density>> densities_;
     Evidence result_;
 };

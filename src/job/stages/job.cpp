@@ -55,7 +55,7 @@ Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, c
                     : Ensemble(job.table, job.spec, [this] { return stop_.should_abort(); })),
       status_(first_status(job, ensemble_.parameters(), controls_.command)),
       monitor_(ensemble_.columns().names(), job.spec.runs, status_.rooted, !status_.infers_topology()) {
-    if (ladder != nullptr) status_.robustness.ladder = ladder->rungs();
+    if (ladder != nullptr) status_.robustness.ladder = ladder->candidates();
     const RankPool* pool = controls_.pool;
     check_memory(ensemble_.parameters(), ensemble_.rows(), job.spec.runs,
                  pool != nullptr ? pool->memory() : available_memory(), pool != nullptr ? pool->size() : 1);

@@ -37,21 +37,23 @@ int fold_count(const Table& table) {
 }
 
 /// Whether further folds could hardly change the choice: all simpler models are far behind.
-bool is_clear(const std::vector<Rung>& rungs) {
-    const auto chosen = std::ranges::find(rungs, true, &Rung::chosen);
-    return chosen->standard_error == 0 && std::all_of(rungs.begin(), chosen, [&](const Rung& rung) {
-               return !(rung.held_out > chosen->held_out - 3 * rung.standard_error);
+bool is_clear(const std::vector<Candidate>& candidates) {
+    const auto chosen = std::ranges::find(candidates, true, &Candidate::chosen);
+    return chosen->standard_error == 0 &&
+           std::all_of(candidates.begin(), chosen, [&](const Candidate& candidate) {
+               return !(candidate.held_out > chosen->held_out - 3 * candidate.standard_error);
            });
 }
 
 /// Tilts triple the parameters and give the posterior bent ridges, so they count only where they bring a
 /// tenth of all that is gained over the second model.
-std::ptrdiff_t best_rung(const std::vector<Rung>& rungs) {
-    const auto best = std::ranges::max_element(rungs, {}, &Rung::held_out);
-    if (best->branch_rates != "by-family" || best - rungs.begin() < 2) return best - rungs.begin();
-    const auto plainer = std::ranges::max_element(rungs.begin(), best, {}, &Rung::held_out);
-    const bool are_worth_it = best->held_out - plainer->held_out > (best->held_out - rungs[1].held_out) / 10;
-    return (are_worth_it ? best : plainer) - rungs.begin();
+std::ptrdiff_t best_candidate(const std::vector<Candidate>& candidates) {
+    const auto best = std::ranges::max_element(candidates, {}, &Candidate::held_out);
+    if (best->branch_rates != "by-family" || best - candidates.begin() < 2) return best - candidates.begin();
+    const auto plainer = std::ranges::max_element(candidates.begin(), best, {}, &Candidate::held_out);
+    const bool are_worth_it =
+        best->held_out - plainer->held_out > (best->held_out - candidates[1].held_out) / 10;
+    return (are_worth_it ? best : plainer) - candidates.begin();
 }
 
 std::optional<Model> if_meaningful(const Variation& variation, const Model& model) {
@@ -64,19 +66,19 @@ std::optional<Model> if_meaningful(const Variation& variation, const Model& mode
 
 }  // namespace
 
-void judge_rungs(const std::vector<std::vector<double>>& scores, std::vector<Rung>& rungs) {
-    for (std::size_t i = 0; i < rungs.size(); ++i)
-        rungs[i].held_out = std::fmax(sample_mean(scores[i]), log_zero);
-    const auto best = best_rung(rungs);
-    for (std::size_t i = 0; i < rungs.size(); ++i) {
+void judge_candidates(const std::vector<std::vector<double>>& scores, std::vector<Candidate>& candidates) {
+    for (std::size_t i = 0; i < candidates.size(); ++i)
+        candidates[i].held_out = std::fmax(sample_mean(scores[i]), log_zero);
+    const auto best = best_candidate(candidates);
+    for (std::size_t i = 0; i < candidates.size(); ++i) {
         std::vector<double> differences = scores[i];
         for (std::size_t family = 0; family < differences.size(); ++family)
             differences[family] -= scores[best][family];
-        rungs[i].standard_error =
+        candidates[i].standard_error =
             std::sqrt(sample_variance(differences) / static_cast<double>(differences.size()));
     }
-    std::find_if(rungs.begin(), rungs.begin() + best, [&](const Rung& rung) {
-        return rung.held_out >= rungs[best].held_out - rung.standard_error;
+    std::find_if(candidates.begin(), candidates.begin() + best, [&](const Candidate& candidate) {
+        return candidate.held_out >= candidates[best].held_out - candidate.standard_error;
     })->chosen = true;
 }
 
@@ -86,17 +88,17 @@ Ladder::Ladder(const StoredJob& job, TaskCheckpoint& checkpoint, LadderOptions o
     if (has_chosen()) return;
     if (state_.models.empty()) list_models(pool);
     if (!std::exchange(state_.are_folds_by_rows, true)) state_.folds.clear();
-    if (!state_.guide.empty()) return;
+    if (!state_.first_look.empty()) return;
     const Problem& problem = job.spec.problem;
     if (problem.tree) {
         // The richest model but that with tilts. This is also its fit of the first fold.
         const auto rich =
             std::find_if(state_.models.rbegin(), state_.models.rend(),
                          [](const Variation& each) { return each.branch_rates != "by-family"; });
-        state_.guide.push_back(fit_of_fold(*rich, 0));
+        state_.first_look.push_back(fit_of_fold(*rich, 0));
     } else {
-        state_.guide.emplace_back(Variation{problem.model.spec.family_rates, "same", options_.root},
-                                  FamilyChoice{.seed = job.spec.seed}, job.spec.start_tree, false);
+        state_.first_look.emplace_back(Variation{problem.model.spec.family_rates, "same", options_.root},
+                                       FamilyChoice{.seed = job.spec.seed}, job.spec.start_tree, false);
     }
 }
 
@@ -117,25 +119,25 @@ void Ladder::list_models(const RankPool* pool) {
         const std::optional<Model> model = if_meaningful(variation, job_.spec.problem.model);
         if (!model || std::ranges::count(state_.models, variation) > 0) continue;
         if (model->has_latent_classes && job_.table.family_count() < families_for_latent_classes) continue;
-        StoredJob rung{{}, job_.spec, job_.user_tree};
-        rung.table.genomes = job_.table.genomes;
-        rung.spec.problem.model = *model;
+        StoredJob candidate{{}, job_.spec, job_.user_tree};
+        candidate.table.genomes = job_.table.genomes;
+        candidate.spec.problem.model = *model;
         try {
-            const Parameters parameters(rung.spec.problem, job_.table.genome_count(),
+            const Parameters parameters(candidate.spec.problem, job_.table.genome_count(),
                                         typical_genome_size(job_.table));
             check_memory(parameters, has_meaning.rows(), job_.spec.runs,
                          pool != nullptr ? pool->memory() : available_memory(),
                          pool != nullptr ? pool->size() : 1);
         } catch (const InputError& error) {
             if (state_.models.empty()) throw;
-            notes_.push_back(fmt::format("The choice leaves out {}: {}.",
-                                         Rung{family_rates, variation.branch_rates, variation.root}.name(),
-                                         error.what()));
+            notes_.push_back(fmt::format(
+                "The choice leaves out {}: {}.",
+                Candidate{family_rates, variation.branch_rates, variation.root}.name(), error.what()));
             continue;
         }
         AncestryOptions rooted;
         rooted.outgroup = options_.outgroup;
-        check_ancestry_options(rooted, rung);
+        check_ancestry_options(rooted, candidate);
         state_.models.push_back(variation);
     }
 }
@@ -144,8 +146,8 @@ Tree Ladder::tree() const {
     if (job_.spec.problem.tree) return *job_.spec.problem.tree;
     const Parameters parameters(job_.spec.problem, job_.table.genome_count(),
                                 typical_genome_size(job_.table));
-    if (!state_.guide.empty() && state_.guide.front().is_done())
-        return parameters.values(state_.guide.front().peak().point).state.tree;
+    if (!state_.first_look.empty() && state_.first_look.front().is_done())
+        return parameters.values(state_.first_look.front().peak().point).state.tree;
     Random random(job_.spec.seed);
     return start_tree(Rows(job_.table), parameters.topologies().outline(),
                       parameters.topologies().are_rooted(), random);
@@ -160,8 +162,8 @@ Tree Ladder::scoring_tree() const {
         .tree;
 }
 
-std::vector<Rung> Ladder::scored_rungs() const {
-    std::vector<Rung> all;
+std::vector<Candidate> Ladder::scored_candidates() const {
+    std::vector<Candidate> all;
     std::vector<std::vector<double>> scores;
     for (const Variation& model : state_.models) {
         all.push_back({model.family_rates, model.branch_rates, model.root});
@@ -170,14 +172,14 @@ std::vector<Rung> Ladder::scored_rungs() const {
             if (fold.variation() == model) std::ranges::copy(fold.scores(), std::back_inserter(own));
         }
     }
-    judge_rungs(scores, all);
+    judge_candidates(scores, all);
     return all;
 }
 
 Refit Ladder::fit_of_fold(const Variation& model, int fold) const {
-    if (job_.spec.problem.tree && fold == 0 && !state_.guide.empty() &&
-        state_.guide.front().variation() == model)
-        return state_.guide.front();
+    if (job_.spec.problem.tree && fold == 0 && !state_.first_look.empty() &&
+        state_.first_look.front().variation() == model)
+        return state_.first_look.front();
     return {model, {FamilyChoice::Kind::outside_fold, fold, fold_count(job_.table)}, scoring_tree(), true};
 }
 
@@ -186,7 +188,9 @@ Ending Ladder::work(std::vector<Refit>& refits, const JobControls& controls, con
                         [this] { checkpoint_.save(state_, options_.part); });
 }
 
-Ending Ladder::look(const JobControls& controls) { return work(state_.guide, controls, "a first look: fit"); }
+Ending Ladder::look(const JobControls& controls) {
+    return work(state_.first_look, controls, "a first look: fit");
+}
 
 Ending Ladder::compare(const JobControls& controls) {
     const int folds = fold_count(job_.table);
@@ -194,8 +198,8 @@ Ending Ladder::compare(const JobControls& controls) {
         const Ending ending = work(state_.folds, controls, "choosing the model: fit");
         if (ending != Ending::running) return ending;
         const auto done = static_cast<int>(state_.folds.size() / state_.models.size());
-        if (done == folds || (done > 0 && is_clear(scored_rungs()))) {
-            const auto all = scored_rungs();
+        if (done == folds || (done > 0 && is_clear(scored_candidates()))) {
+            const auto all = scored_candidates();
             std::vector<int>& better = state_.better;
             better.resize(all.size());
             std::iota(better.begin(), better.end(), 0);
@@ -227,8 +231,8 @@ Ending Ladder::find_modes(const JobControls& controls) {
     return work(state_.modes, controls, "the better models: mode");
 }
 
-std::vector<Rung> Ladder::rungs() const {
-    auto all = scored_rungs();
+std::vector<Candidate> Ladder::candidates() const {
+    auto all = scored_candidates();
     for (std::size_t i = 0; i < state_.modes.size(); ++i) {
         const Parameters parameters = state_.modes[i].parameters(job_.table, job_.spec.problem);
         const Point& mode = state_.modes[i].peak().point;

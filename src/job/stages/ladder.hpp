@@ -40,14 +40,14 @@ public:
     [[nodiscard]] bool has_chosen() const { return !state_.better.empty(); }
     [[nodiscard]] Model chosen_model() const;
     // Once the modes are found.
-    [[nodiscard]] std::vector<Rung> rungs() const;
+    [[nodiscard]] std::vector<Candidate> candidates() const;
     [[nodiscard]] const Point& chosen_mode() const { return state_.modes.front().peak().point; }
 
 private:
     void list_models(const RankPool* pool);
     /// Rooted.
     [[nodiscard]] Tree scoring_tree() const;
-    [[nodiscard]] std::vector<Rung> scored_rungs() const;
+    [[nodiscard]] std::vector<Candidate> scored_candidates() const;
     [[nodiscard]] Refit fit_of_fold(const Variation& model, int fold) const;
     Ending work(std::vector<Refit>& refits, const JobControls& controls, const char* what);
 
@@ -59,7 +59,7 @@ private:
 };
 
 /// `scores` has, per model from the simplest, the log-likelihoods of the same held-out families. Sets the
-/// rungs' scores, and chooses the simplest that is within a standard error of the best.
-void judge_rungs(const std::vector<std::vector<double>>& scores, std::vector<Rung>& rungs);
+/// candidates' scores, and chooses the simplest that is within a standard error of the best.
+void judge_candidates(const std::vector<std::vector<double>>& scores, std::vector<Candidate>& candidates);
 
 }  // namespace genetide

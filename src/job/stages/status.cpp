@@ -108,7 +108,7 @@ void update_status(const Ensemble& ensemble, JobStatus& status) {
             status.search_trees.push_back(to_newick(peak.point.tree, status.genomes, {.lengths = false}));
     }
     const Point& best = ensemble.highest_peak().point;
-    if (const Rung* chosen = status.robustness.chosen()) {
+    if (const Candidate* chosen = status.robustness.chosen()) {
         status.best_tree = chosen->tree;
     } else if (best.tree.size() > 0) {
         status.best_tree = to_newick(parameters.values(best).state.tree, status.genomes);

@@ -84,7 +84,7 @@ public:
         result.point = parameters_.point_at(state);
         result.point.globals = old.globals;
         for (const int node : all.nodes)
-            result.value += std::log(parameters_.lengths().log_slope(*result.point.branch(node)));
+            result.value += std::log(parameters_.lengths().log_derivative(*result.point.branch(node)));
         return result;
     }
 

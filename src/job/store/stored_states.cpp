@@ -49,7 +49,7 @@ std::vector<ModelAtMode> stored_modes(const RunFolder& folder, const StoredJob& 
     TaskCheckpoint(folder.ladder(), IfUsed::resume, false).restore(stored);
     const bool has_modes = !stored.modes.empty() && std::ranges::all_of(stored.modes, &Refit::is_done);
     std::vector<ModelAtMode> modes;
-    for (const Refit& mode : has_modes ? stored.modes : stored.guide) {
+    for (const Refit& mode : has_modes ? stored.modes : stored.first_look) {
         if (!mode.is_done()) return {};
         auto [model, state] = mode.process(job.table, job.spec.problem);
         modes.push_back({std::move(model), std::move(state)});

@@ -16,7 +16,7 @@ namespace genetide {
 /// What is kept of the choice of a model, and of the modes that were found on the way.
 struct LadderState {
     std::vector<Variation> models;  ///< The simplest first.
-    std::vector<Refit> guide;       ///< One: the first look at the table.
+    std::vector<Refit> first_look;  ///< One: the first look at the table.
     std::vector<Refit> folds;
     bool are_folds_by_rows = false;  ///< Format 2 drew them by the seed.
     std::vector<int> better;         ///< The chosen model, and the best of the others.
@@ -24,7 +24,7 @@ struct LadderState {
     double seconds = 0;
 
     void serialize(auto& archive) {
-        archive("models", models, "guide", guide, "folds", folds, "are_folds_by_rows", are_folds_by_rows,
+        archive("models", models, "guide", first_look, "folds", folds, "are_folds_by_rows", are_folds_by_rows,
                 "better", better, "modes", modes, "seconds", seconds);
     }
 };

@@ -35,7 +35,9 @@ double Distribution::log_density(double x) const {
     return supports(x) ? form_->log_density(x) - log_mass_ : -HUGE_VAL;
 }
 
-double Distribution::slope(double x) const { return !is_fixed() && supports(x) ? form_->slope(x) : 0; }
+double Distribution::derivative(double x) const {
+    return !is_fixed() && supports(x) ? form_->derivative(x) : 0;
+}
 
 bool Distribution::supports(double x) const { return x >= lower_ && x <= upper_ && std::isfinite(x); }
 

@@ -23,7 +23,7 @@ public:
     /// Minus infinity outside the support; 0 if fixed. Never throws.
     [[nodiscard]] double log_density(double x) const;
     /// The derivative of log_density; 0 outside the support.
-    [[nodiscard]] double slope(double x) const;
+    [[nodiscard]] double derivative(double x) const;
     [[nodiscard]] double cdf(double x) const;
     /// The smallest x with cdf(x) >= probability. Costs about 60 calls of cdf.
     [[nodiscard]] double quantile(double probability) const;

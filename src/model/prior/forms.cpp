@@ -24,7 +24,7 @@ using TailPolicy =
 
 /// log(x^power) and its derivative, with 0^0 = 1.
 double log_power(double x, double power) { return power == 0 ? 0 : power * std::log(x); }
-double log_power_slope(double x, double power) { return power == 0 ? 0 : power / x; }
+double log_power_derivative(double x, double power) { return power == 0 ? 0 : power / x; }
 
 double standard_normal_cdf(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
 
@@ -38,7 +38,7 @@ Form exponential_form(const FormArguments& given) {
     const double rate = gamma_rate(1, given.parameters[0]);
     const double constant = std::log(rate);
     return {.log_density = [=](double x) { return constant - rate * x; },
-            .slope = [=](double /*x*/) { return -rate; },
+            .derivative = [=](double /*x*/) { return -rate; },
             .cdf = [=](double x) { return -std::expm1(-rate * x); }};
 }
 
@@ -47,7 +47,7 @@ Form gamma_form(const FormArguments& given) {
     const double rate = gamma_rate(shape, given.parameters[1]);
     const double constant = shape * std::log(rate) - boost::math::lgamma(shape, TailPolicy());
     return {.log_density = [=](double x) { return constant + log_power(x, shape - 1) - rate * x; },
-            .slope = [=](double x) { return log_power_slope(x, shape - 1) - rate; },
+            .derivative = [=](double x) { return log_power_derivative(x, shape - 1) - rate; },
             .cdf =
                 [=](double x) {
                     return std::isinf(rate * x) ? 1 : boost::math::gamma_p(shape, rate * x, TailPolicy());
@@ -63,7 +63,7 @@ Form inverse_gamma_form(const FormArguments& given) {
     return {
         .log_density =
             [=](double x) { return x == 0 ? -HUGE_VAL : constant - (shape + 1) * std::log(x) - scale / x; },
-        .slope = [=](double x) { return x == 0 ? 0 : (scale / x - shape - 1) / x; },
+        .derivative = [=](double x) { return x == 0 ? 0 : (scale / x - shape - 1) / x; },
         .cdf =
             [=](double x) {
                 return std::isinf(scale / x) ? 0 : boost::math::gamma_q(shape, scale / x, TailPolicy());
@@ -75,15 +75,16 @@ Form lognormal_form(const FormArguments& given) {
     const double centre = location.name == "median" ? std::log(location.positive()) : location.value;
     const double sd = given.parameters[1].positive();
     const double constant = -std::log(sd * std::sqrt(2 * pi));
-    return {.log_density =
-                [=](double x) {
-                    if (x == 0) return -HUGE_VAL;
-                    const double log_x = std::log(x);
-                    const double z = (log_x - centre) / sd;
-                    return constant - log_x - z * z / 2;
-                },
-            .slope = [=](double x) { return x == 0 ? 0 : -(1 + (std::log(x) - centre) / (sd * sd)) / x; },
-            .cdf = [=](double x) { return standard_normal_cdf((std::log(x) - centre) / sd); }};
+    return {
+        .log_density =
+            [=](double x) {
+                if (x == 0) return -HUGE_VAL;
+                const double log_x = std::log(x);
+                const double z = (log_x - centre) / sd;
+                return constant - log_x - z * z / 2;
+            },
+        .derivative = [=](double x) { return x == 0 ? 0 : -(1 + (std::log(x) - centre) / (sd * sd)) / x; },
+        .cdf = [=](double x) { return standard_normal_cdf((std::log(x) - centre) / sd); }};
 }
 
 Form positive_normal(double mean, double sd) {
@@ -91,7 +92,7 @@ Form positive_normal(double mean, double sd) {
     if (mass == 0) throw InputError("the distribution has no mass above 0");
     const double constant = -std::log(sd * std::sqrt(2 * pi)) - std::log(mass);
     return {.log_density = [=](double x) { return constant - (x - mean) * (x - mean) / (2 * sd * sd); },
-            .slope = [=](double x) { return (mean - x) / (sd * sd); },
+            .derivative = [=](double x) { return (mean - x) / (sd * sd); },
             .cdf =
                 [=](double x) {
                     // The smaller tail is the accurate one.
@@ -112,7 +113,7 @@ Form half_cauchy_form(const FormArguments& given) {
     const double scale = given.parameters[0].positive();
     const double constant = std::log(2 * scale / pi);
     return {.log_density = [=](double x) { return constant - 2 * std::log(std::hypot(scale, x)); },
-            .slope = [=](double x) { return -2 * x / (scale * scale + x * x); },
+            .derivative = [=](double x) { return -2 * x / (scale * scale + x * x); },
             .cdf = [=](double x) { return std::atan(x / scale) * 2 / pi; }};
 }
 
@@ -122,7 +123,8 @@ Form beta_form(const FormArguments& given) {
     const auto log_gamma = [](double x) { return boost::math::lgamma(x, TailPolicy()); };
     const double constant = log_gamma(a + b) - log_gamma(a) - log_gamma(b);
     return {.log_density = [=](double x) { return constant + log_power(x, a - 1) + log_power(1 - x, b - 1); },
-            .slope = [=](double x) { return log_power_slope(x, a - 1) - log_power_slope(1 - x, b - 1); },
+            .derivative =
+                [=](double x) { return log_power_derivative(x, a - 1) - log_power_derivative(1 - x, b - 1); },
             .cdf = [=](double x) { return boost::math::ibeta(a, b, x, TailPolicy()); },
             .upper = 1};
 }
@@ -133,7 +135,7 @@ Form uniform_form(const FormArguments& given) {
     const double width = given.upper - lower;
     const double constant = -std::log(width);
     return {.log_density = [=](double /*x*/) { return constant; },
-            .slope = [](double /*x*/) { return 0.0; },
+            .derivative = [](double /*x*/) { return 0.0; },
             .cdf = [=](double x) { return (x - lower) / width; },
             .lower = lower,
             .upper = given.upper};
@@ -147,7 +149,7 @@ Form log_uniform_form(const FormArguments& given) {
     const double width = std::log(given.upper) - log_lower;
     const double constant = -std::log(width);
     return {.log_density = [=](double x) { return constant - std::log(x); },
-            .slope = [](double x) { return -1 / x; },
+            .derivative = [](double x) { return -1 / x; },
             .cdf = [=](double x) { return (std::log(x) - log_lower) / width; },
             .lower = given.lower,
             .upper = given.upper};

@@ -13,7 +13,7 @@ namespace genetide {
 /// The functions are called only with finite x in the support.
 struct Distribution::Form {
     std::function<double(double)> log_density;
-    std::function<double(double)> slope;
+    std::function<double(double)> derivative;
     std::function<double(double)> cdf;
     double lower = 0;
     double upper = std::numeric_limits<double>::infinity();

@@ -40,10 +40,10 @@ Coefficients coefficients_of(const Tree& tree, const Evolution& evolution, Genes
     return result;
 }
 
-FoundCopies::ByNumber times_line(const FoundCopies::ByNumber& terms, double constant, double slope) {
+FoundCopies::ByNumber times_line(const FoundCopies::ByNumber& terms, double constant, double derivative) {
     FoundCopies::ByNumber product{};
     for (std::size_t i = 0; i < terms.size(); ++i)
-        product[i] = constant * terms[i] + (i > 0 ? slope * terms[i - 1] : 0);
+        product[i] = constant * terms[i] + (i > 0 ? derivative * terms[i - 1] : 0);
     return product;
 }
 

@@ -45,9 +45,9 @@ public:
 
     /// Changes what the earlier components have filled in.
     virtual void fill(const State& /*state*/, Evolution& /*evolution*/) const {}
-    /// The reverse of `fill`: adds to the slopes of its parameters, and leaves in `slopes` those of what it
-    /// was handed. `evolution` is what all components have made of `state`.
-    virtual void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& /*slopes*/,
+    /// The reverse of `fill`: adds to the derivatives of its parameters, and leaves in `derivatives` those of
+    /// what it was handed. `evolution` is what all components have made of `state`.
+    virtual void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& /*derivatives*/,
                            State& /*by*/) const {}
 
     /// For those of its parameters that ModelParameter::prior cannot describe. Throws InputError if the

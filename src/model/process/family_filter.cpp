@@ -14,9 +14,9 @@ namespace genetide {
 namespace {
 
 /// A family costs about the square of its genes.
-void check_giants(const Table& table, const std::vector<int>& families, const std::string& source,
-                  std::vector<std::string>& notes) {
-    constexpr std::int64_t giant = 1000;
+void note_huge_families(const Table& table, const std::vector<int>& families, const std::string& source,
+                        std::vector<std::string>& notes) {
+    constexpr std::int64_t huge = 1000;
     const int family = std::ranges::max(families, {}, [&](int each) { return table.total(each); });
     const std::int64_t largest = table.total(family);
     const std::string what =
@@ -27,7 +27,7 @@ void check_giants(const Table& table, const std::vector<int>& families, const st
     }
     double cost = 0;
     for (const int each : families) cost += static_cast<double>(table.total(each) * table.total(each));
-    if (largest >= giant && static_cast<double>(largest * largest) > cost / 4) {
+    if (largest >= huge && static_cast<double>(largest * largest) > cost / 4) {
         notes.push_back(what + " and may dominate the time (--max-genes sets such families aside)");
     }
 }
@@ -95,7 +95,7 @@ FamilySelection filter_families(const Table& table, const FamilyFilter& filter, 
         set_aside(fmt::format("above --max-genes {}", *filter.max_genes),
                   [&](int family) { return table.total(family) > *filter.max_genes; });
     if (families.empty()) throw InputError(source + ": no family is left: " + join(notes, "; "));
-    check_giants(table, families, source, notes);
+    note_huge_families(table, families, source, notes);
     if (filter.min_genes) {
         observation.min_genes = std::max(*filter.min_genes, filter.min_genomes.value_or(0));
         notes.push_back(

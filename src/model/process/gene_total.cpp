@@ -16,17 +16,18 @@ void multiply_series(double* product, const double* factor, int terms) {
 }
 
 /// Turns derivatives by the terms of x times `factor` into derivatives by the terms of x.
-void pull_back(double* slopes, const double* factor, int terms) {
+void pull_back(double* derivatives, const double* factor, int terms) {
     for (int i = 0; i < terms; ++i) {
         double sum = 0;
-        for (int j = i; j < terms; ++j) sum += slopes[j] * factor[j - i];
-        slopes[i] = sum;
+        for (int j = i; j < terms; ++j) sum += derivatives[j] * factor[j - i];
+        derivatives[i] = sum;
     }
 }
 
-/// The sum of `slopes` times the terms of 1 - f.
-double dot_with_complement(const std::vector<double>& slopes, const double* f, double not_f) {
-    return slopes[0] * not_f - std::inner_product(slopes.begin() + 1, slopes.end(), f + 1, 0.0);
+/// The sum of `derivatives` times the terms of 1 - f.
+double dot_with_complement(const std::vector<double>& derivatives, const double* f, double not_f) {
+    return derivatives[0] * not_f -
+           std::inner_product(derivatives.begin() + 1, derivatives.end(), f + 1, 0.0);
 }
 
 }  // namespace
@@ -61,7 +62,7 @@ void GeneTotal::duplicate_genome(int node) {
     not_top_[node] = FoundCopies(branch, not_foot_[node], f[0]).any;
 }
 
-void GeneTotal::pull_back_duplication(int node, std::vector<double>& by_top, BranchSlope& slope) {
+void GeneTotal::pull_back_duplication(int node, std::vector<double>& by_top, BranchDerivative& derivative) {
     const Branch& branch = coefficients_.at(node, rate_class_);
     const int terms = static_cast<int>(terms_);
     for (int copy = 2; copy < branch.copies; ++copy)
@@ -71,7 +72,7 @@ void GeneTotal::pull_back_duplication(int node, std::vector<double>& by_top, Bra
     pull_back(by_f, series(node, reciprocal), terms);
     pull_back(by_top.data(), series(node, foot), terms);
     for (int j = 0; j < terms; ++j) by_f[j] += by_top[j] *= (branch.copies - 1) * branch.retention;
-    slope.growth = -dot_with_complement(by_top, series(node, foot), not_foot_[node]);
+    derivative.growth = -dot_with_complement(by_top, series(node, foot), not_foot_[node]);
 }
 
 void GeneTotal::merge_children(int node) {
@@ -182,7 +183,7 @@ double GeneTotal::sum_of_tail(int genes, std::span<const Role> roles) {
 
 // dh/df = (1 - p)(1 - q) r^2 and dG/df = gain r. By ln(1 - p), h changes by h - 1. By logit q, h changes
 // by q (1 - q)(h - 1) f r and G by gain (f - 1) r. By ln(gain), G changes by G.
-void GeneTotal::add_slopes(double weight, CoefficientSlopes& slopes) {
+void GeneTotal::add_derivatives(double weight, CoefficientDerivatives& derivatives) {
     const int terms = static_cast<int>(terms_);
     std::vector<double> by_top(terms_);
     std::vector<double> by_gained(terms_);
@@ -198,14 +199,14 @@ void GeneTotal::add_slopes(double weight, CoefficientSlopes& slopes) {
                 if (sibling != node) pull_back(by_top.data(), series(sibling, top), terms);
             }
         }
-        BranchSlope slope;
+        BranchDerivative derivative;
         if (branch.is_wgd()) {
-            pull_back_duplication(node, by_top, slope);
-            slopes.at(node, rate_class_).add(slope, weight);
+            pull_back_duplication(node, by_top, derivative);
+            derivatives.at(node, rate_class_).add(derivative, weight);
             continue;
         }
-        slope.survival = -dot_with_complement(by_top, series(node, top), not_top_[node]);
-        slope.gain = std::inner_product(by_log_.begin(), by_log_.end(), series(node, gained), 0.0);
+        derivative.survival = -dot_with_complement(by_top, series(node, top), not_top_[node]);
+        derivative.gain = std::inner_product(by_log_.begin(), by_log_.end(), series(node, gained), 0.0);
         by_gained = by_log_;
         pull_back(by_gained.data(), r, terms);
         pull_back(by_top.data(), r, terms);
@@ -215,8 +216,8 @@ void GeneTotal::add_slopes(double weight, CoefficientSlopes& slopes) {
             series(node, by_foot)[j] = kept * by_top[j] + branch.gain * by_gained[j];
         pull_back(by_top.data(), series(node, foot), terms);
         for (int j = 0; j < terms; ++j) by_top[j] = branch.q * kept * by_top[j] + branch.gain * by_gained[j];
-        slope.growth = -dot_with_complement(by_top, series(node, foot), not_foot_[node]);
-        slopes.at(node, rate_class_).add(slope, weight);
+        derivative.growth = -dot_with_complement(by_top, series(node, foot), not_foot_[node]);
+        derivatives.at(node, rate_class_).add(derivative, weight);
     }
 }
 

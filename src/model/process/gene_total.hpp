@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "model/process/coefficients.hpp"
-#include "model/process/slopes.hpp"
+#include "model/process/derivatives.hpp"
 
 namespace genetide {
 
@@ -38,7 +38,7 @@ public:
     double at_least(int genes, int rate_class, std::span<const Role> roles);
 
     /// Adds `weight` times the derivatives of the last result.
-    void add_slopes(double weight, CoefficientSlopes& slopes);
+    void add_derivatives(double weight, CoefficientDerivatives& derivatives);
 
 private:
     /// Of each node, in this order.
@@ -49,7 +49,7 @@ private:
     void merge_children(int node);
     void lift(int node);
     void duplicate_genome(int node);
-    void pull_back_duplication(int node, std::vector<double>& by_top, BranchSlope& slope);
+    void pull_back_duplication(int node, std::vector<double>& by_top, BranchDerivative& derivative);
     double sum_of_tail(int genes, std::span<const Role> roles);
 
     Tree chained_;  ///< Empty if no branch is a chain.

@@ -69,12 +69,12 @@ Evolution Model::evolution(const State& state) const {
     return result;
 }
 
-State Model::pull_back(const State& state, const Evolution& evolution, Evolution slopes) const {
+State Model::pull_back(const State& state, const Evolution& evolution, Evolution derivatives) const {
     State by{state.tree, std::vector<double>(state.globals.size()),
              std::vector<double>(state.branches.size())};
     for (int node = 0; node < by.tree.size(); ++node)
-        by.tree[node].length = slopes.summed_factors(node).sum();
-    for (auto i = components.size(); i-- > 0;) components[i]->pull_back(state, evolution, slopes, by);
+        by.tree[node].length = derivatives.summed_factors(node).sum();
+    for (auto i = components.size(); i-- > 0;) components[i]->pull_back(state, evolution, derivatives, by);
     return by;
 }
 

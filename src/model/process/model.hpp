@@ -131,8 +131,9 @@ struct Model : ModelTraits {
     void relabel(std::span<double> globals, std::span<const double> pivot = {}) const;
 
     [[nodiscard]] Evolution evolution(const State& state) const;
-    /// The chain rule through `evolution`. The tree's lengths get the slopes by their logarithms.
-    [[nodiscard]] State pull_back(const State& state, const Evolution& evolution, Evolution slopes) const;
+    /// The chain rule through `evolution`. The tree's lengths get the derivatives by their logarithms.
+    [[nodiscard]] State pull_back(const State& state, const Evolution& evolution,
+                                  Evolution derivatives) const;
     /// Per node, the factors on its branch for a typical family.
     [[nodiscard]] std::vector<Rates> branch_factors(const State& state) const;
 };

@@ -8,8 +8,8 @@ namespace genetide {
 Observable::Observable(const Observation& observation, const Tree& tree, const Coefficients& coefficients)
     : observation_(observation), genomes_(tree.leaf_count), total_(tree, coefficients) {}
 
-double Observable::probability(int rate_class, std::span<const int> missing, CoefficientSlopes* slopes,
-                               double weight) {
+double Observable::probability(int rate_class, std::span<const int> missing,
+                               CoefficientDerivatives* derivatives, double weight) {
     using Role = GeneTotal::Role;
     const bool two_genomes = observation_.min_genomes >= 2;
     // Two genomes imply two genes.
@@ -20,7 +20,7 @@ double Observable::probability(int rate_class, std::span<const int> missing, Coe
     for (const int genome : missing) roles[genome] = Role::ignored;
     const auto term = [&](int genes, double times) {
         const double value = total_.at_least(genes, rate_class, roles);
-        if (slopes != nullptr) total_.add_slopes(times * weight, *slopes);
+        if (derivatives != nullptr) total_.add_derivatives(times * weight, *derivatives);
         return times * value;
     };
     if (!two_genomes) return term(least, 1);

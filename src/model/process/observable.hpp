@@ -4,8 +4,8 @@
 #include <span>
 
 #include "model/process/coefficients.hpp"
+#include "model/process/derivatives.hpp"
 #include "model/process/gene_total.hpp"
-#include "model/process/slopes.hpp"
 
 namespace genetide {
 
@@ -15,9 +15,9 @@ public:
     Observable(const Observation& observation, const Tree& tree, const Coefficients& coefficients);
 
     /// For a family of this class whose cells of the genomes in `missing` are unknown. Adds `weight` times
-    /// its derivatives to `slopes`, if given.
-    double probability(int rate_class, std::span<const int> missing = {}, CoefficientSlopes* slopes = nullptr,
-                       double weight = 0);
+    /// its derivatives to `derivatives`, if given.
+    double probability(int rate_class, std::span<const int> missing = {},
+                       CoefficientDerivatives* derivatives = nullptr, double weight = 0);
 
 private:
     const Observation& observation_;

@@ -14,7 +14,7 @@ constexpr int no_parameter = -1;
 
 struct ModelParameter {
     enum class Transform {
-        log,       ///< It is not negative, and its slope is by its logarithm.
+        log,       ///< It is not negative, and its derivative is by its logarithm.
         identity,  ///< It is any real number.
     };
 

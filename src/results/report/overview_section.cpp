@@ -81,7 +81,7 @@ void add_finding(Page& page, const char* question, const Finding& finding) {
     page.close();
 }
 
-void add_mode(Page& page, const Rung& chosen, const JobStatus& status) {
+void add_mode(Page& page, const Candidate& chosen, const JobStatus& status) {
     TextTable table{{{"Parameter", CellKind::text},
                      {"At the mode"},
                      {"Unit", CellKind::text},
@@ -146,7 +146,7 @@ void add_verdict(Page& page, const Results& results) {
 
 void add_rates(Page& page, const Results& results) {
     const JobStatus& status = results.summary.status;
-    if (const Rung* chosen = status.robustness.chosen();
+    if (const Candidate* chosen = status.robustness.chosen();
         chosen != nullptr && !results.summary.has_posterior())
         return add_mode(page, *chosen, status);
     TextTable table{{{"Parameter", CellKind::text},
@@ -177,9 +177,9 @@ void add_rates(Page& page, const Results& results) {
 }
 
 void add_ladder(Page& page, const Results& results) {
-    const std::vector<Rung>& ladder = results.summary.status.robustness.ladder;
+    const std::vector<Candidate>& ladder = results.summary.status.robustness.ladder;
     if (ladder.empty()) return;
-    const double best = std::ranges::max(ladder, {}, &Rung::held_out).held_out;
+    const double best = std::ranges::max(ladder, {}, &Candidate::held_out).held_out;
     TextTable table{{{"Families", CellKind::text},
                      {"Branches", CellKind::text},
                      {"Root", CellKind::text},
@@ -191,17 +191,18 @@ void add_ladder(Page& page, const Results& results) {
         if (is_main_parameter(name)) table.columns.push_back({rates.emplace_back(name)});
     }
     table.columns.push_back({"", CellKind::text});
-    for (const Rung& rung : ladder) {
-        TableRow row{rung.family_rates,
-                     rung.branch_rates,
-                     rung.root.empty() ? "usual" : rung.root,
-                     fmt::format("{:.3f}", rung.held_out),
-                     fmt::format("{:.3f}", best - rung.held_out),
-                     fmt::format("{:.3f}", rung.standard_error)};
+    for (const Candidate& candidate : ladder) {
+        TableRow row{candidate.family_rates,
+                     candidate.branch_rates,
+                     candidate.root.empty() ? "usual" : candidate.root,
+                     fmt::format("{:.3f}", candidate.held_out),
+                     fmt::format("{:.3f}", best - candidate.held_out),
+                     fmt::format("{:.3f}", candidate.standard_error)};
         for (const std::string& rate : rates)
-            row.push_back(rung.estimates.contains(rate) ? fmt::format("{:.3g}", rung.estimates.at(rate))
-                                                        : "");
-        row.emplace_back(rung.chosen ? "chosen" : "");
+            row.push_back(candidate.estimates.contains(rate)
+                              ? fmt::format("{:.3g}", candidate.estimates.at(rate))
+                              : "");
+        row.emplace_back(candidate.chosen ? "chosen" : "");
         table.rows.push_back(row);
     }
     page.open_fold("The models that were compared");

@@ -35,10 +35,10 @@ Interval widened(const Parameter& parameter, double factor) {
             std::fmax(estimate.hpd95.upper, stretch(estimate.hpd95.upper))};
 }
 
-std::vector<const Rung*> rival_rungs(const JobStatus& status) {
-    std::vector<const Rung*> rivals;
-    for (const Rung& rung : status.robustness.ladder) {
-        if (!rung.chosen && !rung.tree.empty()) rivals.push_back(&rung);
+std::vector<const Candidate*> rival_candidates(const JobStatus& status) {
+    std::vector<const Candidate*> rivals;
+    for (const Candidate& candidate : status.robustness.ladder) {
+        if (!candidate.chosen && !candidate.tree.empty()) rivals.push_back(&candidate);
     }
     return rivals;
 }
@@ -56,7 +56,7 @@ void mark_branches(const JobStatus& status, SummaryTree& marked) {
         ++node;
     }
     if (status.tree_sample) return;
-    for (const Rung* rival : rival_rungs(status)) {
+    for (const Candidate* rival : rival_candidates(status)) {
         const std::string source = "the tree of " + rival->name();
         const auto own =
             split_keys(match_tree(parse_newick(rival->tree, source), status.genomes, source).tree, false);
@@ -125,7 +125,7 @@ void with_other_families(const Summary& summary, Finding& finding) {
 
 void with_another_model(const Summary& summary, Finding& finding) {
     std::vector<std::string> names;
-    for (const Rung* rival : rival_rungs(summary.status)) names.push_back(rival->name());
+    for (const Candidate* rival : rival_candidates(summary.status)) names.push_back(rival->name());
     if (names.empty()) {
         finding.details.emplace_back("With another model: not tested, since the model was named.");
         return;
@@ -220,10 +220,10 @@ void apply_robustness(Summary& summary) {
         } else if (status.prior_only || is_density(parameter.name)) {
             parameter.robust95 = parameter.estimate.hpd95;
         }
-        for (const Rung* rival : rival_rungs(status)) {
+        for (const Candidate* rival : rival_candidates(status)) {
             // Gamma classes have an arithmetic mean of their rates, log-normal ones a geometric mean, and
             // branches with rates of their own a median.
-            const Rung& chosen = *status.robustness.chosen();
+            const Candidate& chosen = *status.robustness.chosen();
             if (!is_main_parameter(parameter.name) || !rival->estimates.contains(parameter.name) ||
                 rival->family_rates.starts_with("lognormal") !=
                     chosen.family_rates.starts_with("lognormal") ||

@@ -127,22 +127,22 @@ void write_instabilities(const RunFolder& folder, const Summary& summary) {
     replace_file(folder.uncertain_genomes(), text);
 }
 
-void write_models(const RunFolder& folder, const std::vector<Rung>& ladder) {
+void write_models(const RunFolder& folder, const std::vector<Candidate>& ladder) {
     const std::vector<std::string> rates{"duplication", "transfer", "loss", "treeLength"};
     std::vector<std::string> columns{"model",  "held_out",     "standard_error",
                                      "chosen", "family_rates", "branch_rates"};
     columns.insert(columns.end(), rates.begin(), rates.end());
     columns.emplace_back("root");
     write_tidy_table(folder.models(), columns, [&](TidyTable& out) {
-        for (const Rung& rung : ladder) {
-            out.text(rung.name())
-                .decimal(rung.held_out)
-                .decimal(rung.standard_error)
-                .text(rung.chosen ? "TRUE" : "FALSE");
-            out.text(rung.family_rates).text(rung.branch_rates);
+        for (const Candidate& candidate : ladder) {
+            out.text(candidate.name())
+                .decimal(candidate.held_out)
+                .decimal(candidate.standard_error)
+                .text(candidate.chosen ? "TRUE" : "FALSE");
+            out.text(candidate.family_rates).text(candidate.branch_rates);
             for (const std::string& rate : rates)
-                out.number(rung.estimates.contains(rate) ? rung.estimates.at(rate) : no_value);
-            out.text(rung.root.empty() ? "usual" : rung.root).end_row();
+                out.number(candidate.estimates.contains(rate) ? candidate.estimates.at(rate) : no_value);
+            out.text(candidate.root.empty() ? "usual" : candidate.root).end_row();
         }
     });
 }

@@ -166,7 +166,7 @@ std::string summary_json(const Summary& summary) {
                                          {"lost_per_genome", all.lost_per_genome}})
             document["turnover"][name] = {{"mean", rate.mean}, {"low", rate.low}, {"high", rate.high}};
     }
-    if (const Rung* chosen = status.robustness.chosen()) {
+    if (const Candidate* chosen = status.robustness.chosen()) {
         document["chosen_model"] = {{"family_rates", chosen->family_rates},
                                     {"branch_rates", chosen->branch_rates},
                                     {"root", chosen->root},

@@ -88,7 +88,7 @@ std::vector<std::string> rates_in_words(const Summary& summary) {
     }
     if (rates.empty() || (summary.status.robustness.is_auto && summary.status.dated && summary.ancestry))
         return {};
-    const Rung* chosen = summary.status.robustness.chosen();
+    const Candidate* chosen = summary.status.robustness.chosen();
     return {fmt::format("Rates{} per {}: {}.",
                         chosen != nullptr && chosen->family_rates != "same" ? " of a typical family" : "",
                         summary.status.dated ? "unit of time" : "loss", join(rates, ", "))};

@@ -48,7 +48,7 @@ struct Dynamics {
     Refinement* refinement;
 
     [[nodiscard]] double energy(const Particle& particle) const {
-        return squared_norm(particle.momentum) / 2 - context.density.guide(particle.score) -
+        return squared_norm(particle.momentum) / 2 - context.density.objective(particle.score) -
                chart.log_jacobian(particle.place);
     }
 
@@ -71,9 +71,9 @@ struct Dynamics {
             if (leap < leaps) {
                 particle.score = context.density.surrogate(particle.point, all, gradient);
             } else {  // The next trajectory most likely starts from one of the two ends.
-                const Density::Slope& slope = context.density.slope_at(particle.point);
-                particle.score = slope.score;
-                gradient = slope.gradient;
+                const Density::Evaluation& evaluation = context.density.evaluation_at(particle.point);
+                particle.score = evaluation.score;
+                gradient = evaluation.gradient;
             }
             if (particle.score.log_prior == log_zero) return std::nullopt;
             gradient = chart.gradient(particle.place, std::move(gradient));
@@ -108,11 +108,14 @@ std::optional<Proposal> leapfrog(Point& point, const MoveContext& context) {
                             context.tuning.mass.metric(context.parameters(), point.tree, point.globals),
                             context.tuning.mass.chart(context.parameters(), point),
                             roughness > 0 ? context.tuning.refinement : nullptr};
-    const Density::Slope& slope = context.density.slope_at(point);
-    if (slope.score.log_prior == log_zero) return std::nullopt;
-    Particle start{
-        point, slope.score, dynamics.chart.read(point), {}, std::vector<double>(slope.gradient.size())};
-    start.force = dynamics.metric.whiten(dynamics.chart.gradient(start.place, slope.gradient));
+    const Density::Evaluation& evaluation = context.density.evaluation_at(point);
+    if (evaluation.score.log_prior == log_zero) return std::nullopt;
+    Particle start{point,
+                   evaluation.score,
+                   dynamics.chart.read(point),
+                   {},
+                   std::vector<double>(evaluation.gradient.size())};
+    start.force = dynamics.metric.whiten(dynamics.chart.gradient(start.place, evaluation.gradient));
     for (double& p : start.momentum) p = context.random.normal();
 
     auto end = dynamics.follow(start, leaps, step, true);

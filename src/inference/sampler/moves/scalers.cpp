@@ -25,7 +25,7 @@ std::optional<Proposal> scale_lengths(Point& point, const Lengths& lengths, doub
         const double before = std::exchange(x, lengths.coordinate(length));
         if (!(std::abs(lengths.length(x) / length - 1) < 1e-9))
             return std::nullopt;  // Outside the prior's range.
-        proposal.log_ratio[0] += std::log(lengths.log_slope(before) / lengths.log_slope(x));
+        proposal.log_ratio[0] += std::log(lengths.log_derivative(before) / lengths.log_derivative(x));
     }
     return proposal;
 }

@@ -56,11 +56,11 @@ public:
                                        (is_by_genome_ ? std::exp(state.globals[factor_of(genome)]) : 1));
     }
 
-    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
-        for (int genome = 0; const Rates& slope : slopes.errors) {
-            add_rates(by.globals, first_, slope);
-            if (is_by_genome_) by.globals[factor_of(genome++)] += slope.sum();
+        for (int genome = 0; const Rates& derivative : derivatives.errors) {
+            add_rates(by.globals, first_, derivative);
+            if (is_by_genome_) by.globals[factor_of(genome++)] += derivative.sum();
         }
     }
 

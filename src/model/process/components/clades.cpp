@@ -45,10 +45,11 @@ public:
         }
     }
 
-    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
         for (int node = 0; const int clade : clades_of_nodes(state.tree)) {
-            if (clade != no_clade) add_rates(by.globals, first_ + 3 * clade, slopes.summed_factors(node));
+            if (clade != no_clade)
+                add_rates(by.globals, first_ + 3 * clade, derivatives.summed_factors(node));
             ++node;
         }
     }

@@ -20,9 +20,9 @@ public:
         evolution.has_two_states = has_two_states_;
     }
 
-    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
-        for (const FamilyClass& each : slopes.classes) add_rates(by.globals, 0, each.rates);
+        for (const FamilyClass& each : derivatives.classes) add_rates(by.globals, 0, each.rates);
     }
 
     void add_variates(const PriorContext& context, std::vector<Variate>& variates) const override {

@@ -64,23 +64,23 @@ public:
         }
     }
 
-    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
         const auto reach = reaches(state.tree);
         std::vector<double> factors;
         for (int node = 0; node < state.tree.size(); ++node) {
             const auto own = by.branch(node);
-            const Rates of_all = slopes.summed_factors(node);
+            const Rates of_all = derivatives.summed_factors(node);
             add_rates(own, 0, of_all);
             for (const Tilt& tilt : tilts_) {
                 set_factors(tilt, state.branch(node), reach[node], factors);
                 const double of_mean =
                     tilt.keeps_mean ? (of_all * tilt.acts_on).sum() / static_cast<double>(factors.size()) : 0;
                 for (int k = 0; k < factors.size(); ++k) {
-                    const double slope =
-                        (slopes.factors(node, k) * tilt.acts_on).sum() - of_mean * factors[k];
+                    const double derivative =
+                        (derivatives.factors(node, k) * tilt.acts_on).sum() - of_mean * factors[k];
                     for (std::size_t i = tilt.first; const double z : points_[k])
-                        own[i++] += slope * reach[node] * z;
+                        own[i++] += derivative * reach[node] * z;
                 }
             }
         }

@@ -50,13 +50,14 @@ public:
         for (int k = 0; k < classes_; ++k) evolution.classes[k].rates = evolution.classes[k].rates * means[k];
     }
 
-    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
         constexpr double step = 1e-4;
         const auto above = slice_means(state.globals[shape_] * std::exp(step), classes_);
         const auto below = slice_means(state.globals[shape_] * std::exp(-step), classes_);
         for (int k = 0; k < classes_; ++k)
-            by.globals[shape_] += slopes.classes[k].rates.sum() * std::log(above[k] / below[k]) / (2 * step);
+            by.globals[shape_] +=
+                derivatives.classes[k].rates.sum() * std::log(above[k] / below[k]) / (2 * step);
     }
 
 private:

@@ -46,11 +46,11 @@ public:
         }
     }
 
-    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
-        for (int place = first_; const Wgd& slope : slopes.wgds) {
-            by.globals[place++] += slope.retention;
-            by.globals[place++] += slope.age;
+        for (int place = first_; const Wgd& derivative : derivatives.wgds) {
+            by.globals[place++] += derivative.retention;
+            by.globals[place++] += derivative.age;
         }
     }
 

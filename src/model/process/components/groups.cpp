@@ -44,11 +44,11 @@ public:
             evolution.classes[k] = {rates_at(state.globals, share(k) + 1), state.globals[share(k)]};
     }
 
-    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
         for (int k = 0; k < groups_; ++k) {
-            by.globals[share(k)] += slopes.classes[k].share;
-            add_rates(by.globals, share(k) + 1, std::exchange(slopes.classes[k].rates, {0, 0, 0}));
+            by.globals[share(k)] += derivatives.classes[k].share;
+            add_rates(by.globals, share(k) + 1, std::exchange(derivatives.classes[k].rates, {0, 0, 0}));
         }
     }
 

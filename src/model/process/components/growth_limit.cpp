@@ -11,7 +11,7 @@ namespace genetide {
 namespace {
 
 /// Duplications per gene are left as they are up to this share of the losses plus the free growth, and never
-/// pass that share plus twice the free growth. The share keeps fast classes from giant bursts.
+/// pass that share plus twice the free growth. The share keeps fast classes from huge bursts.
 constexpr double share_of_losses = 0.5;
 
 /// By the genomes below a branch. A genome shows its own bursts. A class can be at the limit on every branch,
@@ -27,18 +27,18 @@ public:
         });
     }
 
-    // Here the excess is the damped one, so the slope of tanh is 1 - excess^2.
-    void pull_back(const State& state, const Evolution& evolution, Evolution& slopes,
+    // Here the excess is the damped one, so the derivative of tanh is 1 - excess^2.
+    void pull_back(const State& state, const Evolution& evolution, Evolution& derivatives,
                    State& by) const override {
         for_excesses(state, evolution, [&](int node, int k, const Rates& events, double free, double excess) {
             const double passed = std::max(1 - excess * excess, 0.0);
             const double undamped =
                 passed > 0 ? share_of_losses * events.loss + free * (1 + std::atanh(excess)) : 0;
-            const double slope = slopes.factors(node, k).duplication / events.duplication;
-            const Rates change{slope * (passed * undamped - events.duplication),
-                               slope * (1 - passed) * share_of_losses * events.loss, 0};
-            slopes.factors(node, k) += change;
-            slopes.classes[k].rates += change;
+            const double derivative = derivatives.factors(node, k).duplication / events.duplication;
+            const Rates change{derivative * (passed * undamped - events.duplication),
+                               derivative * (1 - passed) * share_of_losses * events.loss, 0};
+            derivatives.factors(node, k) += change;
+            derivatives.classes[k].rates += change;
             by.tree[node].length += change.sum();
         });
     }

@@ -130,25 +130,25 @@ public:
             evolution.classes[k++].root_dispersion *= most_dispersion * level;
     }
 
-    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
         for (std::size_t k = 0; const double level : dispersion_levels(state.globals)) {
-            by.globals[first_share_ + k] += slopes.classes[k].share;
-            slopes.classes[k++].root_dispersion *= 1 - level;
+            by.globals[first_share_ + k] += derivatives.classes[k].share;
+            derivatives.classes[k++].root_dispersion *= 1 - level;
         }
         for (const Trait& trait : traits_) {
-            const auto slope_of = [&](const FamilyClass& own) {
+            const auto derivative_of = [&](const FamilyClass& own) {
                 return (own.rates * trait.acts_on.rates).sum() + own.root_mean * trait.acts_on.root_mean +
                        own.root_dispersion * trait.acts_on.root_dispersion;
             };
             double of_all = 0;
-            for (const FamilyClass& own : slopes.classes) of_all += slope_of(own);
+            for (const FamilyClass& own : derivatives.classes) of_all += derivative_of(own);
             for (std::size_t k = 0; k < points_.size(); ++k) {
                 const double of_mean = of_all * state.globals[first_share_ + k];
                 for (int loading = trait.first_loading;
                      const double z : std::span(points_[k]).first(trait.axes)) {
                     by.globals[first_share_ + k] -= of_mean * state.globals[loading] * z;
-                    by.globals[loading++] += (slope_of(slopes.classes[k]) - of_mean) * z;
+                    by.globals[loading++] += (derivative_of(derivatives.classes[k]) - of_mean) * z;
                 }
             }
         }

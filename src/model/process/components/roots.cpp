@@ -41,14 +41,14 @@ public:
         }
     }
 
-    void pull_back(const State& /*state*/, const Evolution& evolution, Evolution& slopes,
+    void pull_back(const State& /*state*/, const Evolution& evolution, Evolution& derivatives,
                    State& /*by*/) const override {
-        for (std::size_t k = 0; k < slopes.classes.size(); ++k) {
-            FamilyClass& slope = slopes.classes[k];
+        for (std::size_t k = 0; k < derivatives.classes.size(); ++k) {
+            FamilyClass& derivative = derivatives.classes[k];
             const double dispersion = evolution.classes[k].root_dispersion;
-            const double both = slope.root_mean + slope.root_dispersion;
-            slope.rates +=
-                {slope.root_dispersion + both * dispersion, -both * (1 + dispersion), slope.root_mean};
+            const double both = derivative.root_mean + derivative.root_dispersion;
+            derivative.rates += {derivative.root_dispersion + both * dispersion, -both * (1 + dispersion),
+                                 derivative.root_mean};
         }
     }
 };
@@ -79,13 +79,13 @@ public:
         }
     }
 
-    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& /*state*/, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
-        for (FamilyClass& slope : slopes.classes) {
-            by.globals[mean_] += slope.root_mean;
+        for (FamilyClass& derivative : derivatives.classes) {
+            by.globals[mean_] += derivative.root_mean;
             if (shape_ == no_parameter) continue;
-            by.globals[mean_] += slope.root_dispersion;
-            by.globals[shape_] -= slope.root_dispersion;
+            by.globals[mean_] += derivative.root_dispersion;
+            by.globals[shape_] -= derivative.root_dispersion;
         }
     }
 
@@ -124,13 +124,13 @@ public:
         }
     }
 
-    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& slopes,
+    void pull_back(const State& state, const Evolution& /*evolution*/, Evolution& derivatives,
                    State& by) const override {
         const double share = state.globals[share_];
-        for (FamilyClass& slope : slopes.classes) {
-            by.globals[share_] += slope.root_mean - slope.root_singles * share / (1 - share);
-            by.globals[size_] += slope.root_dispersion;
-            by.globals[mean_] += slope.root_mean += slope.root_singles;
+        for (FamilyClass& derivative : derivatives.classes) {
+            by.globals[share_] += derivative.root_mean - derivative.root_singles * share / (1 - share);
+            by.globals[size_] += derivative.root_dispersion;
+            by.globals[mean_] += derivative.root_mean += derivative.root_singles;
         }
     }
 
@@ -176,19 +176,19 @@ public:
         }
     }
 
-    void pull_back(const State& state, const Evolution& evolution, Evolution& slopes,
+    void pull_back(const State& state, const Evolution& evolution, Evolution& derivatives,
                    State& by) const override {
-        for (std::size_t k = 0; k < slopes.classes.size(); ++k) {
-            FamilyClass& slope = slopes.classes[k];
+        for (std::size_t k = 0; k < derivatives.classes.size(); ++k) {
+            FamilyClass& derivative = derivatives.classes[k];
             const Rates& rates = evolution.classes[k].rates;
             const auto [kept, gained] = parts(state, rates);
-            const double by_mean = kept + gained > 0 ? slope.root_mean / (kept + gained) : 0;
+            const double by_mean = kept + gained > 0 ? derivative.root_mean / (kept + gained) : 0;
             const double losses = rates.loss * state.globals[length_];
             const double by_length = by_mean * losses * (gained / std::expm1(losses) - kept);
-            slope.rates += {0, by_length - by_mean * gained, by_mean * gained};
+            derivative.rates += {0, by_length - by_mean * gained, by_mean * gained};
             by.globals[length_] += by_length;
             by.globals[genes_] += by_mean * kept;
-            if (dispersion_ != no_parameter) by.globals[dispersion_] += slope.root_dispersion;
+            if (dispersion_ != no_parameter) by.globals[dispersion_] += derivative.root_dispersion;
         }
     }
 

@@ -11,14 +11,14 @@
 
 namespace genetide {
 
-class JumpBook {
+class JumpTable {
 public:
     /// Adds the jumps between two peaks, whole and region by region.
     void link(const Parameters& parameters, const Peak& from, const Peak& to);
     /// Adds the regrafts of one more end of a peak. False if all its ends have been surveyed.
     bool survey(Density& density, const Peak& peak, Random& random);
     [[nodiscard]] bool has_surveyed(const Topologies& topologies, const Tree& tree) const;
-    void merge(const JumpBook& other);
+    void merge(const JumpTable& other);
 
     [[nodiscard]] const std::vector<Jump>& jumps() const { return jumps_; }
     /// How often each should be tried per iteration.

@@ -1,4 +1,4 @@
-#include "model/process/slopes.hpp"
+#include "model/process/derivatives.hpp"
 
 #include <algorithm>
 #include <array>
@@ -12,25 +12,26 @@ namespace {
 
 // With x and f as in branch_from_events: logit q = ln(duplication f), ln(1 - p) = ln(1 - q) - x, and
 // gain / q = transfer / duplication.
-Rates by_log_events(const Rates& events, const Branch& branch, const BranchSlope& slope) {
+Rates by_log_events(const Rates& events, const Branch& branch, const BranchDerivative& derivative) {
     const double x = events.loss - events.duplication;
     const double log_f_by_x = std::abs(x) < 1e-4 ? x / 12 - 0.5 : 1 / std::expm1(x) - 1 / x;
-    const double by_logit = slope.growth - branch.q * slope.survival;
-    const double by_x = by_logit * log_f_by_x - slope.survival;
-    return {by_logit - slope.gain - events.duplication * by_x, events.loss * by_x, slope.gain};
+    const double by_logit = derivative.growth - branch.q * derivative.survival;
+    const double by_x = by_logit * log_f_by_x - derivative.survival;
+    return {by_logit - derivative.gain - events.duplication * by_x, events.loss * by_x, derivative.gain};
 }
 
-void add_root_slope(const Evolution& evolution, int k, const BranchSlope& slope, FamilyClass& by) {
+void add_root_derivative(const Evolution& evolution, int k, const BranchDerivative& derivative,
+                         FamilyClass& by) {
     // Logit q is the logarithm of the dispersion, and gain / q is mean / dispersion. With two states they are
     // the logarithm of the probability of presence, and -1.
     by.root_mean =
-        evolution.has_two_states ? slope.growth / (1 + evolution.classes[k].root_mean) : slope.gain;
-    by.root_dispersion = evolution.has_two_states ? 0 : slope.growth - slope.gain;
+        evolution.has_two_states ? derivative.growth / (1 + evolution.classes[k].root_mean) : derivative.gain;
+    by.root_dispersion = evolution.has_two_states ? 0 : derivative.growth - derivative.gain;
 }
 
-/// From the slopes by the logarithms of two_state_events, those by the logarithms of its two arguments. The
-/// function is smooth and cheap, so central differences do.
-std::array<Rates, 2> split_slopes(const std::array<Rates, 2>& parts, const Rates& by_both) {
+/// From the derivatives by the logarithms of two_state_events, those by the logarithms of its two arguments.
+/// The function is smooth and cheap, so central differences do.
+std::array<Rates, 2> split_derivatives(const std::array<Rates, 2>& parts, const Rates& by_both) {
     constexpr double step = 1e-5;
     std::array<Rates, 2> result{{{0, 0, 0}, {0, 0, 0}}};
     for (int part = 0; part < 2; ++part) {
@@ -48,15 +49,15 @@ std::array<Rates, 2> split_slopes(const std::array<Rates, 2>& parts, const Rates
     return result;
 }
 
-void add_event_slopes(const Operator& own, const Evolution& evolution, int k, const Branch& branch,
-                      const BranchSlope& slope, Evolution& by) {
+void add_event_derivatives(const Operator& own, const Evolution& evolution, int k, const Branch& branch,
+                           const BranchDerivative& derivative, Evolution& by) {
     Rates events = own.events(evolution, k);
     if (evolution.has_two_states) events.duplication = -events.transfer;
-    Rates by_events = by_log_events(events, branch, slope);
+    Rates by_events = by_log_events(events, branch, derivative);
     if (evolution.has_two_states) by_events.transfer += std::exchange(by_events.duplication, 0);
     if (own.includes_error) {
-        const auto parts =
-            split_slopes({evolution.rates(own.node, k) * own.time, evolution.errors[own.node]}, by_events);
+        const auto parts = split_derivatives(
+            {evolution.rates(own.node, k) * own.time, evolution.errors[own.node]}, by_events);
         by_events = parts[0];
         by.errors[own.node] += parts[1];
     }
@@ -74,33 +75,33 @@ void add_event_slopes(const Operator& own, const Evolution& evolution, int k, co
 
 }  // namespace
 
-State state_slopes(const Model& model, const State& state, const Evolution& evolution,
-                   const Coefficients& coefficients, CoefficientSlopes slopes) {
+State state_derivatives(const Model& model, const State& state, const Evolution& evolution,
+                        const Coefficients& coefficients, CoefficientDerivatives derivatives) {
     const Tree& tree = state.tree;
     if (model.shares_are_of_table) {
         // A class's weight is its share over its probability of being observable, and only their ratios
         // matter.
         Observable observable(model.observation, tree, coefficients);
         for (int k = 0; k < coefficients.classes; ++k)
-            observable.probability(k, {}, &slopes,
-                                   -slopes.weights[k] / std::max(observable.probability(k), 1e-300));
+            observable.probability(k, {}, &derivatives,
+                                   -derivatives.weights[k] / std::max(observable.probability(k), 1e-300));
     }
     Evolution result{{},
                      std::vector<Rates>(evolution.branch_factors.size(), {0, 0, 0}),
                      std::vector<Wgd>(evolution.wgds.size()),
                      std::vector<Rates>(evolution.errors.size(), {0, 0, 0})};
-    for (const double by_weight : slopes.weights) result.classes.push_back({{0, 0, 0}, by_weight});
+    for (const double by_weight : derivatives.weights) result.classes.push_back({{0, 0, 0}, by_weight});
     for (int slot = 0; const Operator& own : operators_of(tree, evolution, Genes::for_kernels)) {
         for (int k = 0; k < coefficients.classes; ++k) {
-            const BranchSlope& slope = slopes.at(slot, k);
+            const BranchDerivative& derivative = derivatives.at(slot, k);
             if (own.kind == Operator::Kind::root) {
-                add_root_slope(evolution, k, slope, result.classes[k]);
+                add_root_derivative(evolution, k, derivative, result.classes[k]);
             } else if (own.kind == Operator::Kind::root_singles) {
-                result.classes[k].root_singles = slope.gain;
+                result.classes[k].root_singles = derivative.gain;
             } else if (own.kind == Operator::Kind::wgd) {
-                result.wgds[own.wgd].retention += slope.growth;
+                result.wgds[own.wgd].retention += derivative.growth;
             } else {
-                add_event_slopes(own, evolution, k, coefficients.at(slot, k), slope, result);
+                add_event_derivatives(own, evolution, k, coefficients.at(slot, k), derivative, result);
             }
         }
         ++slot;

@@ -1,4 +1,4 @@
-#include "inference/fit/jump_book.hpp"
+#include "inference/fit/jump_table.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -14,19 +14,19 @@ double weight_of_jump(double difference) {
 
 }  // namespace
 
-void JumpBook::add(const Jump& jump, double weight) {
+void JumpTable::add(const Jump& jump, double weight) {
     if ((jump.exchanges.empty() && jump.shifts.empty()) || !keys_.insert(jump.key()).second) return;
     jumps_.push_back(jump);
     weights_.push_back(weight);
 }
 
-void JumpBook::link(const Parameters& parameters, const Peak& from, const Peak& to) {
+void JumpTable::link(const Parameters& parameters, const Peak& from, const Peak& to) {
     const double weight = weight_of_jump(to.value - from.value);
     add(jump_between(parameters, from.point, to.point), weight);
     for (const Jump& jump : regional_jumps(parameters, from.point, to.point)) add(jump, weight);
 }
 
-bool JumpBook::survey(Density& density, const Peak& peak, Random& random) {
+bool JumpTable::survey(Density& density, const Peak& peak, Random& random) {
     const auto end = visits_.next(density.parameters().topologies(), peak.point.tree, random);
     if (!end) return false;
     constexpr double depth = 8;
@@ -38,15 +38,15 @@ bool JumpBook::survey(Density& density, const Peak& peak, Random& random) {
     return true;
 }
 
-bool JumpBook::has_surveyed(const Topologies& topologies, const Tree& tree) const {
+bool JumpTable::has_surveyed(const Topologies& topologies, const Tree& tree) const {
     return visits_.is_complete(topologies, tree);
 }
 
-void JumpBook::merge(const JumpBook& other) {
+void JumpTable::merge(const JumpTable& other) {
     for (std::size_t i = 0; i < other.jumps_.size(); ++i) add(other.jumps_[i], other.weights_[i]);
     visits_.merge(other.visits_);
 }
 
-double JumpBook::total_weight() const { return std::accumulate(weights_.begin(), weights_.end(), 0.0); }
+double JumpTable::total_weight() const { return std::accumulate(weights_.begin(), weights_.end(), 0.0); }
 
 }  // namespace genetide
