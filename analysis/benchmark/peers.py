@@ -69,7 +69,7 @@ def mrbayes(bench: Bench) -> None:
 
 @needs("cafe5")
 def cafe(bench: Bench) -> None:
-    """The recipe of docs/coming-from.md. CAFE also reconstructs the ancestors, as a job does."""
+    """CAFE's own model. CAFE also reconstructs the ancestors, as a job does."""
     counts, tree = bench.data("mammals"), bench.data("mammals", "tree.nwk")
     header, *lines = counts.read_text().splitlines()
     (bench.scratch / "cafe.tsv").write_text("\n".join(["Desc\t" + header, *("(null)\t" + line for line in lines)]))
@@ -82,13 +82,14 @@ def cafe(bench: Bench) -> None:
 
 @needs("java", "COUNT_JAR")
 def count(bench: Bench) -> None:
-    """Each branch has its own three rates, and all families the same."""
+    """Each branch has its own three rates, and all families the same. Count gets fifty times our time."""
     counts, tree = bench.data("williams2017"), bench.data("williams2017", "tree.nwk")
-    no_starting_rates = "."
-    theirs = bench.execute("java", "-cp", os.environ["COUNT_JAR"], "count.model.MLGamma", "-mincopy", 4, tree, counts,
-                           no_starting_rates)
     ours = bench.genetide("fit", counts, "--tree", tree, "--family-rates", "same", "--branch-rates", "free",
                           "--no-errors", "--seed", 1, "--force", "--out", "like-count")
+    no_starting_rates = "."
+    limited = ["sh", "-c", f'timeout {50 * ours.cpu:.0f} "$@" || test $? = 124', "sh"]
+    theirs = bench.execute(*limited, "java", "-cp", os.environ["COUNT_JAR"], "count.model.MLGamma", "-mincopy", 4, tree,
+                           counts, no_starting_rates)
     fitted = json.loads((bench.scratch / "like-count/fit.json").read_text())["loglik"]
     scores = re.findall(r"^#SCORE\s+([\d.]+)", theirs.output, re.MULTILINE)
     rows = [
