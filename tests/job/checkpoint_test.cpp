@@ -113,6 +113,31 @@ TEST_CASE_METHOD(SmallTask, "a fit that is interrupted again and again ends as a
     CHECK(fit_with(stopped, whole).replicates == unbroken.replicates);
 }
 
+TEST_CASE_METHOD(SmallTask, "runs that have parted sample anew, to the same samples however they are stopped",
+                 "[slow]") {
+    const auto run = [&](const std::string& out, const std::string& options) {
+        return run_shell(
+            command("run", out,
+                    "--family-rates lognormal:4 --seed 1 --no-ancestors --resume --tree " + tree + options));
+    };
+    REQUIRE(run("whole", " --samples 20").status == 0);
+    const RunFolder whole(scratch / "whole");
+    const std::string first_samples = read_file(whole.log(0));
+    Checkpoint checkpoint = decode_checkpoint(read_file(whole.checkpoint()));
+    REQUIRE(checkpoint.record.restarts_left > 0);
+    checkpoint.record.restarts_at = checkpoint.record.next_check;
+    replace_file(whole.checkpoint(), encode_checkpoint(checkpoint.record, checkpoint.ensemble));
+    std::filesystem::copy(whole.path(), scratch / "broken");
+    const auto rows = [&](const std::string& text) { return text.substr(text.find("\nstate")); };
+
+    CHECK(run("whole", " --samples 50 --threads 2").err.find("sample anew") != std::string::npos);
+    CHECK(result("whole/summary.json")["samples"][0] == 50);
+    CHECK_FALSE(rows(read_file(whole.log(0))).starts_with(rows(first_samples)));
+    for (const char* samples : {"25", "40", "50"})
+        REQUIRE(run("broken", std::string(" --threads 1 --samples ") + samples).status == 0);
+    CHECK(rows(read_file(scratch / "broken/run1.log")) == rows(read_file(whole.log(0))));
+}
+
 TEST_CASE_METHOD(SmallTask, "a fit with no time for its likelihood says so") {
     ProblemOptions chosen;
     chosen.input.counts = counts;

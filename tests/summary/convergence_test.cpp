@@ -124,6 +124,23 @@ TEST_CASE("runs that have never shared a split are noticed before each is steady
                 }).has_uncrossed_split);
 }
 
+TEST_CASE("runs have parted once one has found another peak and stayed, but not if they only mix slowly") {
+    const bool finds_peak = GENERATE(false, true);
+    Random random(6);
+    const Tree tree = test::coalescent_tree(5, random);
+    const Chains slow{autoregressive(600, 0.98, random), autoregressive(600, 0.98, random)};
+    ConvergenceMonitor monitor({"posterior", "slow"}, 2, true, true);
+    for (int sample = 0; sample < 600; ++sample) {
+        for (int run = 0; run < 2; ++run) {
+            const bool is_higher = finds_peak && run == 1 && sample >= 100;
+            monitor.add(run, std::vector{random.normal() + (is_higher ? 4 : 0), slow[run][sample]}, tree);
+        }
+        if (sample >= 20 && sample % 20 == 0 && (sample < 100 || sample >= 200))
+            CHECK(monitor.have_parted() == (finds_peak && sample >= 200));
+    }
+    if (finds_peak) CHECK(monitor.highest_run() == 1);
+}
+
 TEST_CASE("runs that are steady but apart are on different peaks") {
     CHECK(assess_made_up(2, 500, [](int run, int) { return run == 0; }).different_peaks);
     CHECK(assess_made_up(2, 500, always, 3).different_peaks);

@@ -100,7 +100,7 @@ void run_main(CommandLine& line) {
     controls.command = line.text();
     controls.is_interrupted = console.was_interrupted;
     controls.progress = [&](const Progress& progress) { display.show(progress); };
-    options.job.on_news = options.job.ancestry.progress = [&](const std::string& news) {
+    controls.on_news = options.job.ancestry.progress = [&](const std::string& news) {
         display.clear();
         console.announce({news});
     };

@@ -90,7 +90,8 @@ void Ensemble::synchronise_if_due() {
     if (state_.runs.front().stage() == Run::Stage::search) {
         synchronise_after_search();
     } else if (state_.runs.front().stage() == Run::Stage::sample) {
-        synchronise_after_discarding();
+        const JumpTable jumps = all_jumps();
+        for (Run& run : state_.runs) run.end_warm_up(jumps);
     } else {
         synchronise_after_window();
     }

@@ -62,6 +62,9 @@ public:
     [[nodiscard]] const Peak& highest_peak() const;
     /// Once the searches have ended: whether the run samples from the highest peak in place of its own.
     [[nodiscard]] bool leaves_own_peak(std::size_t run) const;
+    /// Latent classes can share out the families in several ways, between which no chain crosses. On a given
+    /// tree the runs then all sample one of them, as they share a model.
+    [[nodiscard]] bool shares_one_peak() const;
     /// The iterations of the first round of tuning.
     [[nodiscard]] int first_window() const;
     /// Where samples cost next to nothing, a job takes at least so many, whatever the stopping rule says.
@@ -85,13 +88,16 @@ public:
     /// Per run, its oldest draws: as many as every run holds, and at most `most`.
     std::vector<std::vector<Draw>> take_draws(std::size_t most);
 
+    /// While all runs wait with no draws left: all go to where this run is, and count their draws from 0.
+    void warm_up_again(int leader);
+
     /// The warm-up and then so many draws per run, without a pause.
     std::vector<std::vector<Draw>> sample(int samples);
 
 private:
     void synchronise_after_search();
     void synchronise_after_window();
-    void synchronise_after_discarding();
+    [[nodiscard]] JumpTable all_jumps() const;
     /// Roughly the cost of an iteration, in cells of the table.
     [[nodiscard]] double iteration_cost() const;
 

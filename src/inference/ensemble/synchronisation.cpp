@@ -34,6 +34,12 @@ const Peak& Ensemble::highest_peak() const {
         .best();
 }
 
+bool Ensemble::shares_one_peak() const {
+    const Topologies& topologies = parameters_.topologies();
+    return parameters_.model().has_latent_classes && densities_.front()->uses_data() &&
+           topologies.are_one() && topologies.sample() == nullptr;
+}
+
 // A run keeps its own peak unless that is negligible. But no chain crosses from one arrangement of latent
 // classes to another, so runs must share one, as they share a model.
 bool Ensemble::leaves_own_peak(std::size_t run) const {
@@ -84,12 +90,9 @@ void Ensemble::synchronise_after_search() {
 }
 
 void Ensemble::synchronise_after_window() {
-    JumpTable jumps;
+    const JumpTable jumps = all_jumps();
     Windows windows;
-    for (const Run& run : state_.runs) {
-        jumps.merge(run.jumps());
-        windows.push_back(run.window());
-    }
+    for (const Run& run : state_.runs) windows.push_back(run.window());
     if (windows.front().empty()) {
         for (std::size_t run = 1; run < state_.runs.size(); ++run)
             state_.runs[run].start_like(state_.runs.front());
@@ -108,10 +111,7 @@ void Ensemble::synchronise_after_window() {
                 std::max(thinning_for(windows, is_cheap, parameters_.topologies().sample() != nullptr),
                          parameters_.model().classes > 8 ? 3 : 1);
         // A chain can take hundreds of iterations to find a better arrangement of latent classes nearby.
-        const bool may_drift = parameters_.model().has_latent_classes && densities_.front()->uses_data() &&
-                               parameters_.topologies().are_one() &&
-                               parameters_.topologies().sample() == nullptr;
-        const double iterations = may_drift ? std::min(2e8 / iteration_cost(), 400.0) : 0;
+        const double iterations = shares_one_peak() ? std::min(2e8 / iteration_cost(), 400.0) : 0;
         for (Run& run : state_.runs)
             run.start_sampling(jumps, state_.thinning, static_cast<int>(iterations) / state_.thinning);
         return;
@@ -123,21 +123,20 @@ void Ensemble::synchronise_after_window() {
         run.adapt(jumps, static_cast<int>(first_window() * std::pow(1.5, state_.windows)));
 }
 
-// A run that has come to a higher layout of the latent classes has ended the search, and the others join it.
-// Within one peak the runs' mean densities differ by far less than its standard deviation.
-void Ensemble::synchronise_after_discarding() {
-    const auto late_densities = [](const Run& run) {
-        const std::vector<double>& all = run.window().front();
-        return std::vector(all.end() - (std::ssize(all) + 2) / 3, all.end());
-    };
-    const auto height = [&](const Run& run) { return sample_mean(late_densities(run)); };
-    const Run best = std::ranges::max(state_.runs, {}, height);
+JumpTable Ensemble::all_jumps() const {
     JumpTable jumps;
     for (const Run& run : state_.runs) jumps.merge(run.jumps());
+    return jumps;
+}
+
+void Ensemble::warm_up_again(int leader) {
+    constexpr int draws_to_part = 20;
+    const Run best = state_.runs[leader];
+    const JumpTable jumps = all_jumps();
     for (Run& run : state_.runs) {
-        if (height(run) < height(best) - std::sqrt(sample_variance(late_densities(best))))
-            run.start_like(best);
-        run.end_warm_up(jumps);
+        run.start_like(best);
+        run.forget_draws();
+        run.start_sampling(jumps, state_.thinning, draws_to_part);
     }
 }
 

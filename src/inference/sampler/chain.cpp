@@ -54,6 +54,7 @@ void Chain::place(Density& density, Point point) {
 void Chain::restart_adaptation(double tries) {
     for (double& count : adaptations_) count = std::min(count, tries);
     std::fill(tallies_.begin(), tallies_.end(), MoveTally());
+    retuned_at_.clear();
 }
 
 void Chain::retune(const Moves& moves) {

@@ -55,6 +55,7 @@ public:
         jumps_ = jumps;
         window_.clear();
     }
+    void forget_draws() { drawn_ = wanted_ = 0; }
     /// Samples on until it has drawn so many in all.
     void draw_until(std::int64_t samples) { wanted_ = samples; }
     /// Removes the oldest draws and returns them.

@@ -100,7 +100,7 @@ AncestryResults ancestors_of_run(const RunFolder& folder, const StoredJob& job, 
         source.has_family_rates = out == folder.path() && std::filesystem::exists(out / "family_rates.tsv");
     } else if (summary.has_posterior()) {
         source.states = states.spread(states_to_read(source.summary, options));
-        std::ranges::move(stored_lower_peaks(folder, job), std::back_inserter(source.rivals));
+        std::ranges::move(stored_rival_peaks(folder, job), std::back_inserter(source.rivals));
     } else {
         throw InputError(folder.path().string() + " holds no samples yet; try again when its job has some");
     }

@@ -16,7 +16,9 @@ struct JobControls {
     std::string command;                            ///< For the record.
     std::function<bool()> is_interrupted;           ///< Called often, from any thread.
     std::function<void(const Progress&)> progress;  ///< Called about once a second.
-    RankPool* pool = nullptr;                       ///< Under MPI. It serves one job.
+    /// Gets a sentence on each stage.
+    std::function<void(const std::string&)> on_news = [](const std::string&) {};
+    RankPool* pool = nullptr;  ///< Under MPI. It serves one job.
 };
 
 }  // namespace genetide

@@ -23,6 +23,8 @@ namespace {
 constexpr int samples_without_limit = 50000;
 /// And after so many if it would need several times as many again.
 constexpr int samples_without_progress = 4000;
+/// A run may draw so many samples beyond a check, which keeps every thread busy while the slowest gets there.
+constexpr int samples_ahead = 10;
 
 std::vector<BranchValues> branch_values_of(const Model& model, const State& state) {
     std::vector<BranchValues> all;
@@ -71,6 +73,7 @@ Job::Job(const StoredJob& job, const FolderClaim& claim, JobControls controls, c
         write_stored_job(claim.folder(), job);
         record_.fingerprint = fingerprint(job);
         record_.next_check = ensemble_.in_whole_passes(20);
+        record_.restarts_left = ensemble_.shares_one_peak() ? 3 : 0;
         save();
     }
     samples_at_start_ = record_.samples;
@@ -138,7 +141,31 @@ void Job::write_draws() {
     }
 }
 
+// The samples so far turn out to have been warm-up. The checkpoint forgets them before the traces do.
+void Job::restart_sampling() {
+    controls_.on_news("The runs have come to different peaks, so all go to the highest and sample anew.");
+    ensemble_.warm_up_again(monitor_.highest_run());
+    record_ = {.fingerprint = record_.fingerprint,
+               .positions = {},
+               .next_check = 20,
+               .restarts_left = record_.restarts_left - 1,
+               .seconds = record_.seconds,
+               .replicates = {}};
+    writers_.clear();
+    save();
+    open_traces();
+    monitor_ = {ensemble_.columns().names(), job_.spec.runs, status_.rooted, true};
+    assessment_ = {};
+    sampling_seconds_ = samples_at_start_ = 0;
+}
+
 std::optional<Ending> Job::check_samples() {
+    if (record_.restarts_at > 0 && record_.samples == record_.restarts_at) restart_sampling();
+    if (record_.samples == record_.next_check && record_.restarts_left > 0 && !controls_.samples &&
+        monitor_.have_parted()) {
+        // Only where all runs wait is their state the same in every repetition of the job.
+        record_.restarts_at = record_.next_check += samples_ahead;
+    }
     if (record_.samples == record_.next_check) {
         assessment_ = monitor_.assess(ConvergenceMonitor::Branches::if_decisive);
         record_.next_check =
@@ -199,7 +226,7 @@ void Job::save() {
     write_status(claim_.folder().status(), status_);
 }
 
-Ending Job::run() {
+void Job::open_traces() {
     prepare_traces_to_resume(claim_.folder(), record_.positions, record_.samples, job_.table.genome_count());
     const TraceLayout layout = trace_layout(status_, ensemble_.columns());
     for (int run = 0; run < job_.spec.runs; ++run) {
@@ -207,6 +234,10 @@ Ending Job::run() {
                                ? TraceWriter(claim_.folder(), run, layout)
                                : TraceWriter(claim_.folder(), run, layout, record_.positions[run]));
     }
+}
+
+Ending Job::run() {
+    open_traces();
     if (record_.samples > 0) monitor_.add_traces(claim_.folder(), job_.table.genome_count());
     if (is_finished()) {
         if (record_.ending != Ending::converged) record_.ending = Ending::samples;
@@ -224,8 +255,8 @@ Ending Job::run() {
         }
         const auto start = Clock::now();
         const bool samples = ensemble_.is_warm();
-        // Running ahead of the check keeps every thread busy while the slowest run gets there.
-        if (samples) ensemble_.draw_until(std::min(record_.next_check + 10, most_samples_));
+        const int ahead = record_.restarts_at > 0 ? 0 : samples_ahead;
+        if (samples) ensemble_.draw_until(std::min(record_.next_check + ahead, most_samples_));
         advance(std::clamp(record_.seconds / 20, 0.5, 2.0), true);
         if (samples) write_draws();
         record_.seconds += seconds_since(start);

@@ -45,7 +45,9 @@ public:
 private:
     void resume();
     void advance(double seconds, bool may_pause);
+    void open_traces();
     void write_draws();
+    void restart_sampling();
     std::optional<Ending> check_samples();
     void report_progress() const;
     void save();

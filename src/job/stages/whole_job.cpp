@@ -42,9 +42,7 @@ private:
         return options_.controls.is_interrupted && options_.controls.is_interrupted();
     }
     [[nodiscard]] Parameters parameters() const { return {job_.spec.problem, job_.table.genome_count(), 0}; }
-    void tell(const std::string& news) const {
-        if (options_.on_news) options_.on_news(news);
-    }
+    void tell(const std::string& news) const { options_.controls.on_news(news); }
 
     /// The deadline for a stage that may take this share of what the results leave of the time.
     [[nodiscard]] Clock::time_point deadline_for(double share, double reserve) const {

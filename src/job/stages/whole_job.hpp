@@ -3,7 +3,6 @@
 // from has changed or when it was cut short, and is otherwise left as it is.
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,8 +20,7 @@ struct WholeJobOptions {
     /// So many resampled tables. By default those that the job has, or 50 if it chooses its model and its
     /// topology.
     std::optional<int> stability;
-    std::string root;                                 ///< As the user gave it.
-    std::function<void(const std::string&)> on_news;  ///< Gets a sentence on each stage.
+    std::string root;  ///< As the user gave it.
 };
 
 /// Ends with the report. Changes nothing in the folder of a job that is complete.

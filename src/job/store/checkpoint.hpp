@@ -25,16 +25,18 @@ struct JobRecord {
     std::uint64_t fingerprint = 0;
     std::vector<TracePosition> positions;  ///< Empty until the traces exist.
     int samples = 0;                       ///< In each run's traces.
-    int next_check = 0;   ///< The number of samples at which the stopping rule is asked next.
-    int stuck_since = 0;  ///< Since so many samples the runs have been on different peaks.
+    int next_check = 0;     ///< The number of samples at which the stopping rule is asked next.
+    int stuck_since = 0;    ///< Since so many samples the runs have been on different peaks.
+    int restarts_left = 0;  ///< So often the samples may still be given up for a higher peak,
+    int restarts_at = 0;    ///< as they will be at this number of them, unless it is 0.
     double seconds = 0;
     Ending ending = Ending::running;
     std::vector<Refit> replicates;  ///< For the stability of splits.
 
     void serialize(auto& archive) {
         archive("fingerprint", fingerprint, "positions", positions, "samples", samples, "next_check",
-                next_check, "stuck_since", stuck_since, "seconds", seconds, "ending", ending, "replicates",
-                replicates);
+                next_check, "stuck_since", stuck_since, "restarts_left", restarts_left, "restarts_at",
+                restarts_at, "seconds", seconds, "ending", ending, "replicates", replicates);
     }
 };
 

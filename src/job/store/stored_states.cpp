@@ -57,7 +57,7 @@ std::vector<ModelAtMode> stored_modes(const RunFolder& folder, const StoredJob& 
     return modes;
 }
 
-std::vector<ModelAtMode> stored_lower_peaks(const RunFolder& folder, const StoredJob& job) {
+std::vector<ModelAtMode> stored_rival_peaks(const RunFolder& folder, const StoredJob& job) {
     if (!std::filesystem::exists(folder.checkpoint())) return {};
     const std::string bytes = read_file(folder.checkpoint());
     std::vector<Peak> peaks;
@@ -69,7 +69,9 @@ std::vector<ModelAtMode> stored_lower_peaks(const RunFolder& folder, const Store
     const Parameters parameters(job.spec.problem, job.table.genome_count(), typical_genome_size(job.table));
     std::vector<ModelAtMode> lower;
     for (const Peak& peak : peaks) {
-        if (peak.value > log_zero && are_apart(peak, *std::ranges::max_element(peaks, {}, &Peak::value)))
+        // The chains may also have left the highest, for a better arrangement of latent classes.
+        if (peak.value > log_zero && (parameters.model().has_latent_classes ||
+                                      are_apart(peak, *std::ranges::max_element(peaks, {}, &Peak::value))))
             lower.push_back({parameters.model(), parameters.values(peak.point).state, false});
     }
     return lower;

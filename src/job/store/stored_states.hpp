@@ -36,8 +36,8 @@ std::optional<StoredJob> job_to_resume(const RunFolder& folder);
 /// first look. None if it has neither.
 std::vector<ModelAtMode> stored_modes(const RunFolder& folder, const StoredJob& job);
 
-/// The peaks that the runs' own searches found, other than the highest.
-std::vector<ModelAtMode> stored_lower_peaks(const RunFolder& folder, const StoredJob& job);
+/// The peaks that the runs' own searches found and that the samples may not be from.
+std::vector<ModelAtMode> stored_rival_peaks(const RunFolder& folder, const StoredJob& job);
 
 /// Throws InputError, which says what to do, if the folder holds neither.
 StoredJob read_run_or_fit(const RunFolder& folder);

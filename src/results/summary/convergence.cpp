@@ -15,6 +15,8 @@ namespace {
 
 constexpr int fewest_samples = 4;
 constexpr double largest_factor = 1000;
+/// Chance raises R-hat by about 1 / ESS, and hardly ever by so many times that.
+constexpr double times_chance = 20;
 
 struct Condition {
     bool met = false;
@@ -102,6 +104,11 @@ ColumnDiagnostics diagnose(const Column& column) {
     return result;
 }
 
+Column later_half(Column column) {
+    for (std::vector<double>& run : column.runs) run.erase(run.begin(), run.begin() + std::ssize(run) / 2);
+    return column;
+}
+
 }  // namespace
 
 std::string rounded_down(double value, int decimals) {
@@ -173,11 +180,22 @@ Assessment ConvergenceMonitor::assess(Branches branches) const {
     return result;
 }
 
-/// Chance raises R-hat by about 1 / ESS, and with an ESS of 200 moves a split's frequency by at most 0.04.
+bool ConvergenceMonitor::have_parted() const {
+    return std::ranges::any_of(columns_, [](const Column& column) {
+        const ColumnDiagnostics late = diagnose(later_half(column));
+        return late.rhat > std::max(1.3, 1 + times_chance / std::ranges::min(late.run_ess));
+    });
+}
+
+int ConvergenceMonitor::highest_run() const {
+    const Chains runs = later_half(columns_.front()).runs;
+    return static_cast<int>(std::ranges::max_element(runs, {}, sample_mean) - runs.begin());
+}
+
+/// With an ESS of 200, chance moves a split's frequency by at most 0.04.
 /// A run that crosses between peaks now and then is slow, not stuck: it has a low ESS of its own, or holds
 /// the splits of both.
 bool ConvergenceMonitor::on_different_peaks(const Assessment& assessment) const {
-    constexpr double times_chance = 20;
     constexpr double difference_beyond_chance = 0.25;
     if (splits().runs() < 2 || assessment.columns.empty()) return false;
     if (std::ranges::min(assessment.columns.front().run_ess) < required_ess) return false;

@@ -83,6 +83,11 @@ public:
     /// Sorts each column a few times: ask after every few percent of growth, not after every sample.
     [[nodiscard]] Assessment assess(Branches branches = Branches::always) const;
 
+    /// Whether, in the later half of their samples, the runs are each steady in some column and far apart.
+    [[nodiscard]] bool have_parted() const;
+    /// By its mean posterior density in that half.
+    [[nodiscard]] int highest_run() const;
+
     [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
     [[nodiscard]] const KeyCounts& splits() const { return tally_.counts(); }
 
