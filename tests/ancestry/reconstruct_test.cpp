@@ -98,6 +98,30 @@ TEST_CASE("a run's root is averaged along its branch, and a clade over the sampl
                Catch::Matchers::StartsWith("None of the samples used holds the clade of 'ce'"));
 }
 
+TEST_CASE("a range reaches to another model's ancestors, unless they dwarf every genome") {
+    const Model model({.root = "poisson"}, with_one_gene().observation);
+    const auto with_root_mean = [&](double mean, const char* newick) {
+        State state = state_on_five(newick);
+        state.globals.push_back(mean);
+        return state;
+    };
+    const char* const shallow = "((a:.1,b:.2):.1,(c:.3,(d:.2,e:.1):.2):.1);";
+    const char* const deep = "((a:.1,b:.2):5,(c:.3,(d:.2,e:.1):.2):5);";
+    const auto root_beside = [&](std::vector<ModelAtMode> rivals) {
+        AncestrySource source{{with_root_mean(0.5, shallow)}, on_five(shallow).tree, TreeOrigin::given, {}};
+        source.rivals = std::move(rivals);
+        const test::Scratch folder;
+        const AncestryResults results =
+            reconstruct_ancestors(model, five_genome_table(), source, {}, folder.path());
+        return results.nodes[results.tree.root];
+    };
+    const NodeResult alone = root_beside({});
+    const NodeResult doubted = root_beside({{model, with_root_mean(2.5, deep)}});
+    CHECK(doubted.genes_by_model.high > alone.genes_in_table + 2);
+    CHECK(doubted.genes_range.high > std::max(doubted.genes_by_model.high, alone.genes_range.high));
+    CHECK(root_beside({{model, with_root_mean(30, deep)}}).genes_range.high == alone.genes_range.high);
+}
+
 TEST_CASE("the root comes from the outgroup, the user's tree or the midpoint") {
     const Tree summary = on_five("((a:.1,b:.2):.3,c:.3,(d:.2,e:2):.2);").tree;
     const auto smaller_side = [](const Rooting& rooting) {

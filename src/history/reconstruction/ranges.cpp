@@ -53,6 +53,12 @@ std::array<double, 4> turnover_of(const Tree& tree, const std::vector<NodeMeans>
 
 }  // namespace
 
+bool is_believable(const RivalTotals& rival, const AncestryResults& results) {
+    const double largest = std::ranges::max(results.nodes, {}, &NodeResult::genes_in_table).genes_in_table;
+    return std::ranges::none_of(rival.nodes,
+                                [&](const NodeMeans& node) { return node[quantity::genes] > 2 * largest; });
+}
+
 void set_ranges(const SamplePlan& plan, const SampleTotals& in_table, std::span<const RivalTotals> rivals,
                 AncestryResults& results) {
     for (int node = 0; node < results.tree.size(); ++node) {

@@ -27,6 +27,10 @@ struct RivalTotals {
     std::vector<NodeMeans> nodes;  ///< Without values where its tree lacks the clade.
 };
 
+/// A model without rates for single branches can explain small genomes only by a long decay from a huge root.
+/// So a rival counts only if no ancestor has over twice the genes of the results' largest genome or ancestor.
+bool is_believable(const RivalTotals& rival, const AncestryResults& results);
+
 /// Of the sizes and the branches' totals, whose means and intervals must be set.
 void set_ranges(const SamplePlan& plan, const SampleTotals& in_table, std::span<const RivalTotals> rivals,
                 AncestryResults& results);

@@ -69,6 +69,7 @@ public:
         phase_ = "other models and peaks";
         std::vector<RivalTotals> rivals;
         for (const ModelAtMode& rival : source_.rivals) rivals.push_back(totals_under(rival, rooting));
+        std::erase_if(rivals, [&](const RivalTotals& rival) { return !is_believable(rival, results_); });
         set_ranges(plan_, in_table, rivals, results_);
         if (model_.dated) set_turnover(plan_, in_table, rivals, results_);
         set_expected_changes(predictions_, results_);
