@@ -133,6 +133,20 @@ TEST_CASE_METHOD(DatedJobs, "a faulty event is refused with its line") {
     CHECK_THAT(refusal("A\tB\t2\t1\t?"), Catch::Contains("wgd1.retention"));
 }
 
+TEST_CASE_METHOD(DatedJobs, "among branches that vary, the two at the root cannot decide a clade's factors") {
+    simulate(dated_rates);
+    scratch.write("varied.nwk", "(((A[&loss=2]:2,B:2):2,C:4):1,(D:2,E:2):3);");
+    const auto with = [&](const char* stems, const char* factors) {
+        return loglik(
+            fmt::format("--tree varied.nwk{}--branch-rates free --root-mean 1 {} --clade-factors {}",
+                        dated_rates, stems, factors));
+    };
+    const double common = with("--stem-rates x=D,E", "1,1,1");
+    CHECK(with("--stem-rates x=D,E", "2,3,0.5") == common);
+    CHECK(with("--stem-rates x=D,E --stem-rates x=A,B,C", "2,3,0.5") != Approx(common));
+    CHECK(with("--clade-rates x=D,E", "2,3,0.5") != Approx(common));
+}
+
 TEST_CASE_METHOD(DatedJobs, "CAFE's tree of rates is the same as clades and stems of one name") {
     simulate(dated_rates);
     const std::string given = tree + dated_rates;

@@ -13,7 +13,9 @@ namespace {
 class CladeRates : public Component {
 public:
     explicit CladeRates(Model& model)
-        : clades_(model.spec.clades), first_(static_cast<int>(model.table.globals.size())) {
+        : clades_(model.spec.clades),
+          first_(static_cast<int>(model.table.globals.size())),
+          joins_root_branches_(!model.table.per_branch.empty()) {
         for (const Clade& clade : clades_) {
             if (std::ranges::count(names_, clade.name) == 0) names_.push_back(clade.name);
         }
@@ -92,12 +94,18 @@ private:
             throw InputError(
                 "--clade-rates: the clades cover every branch; leave one out, to have the common rates");
         }
+        // The root's two branches share their own factors, so any difference between them would be put down
+        // to the clade, as if it were certain. They are one branch, which is in a clade only as a whole.
+        if (const auto& top = tree[tree.root].children;
+            joins_root_branches_ && top.size() == 2 && of_node[top[0]] != of_node[top[1]])
+            of_node[top[0]] = of_node[top[1]] = no_clade;
         return of_node;
     }
 
     std::vector<Clade> clades_;
     std::vector<std::string> names_;
     int first_;
+    bool joins_root_branches_;
 };
 
 }  // namespace
