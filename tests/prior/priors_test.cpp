@@ -121,15 +121,17 @@ branch_lengths = { distribution = "compound_dirichlet", shape = 1, rate = 0.1, c
     CHECK(again.named.at("gamma_shape").log_density(2) == priors.named.at("gamma_shape").log_density(2));
 }
 
-TEST_CASE("The presets are built in and leave nothing fixed") {
-    REQUIRE(preset_names() == std::vector<std::string>{"default", "eukaryotes", "prokaryotes"});
+TEST_CASE("The presets are built in and fix only the tilts of the default model") {
+    REQUIRE(preset_names() == std::vector<std::string>{"auto", "default", "eukaryotes", "prokaryotes"});
     for (const std::string& name : preset_names()) {
         const Priors p = load_priors(name);
         for (const Distribution& prior :
              {p.duplication.distribution, p.transfer.distribution, p.branch_lengths.distribution, p.loss}) {
             CHECK_FALSE(prior.is_fixed());
         }
-        for (const auto& [key, prior] : p.named) CHECK(prior.is_fixed() == key.ends_with("_concentration"));
+        for (const auto& [key, prior] : p.named)
+            CHECK(prior.is_fixed() ==
+                  (key.ends_with("_concentration") || (name == "auto" && key.ends_with("_tilt_spread"))));
     }
     CHECK(complaint([] { load_priors("/dev/null"); }).find("is empty") != std::string::npos);
     CHECK(complaint([] { load_priors("prokaryote"); }).find("mean 'prokaryotes'") != std::string::npos);

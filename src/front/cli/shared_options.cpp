@@ -127,7 +127,7 @@ void add_problem_options(CommandLine& line, ProblemOptions& options) {
     line.group("Model");
     line.add("--undated", options.model.undated,
              "The lengths of --tree are no times, although its tips are of one age");
-    line.add("--priors", options.priors, "A TOML file, or a preset: default, prokaryotes or eukaryotes")
+    line.add("--priors", options.priors, "A TOML file, or a preset: default, auto, prokaryotes or eukaryotes")
         .value_name("FILE|NAME");
     line.group(before);
     add_input_options(line, options.input);

@@ -93,7 +93,10 @@ StoredJob load_problem(ProblemOptions options, std::optional<Inputs> loaded) {
     const std::optional<StoredJob>& resumed = options.resumed;
     StoredJob job;
     Problem& problem = job.spec.problem;
-    problem.priors = load_priors(options.priors, resumed ? &resumed->spec.problem.priors : nullptr);
+    const bool chooses = options.may_choose && !names_model(options) && !options.prior_only;
+    const Priors usual = resumed ? resumed->spec.problem.priors
+                                 : parse_priors(chooses ? "preset = 'auto'" : "preset = 'default'", "");
+    problem.priors = load_priors(options.priors, &usual);
     const std::string& first_file = !options.tree_sample.empty()  ? options.tree_sample.front()
                                     : !options.tree.empty()       ? options.tree
                                     : !options.start_tree.empty() ? options.start_tree

@@ -40,7 +40,7 @@ struct Priors {
 
 /// A TOML file, or else the name of a preset. What a file leaves out comes from the preset that its key
 /// `preset` names, or else from `default`.
-/// For a job that is resumed, its `stored` priors stand in for `default`, which may have changed since.
+/// `stored` stands in for `default`: the priors that a resumed job began with, or those of `auto`.
 Priors load_priors(const std::string& file_or_preset, const Priors* stored = nullptr);
 /// `source` names the text in errors.
 Priors parse_priors(const std::string& toml, const std::string& source, const Priors* stored = nullptr);
