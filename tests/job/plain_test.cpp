@@ -89,7 +89,7 @@ TEST_CASE_METHOD(PlainJobs, "a simple table gets a plain model, and its dates un
     const auto summary = json("results/summary.json");
     CHECK(summary["converged"] == true);
     CHECK(summary["chosen_model"]["branch_rates"] == "same");
-    CHECK_THAT(read_file(scratch / "results/run1.log"), Contains("# loss_tilt_spread = 1\n"));
+    CHECK_THAT(read_file(scratch / "results/run1.log"), Contains("# loss_tilt_spread = 0.7\n"));
     CHECK(summary["chosen_model"]["family_rates"] != "lognormal:16");
     CHECK(summary["parameters"]["loss"]["mean"].get<double>() == Approx(0.1).margin(0.03));
     for (const std::string options : {"--undated", "--family-rates same"}) {

@@ -181,7 +181,7 @@ std::string root_size_in_words(const AncestryResults& results) {
         std::round(root.families_in_table),
         lacks_totals(results, results.tree.root)
             ? "With all others: NA, because the families outside the table cannot be estimated."
-            : fmt::format("Extrapolated to families that are in no table: {}.", count_in_words(root.genes)));
+            : fmt::format("Extrapolated to families that are in no table: {:.0f}.", root.genes.mean));
 }
 
 std::string significance_in_words(const AncestryResults& results) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "input/tree_edit.hpp"
 #include "results/summary/reliability.hpp"
@@ -24,8 +25,6 @@ std::string sizes_in_words(const AncestryResults& ancestry) {
 }
 
 std::vector<std::string> branches_in_words(const AncestryResults& ancestry) {
-    std::vector<NodeResult> branches = ancestry.nodes;
-    branches.erase(branches.begin() + ancestry.tree.root);
     const auto most = [&](ChangeTotal NodeResult::*kind) {
         const auto total = [&](int node) {
             return node == ancestry.tree.root ? -1 : (ancestry.nodes[node].*kind).in_table;
@@ -54,10 +53,16 @@ std::vector<std::string> branches_in_words(const AncestryResults& ancestry) {
                         percent(ancestry.false_presences, &NodeResult::gains),
                         percent(ancestry.false_absences, &NodeResult::losses)));
     }
-    std::erase_if(branches, [](const NodeResult& each) { return each.unusual.empty(); });
+    const std::vector<NodeResult>& nodes = ancestry.nodes;
+    auto branches =
+        numbers_where(ancestry.tree.size(), [&](int node) { return !nodes[node].unusual.empty(); });
+    std::ranges::stable_sort(branches, std::greater(), [&](int node) {
+        return std::abs(std::log((nodes[node].genes_in_table + 1) /
+                                 (nodes[ancestry.tree[node].parent].genes_in_table + 1)));
+    });
     std::vector<std::string> unusual;
-    for (const NodeResult& each : std::span(branches).first(std::min<std::size_t>(branches.size(), 3)))
-        unusual.push_back(each.name + ' ' + each.unusual);
+    for (const int node : std::span(branches).first(std::min<std::size_t>(branches.size(), 3)))
+        unusual.push_back(nodes[node].name + ' ' + nodes[node].unusual);
     if (branches.size() > unusual.size())
         unusual.push_back(fmt::format("and {} more", branches.size() - unusual.size()));
     if (!unusual.empty()) lines.push_back("Genomes that changed much in size: " + join(unusual, ", ") + ".");

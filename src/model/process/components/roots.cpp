@@ -165,6 +165,11 @@ public:
         if (!model.has_two_states)
             dispersion_ = model.table.add(
                 {.name = "rootDispersion", .typical = 0.5, .prior = "root_dispersion", .lacks_option = true});
+        // Without a factor of its own the stem would pin the common rates, and a clade would be compared with
+        // the stem and not with the other branches. For loss, its length serves.
+        if (!model.spec.clades.empty() && model.spec.branch_rates != "same")
+            transfer_ = model.table.add(
+                {.name = "stemTransferFactor", .prior = "clade_factor", .lacks_option = true});
         model.root_words = "a root at the end of a stem";
     }
 
@@ -188,6 +193,7 @@ public:
             derivative.rates += {0, by_length - by_mean * gained, by_mean * gained};
             by.globals[length_] += by_length;
             by.globals[genes_] += by_mean * kept;
+            if (transfer_ != no_parameter) by.globals[transfer_] += by_mean * gained;
             if (dispersion_ != no_parameter) by.globals[dispersion_] += derivative.root_dispersion;
         }
     }
@@ -200,13 +206,14 @@ public:
 private:
     [[nodiscard]] std::pair<double, double> parts(const State& state, const Rates& rates) const {
         const double losses = rates.loss * state.globals[length_];
-        return {state.globals[genes_] * std::exp(-losses),
-                -std::expm1(-losses) * rates.transfer / rates.loss};
+        const double transfer = rates.transfer * (transfer_ == no_parameter ? 1 : state.globals[transfer_]);
+        return {state.globals[genes_] * std::exp(-losses), -std::expm1(-losses) * transfer / rates.loss};
     }
 
     int genes_;
     int length_;
     int dispersion_ = no_parameter;
+    int transfer_ = no_parameter;
 };
 
 }  // namespace
