@@ -14,7 +14,7 @@ namespace genetide {
 namespace {
 
 /// A line that could be the header.
-struct Candidate {
+struct HeaderLine {
     std::size_t line = 0;
     bool commented = false;
     std::vector<std::string> cells{};
@@ -30,9 +30,9 @@ struct Candidate {
     }
 };
 
-Candidate read_candidate(TextInput& input, std::size_t line, char separator) {
+HeaderLine read_candidate(TextInput& input, std::size_t line, char separator) {
     std::string_view text = input.preview()[line - 1];
-    Candidate candidate{line, is_comment(text)};
+    HeaderLine candidate{line, is_comment(text)};
     if (text.starts_with('#')) text.remove_prefix(1);
     Row row;
     row.split(text, separator);
@@ -54,7 +54,7 @@ Candidate read_candidate(TextInput& input, std::size_t line, char separator) {
 
 /// Goes down the lines that fill most columns for as long as they get better. Above counts, a line of text
 /// also replaces its equal, which was a title or the names of groups.
-Candidate guess_header(TextInput& input, char separator) {
+HeaderLine guess_header(TextInput& input, char separator) {
     const std::vector<Row> rows = sample_rows(input, separator);
     const std::size_t width = usual_width(rows);
     std::size_t most_filled = 0;
@@ -65,9 +65,9 @@ Candidate guess_header(TextInput& input, char separator) {
         holds_counts = std::ranges::any_of(row.cells(), [](auto cell) { return read_count(cell) >= 0; });
     }
     const bool blanks = separator == run_of_blanks;
-    Candidate best;
+    HeaderLine best;
     for (std::size_t line = 1; line <= input.preview().size(); ++line) {
-        Candidate next = read_candidate(input, line, separator);
+        HeaderLine next = read_candidate(input, line, separator);
         const std::size_t cells = next.cells.size();
         const bool fills = cells > 1 && 2 * next.filled > most_filled;
         // The words of a title or a comment make cells too, so there the width must be right.
@@ -97,7 +97,7 @@ Candidate guess_header(TextInput& input, char separator) {
 }
 
 /// Under an unknown heading, numbers pass for the names of genomes only if all are large, as taxon IDs are.
-bool is_first_row(const Candidate& found, const Header& header) {
+bool is_first_row(const HeaderLine& found, const Header& header) {
     if (is_database_family(found.cells[0]) && is_database_family(header.first(0))) return true;
     const auto is_small = [](const std::string& cell) {
         return read_count(cell) >= 0 && read_count(cell) < 100;
@@ -167,8 +167,8 @@ Header find_header(TextInput& input, const TableOptions& options) {
         throw input.error(0, "--header-line is beyond the start of the table");
     Header header;
     header.separator = choose_separator(input, options.separator);
-    Candidate found = options.header_line > 0 ? read_candidate(input, options.header_line, header.separator)
-                                              : guess_header(input, header.separator);
+    HeaderLine found = options.header_line > 0 ? read_candidate(input, options.header_line, header.separator)
+                                               : guess_header(input, header.separator);
     header.line = found.line;
     header.sample = sample_rows(input, header.separator, found.line);
     if (options.header_line <= 0 && is_first_row(found, header)) {
@@ -179,7 +179,7 @@ Header find_header(TextInput& input, const TableOptions& options) {
     }
     header.names = std::move(found.cells);
     for (std::size_t line = 1; line < header.line; ++line) {
-        const Candidate above = read_candidate(input, line, header.separator);
+        const HeaderLine above = read_candidate(input, line, header.separator);
         if (above.commented) header.comments += lines[line - 1];
         if (!above.commented && above.filled > 0) ++header.title_lines;
     }
