@@ -14,14 +14,14 @@ from sampling import PLAIN, free_job
 Part = Callable[[Bench], None]
 
 
-def needs(program: str, variable: str = "") -> Callable[[Part], Part]:
+def needs(*programs: str, variable: str = "") -> Callable[[Part], Part]:
     def guard(part: Part) -> Part:
         @functools.wraps(part)
         def guarded(bench: Bench) -> None:
-            if shutil.which(program) and (not variable or variable in os.environ):
+            if all(map(shutil.which, programs)) and (not variable or variable in os.environ):
                 part(bench)
             else:
-                print(f"\nThe part {part.__name__} needs {program}" + f" and {variable}" * bool(variable), flush=True)
+                print(f"\nThe part {part.__name__} needs {' and '.join(filter(None, [*programs, variable]))}")
 
         return guarded
 
@@ -80,7 +80,7 @@ def cafe(bench: Bench) -> None:
     print_table("Against CAFE 5, in CPU seconds", ["Table", "CAFE 5", "A whole job", "Ratio"], [row])
 
 
-@needs("java", "COUNT_JAR")
+@needs("java", variable="COUNT_JAR")
 def count(bench: Bench) -> None:
     """Each branch has its own three rates, and all families the same. Count gets fifty times our time."""
     counts, tree = bench.data("williams2017"), bench.data("williams2017", "tree.nwk")
