@@ -113,7 +113,7 @@ Eigen::MatrixXf TraitNull::beside_simulated(const std::vector<double>& trait,
     std::iota(rows.begin(), rows.end(), 0);
     std::ranges::stable_sort(rows, {}, [&](int row) { return std::abs(roughness[row] - roughness[0]); });
     rows.resize(kept_motions + 1);
-    return all(rows, Eigen::all);
+    return all(rows, Eigen::indexing::all);
 }
 
 }  // namespace genetide
